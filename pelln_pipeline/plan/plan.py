@@ -1,0 +1,85 @@
+"""A plan, as `plan.json` holds it. Periods count from 1."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+FORMAT = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
+# Whole units stay whole in JSON; an edited plan may hold fractions, which the verifier must be able to name.
+Quantity = int | float
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Purchase(_Record):
+    period: int
+    supplier: str
+    warehouse: str
+    item: str
+    quantity: Quantity
+
+
+class Donation(_Record):
+    period: int
+    warehouse: str
+    item: str
+    quantity: Quantity
+
+
+class Transfer(_Record):
+    period: int
+    warehouse: str
+    centre: str
+    item: str
+    quantity: Quantity
+
+
+class Stop(_Record):
+    site: str
+    load: dict[str, Quantity]
+
+
+class Trip(_Record):
+    period: int
+    centre: str
+    stops: tuple[Stop, ...]
+
+
+class Cost(_Record):
+    nominal: Quantity
+    guaranteed: Quantity
+
+
+class Plan(_Record):
+    """The decisions, the figures that follow from them, and what has been proved about them."""
+
+    format: int = FORMAT
+    scenario: str = "base"
+    status: Status = "feasible"
+    solver: str = ""
+    minutes: Quantity | None = None
+    bound: Quantity | None = None
+    cost: Cost | None = None
+    supply_risk: float | None = None
+    centres: tuple[str, ...] = ()
+    purchases: tuple[Purchase, ...] = ()
+    donations: tuple[Donation, ...] = ()
+    transfers: tuple[Transfer, ...] = ()
+    trips: tuple[Trip, ...] = ()
+    notices: tuple[str, ...] = ()
+    reasons: tuple[str, ...] = ()
+
+    @property
+    def has_decisions(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the minutes that a better plan could save at most."""
+        if self.minutes is None or self.bound is None:
+            return None
+        return max(self.minutes - self.bound, 0) / self.minutes if self.minutes else 0.0

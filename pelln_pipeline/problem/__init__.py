@@ -1,0 +1,1 @@
+"""One scenario as arrays: all that a solver or the verifier needs."""

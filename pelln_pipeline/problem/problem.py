@@ -1,0 +1,114 @@
+"""The numbers of one scenario.
+
+Names are sorted, so the order of rows in a case changes nothing. Periods count from 0 here and from 1 in
+a plan. An unlimited capacity, and the minutes of a lane or road that does not exist, are `inf`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pelln_pipeline.arrays import Bools, Floats, Ints
+from pelln_pipeline.uncertainty.margin import FactorSet
+
+LEGS = ("supply_lanes", "transfer_lanes", "roads")
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Warehouses or centres."""
+
+    names: tuple[str, ...]
+    capacity: Floats  # [place, period], in units summed over items
+    initial: Floats  # [place, item]
+    holding_cost: Floats  # [place, item]
+
+
+@dataclass(frozen=True, eq=False)
+class Lanes:
+    """Supplier to warehouse, or warehouse to centre."""
+
+    minutes: Floats  # [origin, destination]
+    carries: Bools  # [origin, destination, item]
+    unit_cost: Floats  # [origin, destination, item]; 0 where the lane does not carry the item
+
+
+@dataclass(frozen=True, eq=False)
+class Offers:
+    """What suppliers sell. Where there is no offer, all three arrays hold 0."""
+
+    suppliers: tuple[str, ...]
+    capacity: Floats  # [supplier, item, period]
+    price: Floats  # [supplier, item, period]
+    risk: Floats  # [supplier, item, period]
+
+
+@dataclass(frozen=True, eq=False)
+class Donations:
+    """What the public gives. An item that is never donated has a limit of 0."""
+
+    limit: Floats  # [item, period]
+    risk: Floats  # [item]
+    effectiveness: Floats  # [item]
+    target: float
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Driving between every two stops: the centres first, then the sites. The diagonal is 0."""
+
+    minutes: Floats  # [stop, stop]
+    km: Floats  # [stop, stop]; 0 where the minutes are inf
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    capacity_kg: float
+    cost_per_km: float
+    vehicles: int | None  # trips a period
+    split_deliveries: bool
+
+
+@dataclass(frozen=True, eq=False)
+class CostUncertainty:
+    """How transport spending may move."""
+
+    factors: FactorSet
+    shares: Floats  # [factor, leg] over LEGS; 0 on the legs that a factor does not target
+
+    def margin(self, spend: Floats) -> float:
+        """What is added to the nominal cost, given the nominal spend on each of LEGS."""
+        return self.factors.margin(self.shares @ spend)
+
+    def worst_rates(self, spend: Floats) -> Floats:
+        """The margin per unit of spend on each leg, at the `z` that is worst for this spend."""
+        return np.asarray(self.factors.worst(self.shares @ spend) @ self.shares)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    periods: int
+    items: tuple[str, ...]
+    weight_kg: Floats  # [item]
+    sites: tuple[str, ...]
+    nominal: Floats  # [site, item, period]
+    required: Ints  # [site, item, period]
+    warehouses: Places
+    centres: Places
+    opening_cost: Floats  # [centre]
+    max_centres: int | None
+    offers: Offers
+    donations: Donations
+    supply_lanes: Lanes
+    transfer_lanes: Lanes
+    roads: Roads
+    fleet: Fleet
+    budget: float  # inf for none
+    cost_uncertainty: CostUncertainty
+    leftover_limit: Floats  # [item]: the most final stock over all places; inf without `max_leftover`
+    currency: str = ""
+
+    @property
+    def required_kg(self) -> Floats:
+        """[site, period]"""
+        return np.asarray(np.einsum("nrt,r->nt", self.required, self.weight_kg))

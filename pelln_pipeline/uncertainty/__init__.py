@@ -1,0 +1,1 @@
+"""Mean intervals, sigma and margins, as pure functions."""

@@ -1,0 +1,1 @@
+"""The queries of the pipeline, one a file."""
