@@ -1,0 +1,35 @@
+"""The names and periods in a plan that its case does not have."""
+
+from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.problem.problem import Problem
+
+
+def unknown_names(problem: Problem, plan: Plan) -> list[str]:
+    """One sentence for each name that the case lacks, however often the plan uses it."""
+    stops = [stop for trip in plan.trips for stop in trip.stops]
+    flows = plan.purchases + plan.donations + plan.transfers
+    centres = {*plan.centres, *(row.centre for row in plan.transfers + plan.trips)}
+    items = {row.item for row in flows} | {item for stop in stops for item in stop.load}
+    kinds = (
+        ("supplier", {row.supplier for row in plan.purchases}, problem.offers.suppliers),
+        ("warehouse", {row.warehouse for row in flows}, problem.warehouses.names),
+        ("centre", centres, problem.centres.names),
+        ("site", {stop.site for stop in stops}, problem.sites),
+        ("item", items, problem.items),
+    )
+    return [
+        f'The plan names the {kind} "{name}", but the case has no such {kind}.'
+        for kind, used, known in kinds
+        for name in sorted(used.difference(known))
+    ]
+
+
+def unknown_periods(problem: Problem, plan: Plan) -> list[str]:
+    """One sentence for each period outside the case's horizon."""
+    used = {row.period for row in plan.purchases + plan.donations + plan.transfers + plan.trips}
+    horizon = "only period 1" if problem.periods == 1 else f"periods 1 to {problem.periods}"
+    return [
+        f"The plan uses period {period}, but the case has {horizon}."
+        for period in sorted(used)
+        if not 1 <= period <= problem.periods
+    ]

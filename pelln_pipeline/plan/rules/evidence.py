@@ -1,0 +1,33 @@
+"""What every rule looks at, and the tolerance that they share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pelln_pipeline.arrays import Bools, Floats
+from pelln_pipeline.plan.figures import Figures
+from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.plan.tally import Tally
+from pelln_pipeline.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    problem: Problem
+    plan: Plan
+    tally: Tally
+    figures: Figures
+
+    def trip_name(self, trip: int) -> str:
+        """Trips are numbered as the plan lists them, across all periods."""
+        row = self.plan.trips[trip]
+        return f"Trip {trip + 1} (period {row.period}, from {row.centre})"
+
+
+def slack(scale: Floats | float) -> Floats:
+    """The rounding error allowed in a figure of this size: far below one unit, above a solver's noise."""
+    return np.asarray(1e-6 + 1e-9 * np.abs(scale))
+
+
+def exceeds(value: Floats | float, limit: Floats | float) -> Bools:
+    return np.asarray(value > limit + slack(limit))

@@ -1,0 +1,61 @@
+"""How a site is served."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pelln_pipeline.plan.rules.evidence import Evidence, slack
+from pelln_pipeline.plan.wording import number
+
+
+def sites_get_what_is_required(evidence: Evidence) -> Iterator[str]:
+    """(22), as an equality: delivered = required, for each site, item and period."""
+    problem, delivered = evidence.problem, evidence.tally.delivered
+    required = problem.required.astype(np.float64)
+    for site, item, period in np.argwhere(np.abs(delivered - required) > slack(required)):
+        yield (
+            f"{problem.sites[site]} gets {number(delivered[site, item, period])} {problem.items[item]} in "
+            f"period {period + 1}, but must get exactly {number(required[site, item, period])}."
+        )
+
+
+def one_centre_serves_a_site(evidence: Evidence) -> Iterator[str]:
+    """(8), (10). Any stop counts as serving, even one that leaves nothing."""
+    problem, stops = evidence.problem, evidence.tally.stops
+    serves = np.zeros((len(problem.sites), problem.periods, len(problem.centres.names)), dtype=np.bool_)
+    serves[stops.site, stops.period, stops.centre] = True
+    for site, period in np.argwhere(serves.sum(axis=2) > 1):
+        centres = " and ".join(
+            problem.centres.names[centre] for centre in np.flatnonzero(serves[site, period])
+        )
+        yield (
+            f"{problem.sites[site]} is served from {centres} in period {period + 1}; "
+            "a site has one centre in a period."
+        )
+
+
+def unsplit_sites_get_one_trip(evidence: Evidence) -> Iterator[str]:
+    problem, tally = evidence.problem, evidence.tally
+    if problem.fleet.split_deliveries:
+        return
+    _, calls = np.unique(tally.stops.trip * len(problem.sites) + tally.stops.site, return_index=True)
+    trips = np.zeros((len(problem.sites), problem.periods), dtype=np.int64)
+    np.add.at(trips, (tally.stops.site[calls], tally.stops.period[calls]), 1)
+    for site, period in np.argwhere(trips > 1):
+        yield (
+            f"{problem.sites[site]} is visited by {trips[site, period]} trips in period {period + 1}, "
+            "but split_deliveries is false."
+        )
+
+
+def empty_stops_are_allowed(evidence: Evidence) -> Iterator[str]:
+    """A truck may pass through a site only where it could also have left part of a split delivery."""
+    problem, stops = evidence.problem, evidence.tally.stops
+    empty = (np.abs(stops.load) <= slack(0)).all(axis=1)
+    in_need = np.asarray(problem.required.any(axis=1))[stops.site, stops.period]
+    for stop in np.flatnonzero(empty & ~(in_need & problem.fleet.split_deliveries)):
+        why = "split_deliveries is false" if in_need[stop] else "the site needs nothing in that period"
+        yield (
+            f"{evidence.trip_name(stops.trip[stop])} stops at {problem.sites[stops.site[stop]]} and leaves "
+            f"nothing, which is not allowed when {why}."
+        )

@@ -1,0 +1,74 @@
+"""What warehouses and centres hold."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pelln_pipeline.arrays import Floats
+from pelln_pipeline.plan.rules.evidence import Evidence, exceeds, slack
+from pelln_pipeline.plan.wording import number
+from pelln_pipeline.problem.problem import Places
+
+
+def stock_is_never_negative(evidence: Evidence) -> Iterator[str]:
+    """(4), (25). A shortfall that is merely carried into the next period is named once."""
+    for places, inflow, stock in _stores(evidence):
+        handled = places.initial[:, :, None] + inflow.cumsum(axis=2)
+        short = stock < -slack(handled)
+        carried = np.zeros_like(short)
+        carried[..., 1:] = short[..., :-1] & (stock[..., 1:] >= stock[..., :-1])
+        for place, item, period in np.argwhere(short & ~carried):
+            yield (
+                f"{places.names[place]} has sent out {number(-stock[place, item, period])} more "
+                f"{evidence.problem.items[item]} than it had by the end of period {period + 1}."
+            )
+
+
+def stock_fits_the_place(evidence: Evidence) -> Iterator[str]:
+    """(5), (27): opening stock + inflow, summed over items, <= capacity."""
+    for places, inflow, stock in _stores(evidence):
+        opening = np.concatenate([places.initial[:, :, None], stock[..., :-1]], axis=2)
+        held = (np.maximum(opening, 0) + inflow).sum(axis=1)
+        for place, period in np.argwhere(exceeds(held, places.capacity)):
+            yield (
+                f"{places.names[place]} takes {number(held[place, period])} units of opening stock and "
+                f"arrivals in period {period + 1}, but its capacity is {number(places.capacity[place, period])}."
+            )
+
+
+def closed_centres_are_unused(evidence: Evidence) -> Iterator[str]:
+    """(5), (7)."""
+    centres, tally = evidence.problem.centres, evidence.tally
+    receives = exceeds(tally.centre_inflow, 0)
+    for centre in np.flatnonzero(~tally.is_open):
+        closed = f"{centres.names[centre]} is not among the plan's open centres, but"
+        if initial := centres.initial[centre].sum():
+            yield f"{closed} it starts with {number(initial)} units of stock."
+        for period in np.flatnonzero(receives[centre].any(axis=0)):
+            yield f"{closed} it receives transfers in period {period + 1}."
+        for period in np.unique(tally.trips.period[tally.trips.centre == centre]):
+            yield f"{closed} trips leave it in period {period + 1}."
+
+
+def few_enough_centres_open(evidence: Evidence) -> Iterator[str]:
+    """(6): open centres <= max_centres."""
+    most, opened = evidence.problem.max_centres, sorted(set(evidence.plan.centres))
+    if most is not None and len(opened) > most:
+        yield f"The plan opens {', '.join(opened)}: {len(opened)} in all, but max_centres is {most}."
+
+
+def leftover_is_limited(evidence: Evidence) -> Iterator[str]:
+    """Each item's final stock over all places <= what `max_leftover` allows."""
+    problem, leftover = evidence.problem, evidence.figures.leftover
+    # The leftover is a difference of large sums, and inherits their rounding error.
+    handled = leftover + evidence.tally.delivered.sum(axis=(0, 2))
+    for item in np.flatnonzero(leftover > problem.leftover_limit + slack(handled)):
+        yield (
+            f"The plan ends with {number(leftover[item])} {problem.items[item]} in stock, but max_leftover "
+            f"allows {number(problem.leftover_limit[item])}."
+        )
+
+
+def _stores(evidence: Evidence) -> Iterator[tuple[Places, Floats, Floats]]:
+    yield evidence.problem.warehouses, evidence.tally.warehouse_inflow, evidence.figures.warehouse_stock
+    yield evidence.problem.centres, evidence.tally.centre_inflow, evidence.figures.centre_stock

@@ -1,0 +1,115 @@
+"""A plan as flat tables. Trips are numbered from 1 as the plan lists them, across all periods."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from pelln_pipeline.arrays import Floats
+from pelln_pipeline.plan.figures import COST_PARTS, Figures, leg_km, leg_minutes, measure_tally
+from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.plan.tally import Tally, tally_plan
+from pelln_pipeline.problem.problem import Problem
+
+Row = tuple[object, ...]
+
+COLUMNS = {
+    "centres": ("centre", "opening_cost"),
+    "purchases": ("period", "supplier", "warehouse", "item", "quantity"),
+    "donations": ("period", "warehouse", "item", "quantity"),
+    "transfers": ("period", "warehouse", "centre", "item", "quantity"),
+    "trips": ("period", "trip", "centre", "stops", "minutes", "km", "load_kg", "route"),
+    "stops": ("period", "trip", "centre", "stop", "site", "arrival_minute", "load_kg"),
+    "loads": ("period", "trip", "centre", "stop", "site", "item", "quantity"),
+    "stock": ("period", "place", "kind", "item", "quantity"),
+    "costs": ("part", "cost"),
+}
+_DTYPES = {
+    **dict.fromkeys(("period", "trip", "stop", "stops"), "int64"),
+    **dict.fromkeys(
+        ("quantity", "minutes", "arrival_minute", "km", "load_kg", "cost", "opening_cost"), "float64"
+    ),
+}
+
+
+def plan_tables(problem: Problem, plan: Plan) -> dict[str, pd.DataFrame]:
+    """Every table of `COLUMNS`; all are empty for a plan without decisions.
+
+    `stock` is at the end of each period, for warehouses and open centres. `costs` adds up to the guaranteed cost.
+    """
+    rows = _rows(problem, plan) if plan.has_decisions else {}
+    return {name: _frame(columns, rows.get(name, ())) for name, columns in COLUMNS.items()}
+
+
+def _frame(columns: tuple[str, ...], rows: Iterable[Row]) -> pd.DataFrame:
+    frame = pd.DataFrame(list(rows), columns=list(columns))
+    return frame.astype({column: _DTYPES.get(column, "str") for column in columns})
+
+
+def _rows(problem: Problem, plan: Plan) -> dict[str, Iterable[Row]]:
+    tally = tally_plan(problem, plan)
+    figures = measure_tally(problem, tally)
+    warehouses, centres = problem.warehouses.names, problem.centres.names
+    return {
+        "centres": [
+            (centres[centre], problem.opening_cost[centre]) for centre in np.flatnonzero(tally.is_open)
+        ],
+        "purchases": _flows(tally.purchases, problem.offers.suppliers, warehouses, problem.items),
+        "donations": _flows(tally.donations, warehouses, problem.items),
+        "transfers": _flows(tally.transfers, warehouses, centres, problem.items),
+        "trips": _trips(problem, plan, tally),
+        "stops": _stops(problem, plan, tally),
+        "loads": _loads(plan),
+        "stock": _stock(problem, tally, figures),
+        "costs": [(part, getattr(figures, part)) for part in (*COST_PARTS, "margin")],
+    }
+
+
+def _flows(flow: Floats, *axes: tuple[str, ...]) -> Iterator[Row]:
+    for period, *cell in np.argwhere(np.moveaxis(flow, -1, 0)):
+        names = (axis[position] for axis, position in zip(axes, cell, strict=True))
+        yield (period + 1, *names, flow[(*cell, period)])
+
+
+def _trips(problem: Problem, plan: Plan, tally: Tally) -> Iterator[Row]:
+    minutes = tally.per_trip(tally.legs.trip, leg_minutes(problem, tally))
+    km = tally.per_trip(tally.legs.trip, leg_km(problem, tally))
+    kg = tally.per_trip(tally.stops.trip, tally.stops.load @ problem.weight_kg)
+    for row, trip in enumerate(plan.trips):
+        route = " → ".join([trip.centre, *(stop.site for stop in trip.stops), trip.centre])
+        yield (trip.period, row + 1, trip.centre, len(trip.stops), minutes[row], km[row], kg[row], route)
+
+
+def _stops(problem: Problem, plan: Plan, tally: Tally) -> Iterator[Row]:
+    drives, weights = iter(leg_minutes(problem, tally)), iter(tally.stops.load @ problem.weight_kg)
+    for number, trip in enumerate(plan.trips, start=1):
+        arrival = 0.0
+        for order, stop in enumerate(trip.stops, start=1):
+            arrival += next(drives)
+            yield (trip.period, number, trip.centre, order, stop.site, arrival, next(weights))
+
+
+def _loads(plan: Plan) -> Iterator[Row]:
+    for number, trip in enumerate(plan.trips, start=1):
+        for order, stop in enumerate(trip.stops, start=1):
+            for item, quantity in sorted(stop.load.items()):
+                if quantity:
+                    yield (trip.period, number, trip.centre, order, stop.site, item, quantity)
+
+
+def _stock(problem: Problem, tally: Tally, figures: Figures) -> Iterator[Row]:
+    places = [
+        *(
+            ("warehouse", name, figures.warehouse_stock[row])
+            for row, name in enumerate(problem.warehouses.names)
+        ),
+        *(
+            ("centre", problem.centres.names[row], figures.centre_stock[row])
+            for row in np.flatnonzero(tally.is_open)
+        ),
+    ]
+    for period in range(problem.periods):
+        for kind, name, stock in places:
+            for item, quantity in zip(problem.items, stock[:, period], strict=True):
+                # Continuous purchases leave specks such as -1e-13, which would read as a shortfall.
+                yield (period + 1, name, kind, item, round(quantity, 6) + 0.0)

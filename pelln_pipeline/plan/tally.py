@@ -1,0 +1,137 @@
+"""A plan's decisions as arrays in the problem's order. Repeated rows add up; periods count from 0."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pelln_pipeline.arrays import Bools, Floats, Ints
+from pelln_pipeline.errors import PellnError
+from pelln_pipeline.plan.names import unknown_names, unknown_periods
+from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Trips:
+    period: Ints  # [trip]
+    centre: Ints  # [trip]
+    stop_count: Ints  # [trip]
+
+
+@dataclass(frozen=True, eq=False)
+class Stops:
+    """Every stop of every trip, in driving order."""
+
+    trip: Ints  # [stop]
+    period: Ints
+    centre: Ints
+    site: Ints
+    load: Floats  # [stop, item]
+
+
+@dataclass(frozen=True, eq=False)
+class Legs:
+    """The drive to each stop, in the order of `Stops`, then each trip's drive home. Ends index `Roads`."""
+
+    trip: Ints  # [leg]
+    origin: Ints
+    destination: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    is_open: Bools  # [centre]
+    purchases: Floats  # [supplier, warehouse, item, period]
+    donations: Floats  # [warehouse, item, period]
+    transfers: Floats  # [warehouse, centre, item, period]
+    dispatched: Floats  # [centre, item, period]
+    delivered: Floats  # [site, item, period]
+    trips: Trips
+    stops: Stops
+    legs: Legs
+
+    @property
+    def warehouse_inflow(self) -> Floats:
+        """[warehouse, item, period]"""
+        return np.asarray(self.purchases.sum(axis=0) + self.donations)
+
+    @property
+    def centre_inflow(self) -> Floats:
+        """[centre, item, period]"""
+        return np.asarray(self.transfers.sum(axis=0))
+
+    def per_trip(self, trip: Ints, values: Floats) -> Floats:
+        """Add up the values of stops or legs, given the trip that each belongs to."""
+        return np.bincount(trip, values, minlength=len(self.trips.period)).astype(np.float64)
+
+
+def tally_plan(problem: Problem, plan: Plan) -> Tally:
+    """Raises `PellnError` if the plan uses a name or period that the case lacks."""
+    if unknown := unknown_names(problem, plan) + unknown_periods(problem, plan):
+        raise PellnError("\n".join(unknown))
+    return tally_known(problem, plan)
+
+
+def tally_known(problem: Problem, plan: Plan) -> Tally:
+    """For a plan whose names and periods have been checked."""
+    supplier, item = _positions(problem.offers.suppliers), _positions(problem.items)
+    warehouse, centre = _positions(problem.warehouses.names), _positions(problem.centres.names)
+    each = (len(item), problem.periods)
+
+    purchases = np.zeros((len(supplier), len(warehouse), *each))
+    for buy in plan.purchases:
+        purchases[supplier[buy.supplier], warehouse[buy.warehouse], item[buy.item], buy.period - 1] += (
+            buy.quantity
+        )
+    donations = np.zeros((len(warehouse), *each))
+    for gift in plan.donations:
+        donations[warehouse[gift.warehouse], item[gift.item], gift.period - 1] += gift.quantity
+    transfers = np.zeros((len(warehouse), len(centre), *each))
+    for move in plan.transfers:
+        transfers[warehouse[move.warehouse], centre[move.centre], item[move.item], move.period - 1] += (
+            move.quantity
+        )
+
+    trips = Trips(
+        period=np.array([trip.period - 1 for trip in plan.trips], dtype=np.int64),
+        centre=np.array([centre[trip.centre] for trip in plan.trips], dtype=np.int64),
+        stop_count=np.array([len(trip.stops) for trip in plan.trips], dtype=np.int64),
+    )
+    stops = _stops(problem, plan, trips)
+    dispatched = np.zeros((len(centre), *each))
+    np.add.at(dispatched.swapaxes(1, 2), (stops.centre, stops.period), stops.load)
+    delivered = np.zeros((len(problem.sites), *each))
+    np.add.at(delivered.swapaxes(1, 2), (stops.site, stops.period), stops.load)
+
+    is_open = np.array([name in plan.centres for name in problem.centres.names], dtype=np.bool_)
+    legs = _legs(trips, stops, first_site=len(centre))
+    return Tally(is_open, purchases, donations, transfers, dispatched, delivered, trips, stops, legs)
+
+
+def _positions(names: tuple[str, ...]) -> dict[str, int]:
+    return {name: position for position, name in enumerate(names)}
+
+
+def _stops(problem: Problem, plan: Plan, trips: Trips) -> Stops:
+    site = _positions(problem.sites)
+    stops = [stop for trip in plan.trips for stop in trip.stops]
+    trip = np.repeat(np.arange(len(plan.trips)), trips.stop_count)
+    load = np.zeros((len(stops), len(problem.items)))
+    for column, item in enumerate(problem.items):
+        load[:, column] = [stop.load.get(item, 0) for stop in stops]
+    sites = np.array([site[stop.site] for stop in stops], dtype=np.int64)
+    return Stops(trip, trips.period[trip], trips.centre[trip], sites, load)
+
+
+def _legs(trips: Trips, stops: Stops, first_site: int) -> Legs:
+    driven = np.flatnonzero(trips.stop_count)
+    last = np.cumsum(trips.stop_count)[driven] - 1
+    first = last - trips.stop_count[driven] + 1
+    here = stops.site + first_site
+    before = np.roll(here, 1)
+    before[first] = trips.centre[driven]
+    return Legs(
+        trip=np.concatenate([stops.trip, driven]),
+        origin=np.concatenate([before, here[last]]),
+        destination=np.concatenate([here, trips.centre[driven]]),
+    )

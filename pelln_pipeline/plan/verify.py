@@ -1,0 +1,88 @@
+"""Check any plan against every rule, without trusting whatever made it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from pelln_pipeline.plan.figures import Figures, measure_tally
+from pelln_pipeline.plan.names import unknown_names, unknown_periods
+from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.plan.rules import follower, quantities, sites, stock, supply, totals, trips
+from pelln_pipeline.plan.rules.evidence import Evidence
+from pelln_pipeline.plan.tally import tally_known
+from pelln_pipeline.problem.problem import Problem
+
+# Users' scripts match on these slugs: add to them, but do not rename them.
+RULES: dict[str, Callable[[Evidence], Iterator[str]]] = {
+    "negative_quantity": quantities.nothing_is_negative,
+    "whole_units": quantities.units_are_whole,
+    "required_quantity": sites.sites_get_what_is_required,
+    "one_centre": sites.one_centre_serves_a_site,
+    "unsplit": sites.unsplit_sites_get_one_trip,
+    "empty_stop": sites.empty_stops_are_allowed,
+    "empty_trip": trips.trips_have_stops,
+    "repeated_stop": trips.trips_visit_a_site_once,
+    "road": trips.legs_can_be_driven,
+    "weight": trips.loads_fit_the_truck,
+    "fleet": trips.trips_fit_the_fleet,
+    "stock": stock.stock_is_never_negative,
+    "capacity": stock.stock_fits_the_place,
+    "closed_centre": stock.closed_centres_are_unused,
+    "max_centres": stock.few_enough_centres_open,
+    "leftover": stock.leftover_is_limited,
+    "lane": supply.lanes_exist,
+    "supplier_capacity": supply.suppliers_have_enough,
+    "donation_limit": supply.donations_are_within_the_limit,
+    "donation_target": supply.donations_reach_the_target,
+    "follower": follower.follower_takes_the_least_risk,
+    "budget": totals.cost_is_within_the_budget,
+    "stated_minutes": totals.stated_minutes_are_true,
+    "stated_cost": totals.stated_cost_is_true,
+    "stated_risk": totals.stated_risk_is_true,
+    "bound": totals.bound_is_below_the_minutes,
+    "optimal": totals.optimal_plans_meet_their_bound,
+}
+# Supply that the follower could not choose at all cannot be compared with its best choice.
+_FOLLOWER_NEEDS = {"negative_quantity", "lane", "supplier_capacity", "donation_limit", "donation_target"}
+
+
+@dataclass(frozen=True)
+class Violation:
+    rule: str
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """`figures` is None only when the plan uses a name or period that the case lacks."""
+
+    violations: tuple[Violation, ...]
+    figures: Figures | None
+
+    @property
+    def ok(self) -> bool:
+        return not self.violations
+
+
+def verify(problem: Problem, plan: Plan) -> Verdict:
+    """Every rule that the plan breaks, and its figures recomputed from its decisions."""
+    if not plan.has_decisions:
+        message = f'The plan has status "{plan.status}", so it holds no decisions to check.'
+        return Verdict(
+            (Violation("no_decisions", message),), measure_tally(problem, tally_known(problem, Plan()))
+        )
+
+    violations = [Violation("unknown_name", message) for message in unknown_names(problem, plan)]
+    violations += [Violation("unknown_period", message) for message in unknown_periods(problem, plan)]
+    if violations:
+        return Verdict(tuple(violations), None)
+
+    tally = tally_known(problem, plan)
+    evidence = Evidence(problem, plan, tally, measure_tally(problem, tally))
+    for rule, check in RULES.items():
+        if rule == "follower" and any(violation.rule in _FOLLOWER_NEEDS for violation in violations):
+            continue
+        violations += [Violation(rule, message) for message in check(evidence)]
+    return Verdict(tuple(violations), evidence.figures)
