@@ -34,8 +34,8 @@ def plan_notices(problem: Problem, plan: Plan, figures: Figures) -> list[str]:
         )
     if goods := _listed(problem, unused_initial):
         notices.append(
-            f"Initial stock is more than the sites need, by {goods}. It stays in store, and its holding is part "
-            "of the cost."
+            f"Initial stock is more than the sites need, by {goods}. It stays in store, and its holding "
+            "is part of the cost."
         )
     return notices
 
@@ -49,9 +49,10 @@ def _overbought(problem: Problem, tally: Tally, overbought: Floats, goods: str) 
     )
     remedy = "Lower" if np.isfinite(problem.leftover_limit).all() else "Set"
     return (
-        f"The plan buys more than is ever delivered: {goods}{price}. Minutes come before cost, so spare budget "
-        "goes on any order that saves time: a larger one can steer the federation to a quicker supplier, and "
-        f"new goods can be quicker than stock held far away. {remedy} max_leftover to limit this; 0 forbids it."
+        f"The plan buys more than is ever delivered: {goods}{price}. Minutes come before cost, so "
+        "spare budget goes on any order that saves time: a larger one can steer the federation to a quicker "
+        "supplier, and new goods can be quicker than stock held far away. "
+        f"{remedy} max_leftover to limit this; 0 forbids it."
     )
 
 

@@ -35,7 +35,8 @@ _DTYPES = {
 def plan_tables(problem: Problem, plan: Plan) -> dict[str, pd.DataFrame]:
     """Every table of `COLUMNS`; all are empty for a plan without decisions.
 
-    `stock` is at the end of each period, for warehouses and open centres. `costs` adds up to the guaranteed cost.
+    `stock` is at the end of each period, for warehouses and open centres.
+    `costs` adds up to the guaranteed cost.
     """
     rows = _rows(problem, plan) if plan.has_decisions else {}
     return {name: _frame(columns, rows.get(name, ())) for name, columns in COLUMNS.items()}

@@ -1,7 +1,7 @@
 """Whether the federation would really buy what the plan says."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import linprog
@@ -27,7 +27,7 @@ def follower_takes_the_least_risk(evidence: Evidence) -> Iterator[str]:
     problem, tally, risk = evidence.problem, evidence.tally, evidence.figures.supply_risk
     best = best_response(problem, tally)
     if best is None:
-        yield "The federation's least supply risk could not be computed; look for an extreme quantity or risk."
+        yield "The least supply risk could not be computed; look for an extreme quantity or risk."
     elif risk > best.risk + 1e-5 + 1e-7 * abs(best.risk):
         extra = best.taken - _taken(tally)
         source, item, period = np.unravel_index(extra.argmax(), extra.shape)
@@ -46,6 +46,7 @@ def best_response(problem: Problem, tally: Tally) -> Response | None:
     otherwise be enough to make this problem infeasible.
     """
     offers, donations = problem.offers, problem.donations
+    tally = replace(tally, purchases=np.maximum(tally.purchases, 0), donations=np.maximum(tally.donations, 0))
     inflow, taken = tally.warehouse_inflow, _taken(tally)
     limit = np.concatenate([offers.capacity, donations.limit[None]])
     risk = np.concatenate([offers.risk, np.broadcast_to(donations.risk[:, None], limit.shape[1:])[None]])
@@ -90,4 +91,4 @@ def _taken(tally: Tally) -> Floats:
 
 
 def _noise(inflow: Floats) -> float:
-    return max(1e-6, 1e-14 * float(inflow.sum()))
+    return max(1e-7, 1e-14 * float(inflow.sum()))

@@ -30,8 +30,9 @@ def units_are_whole(evidence: Evidence) -> Iterator[str]:
     """(19): transfers and loads are whole. Purchases and donations need not be."""
     problem, transfers = evidence.problem, evidence.tally.transfers
     for warehouse, centre, item, period in np.argwhere(_fractional(transfers)):
+        quantity = transfers[warehouse, centre, item, period]
         yield (
-            f"{problem.warehouses.names[warehouse]} sends {number(transfers[warehouse, centre, item, period])} "
+            f"{problem.warehouses.names[warehouse]} sends {number(quantity)} "
             f"{problem.items[item]} to {problem.centres.names[centre]} in period {period + 1}; "
             "transfers must be whole units."
         )

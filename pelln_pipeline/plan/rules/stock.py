@@ -32,7 +32,8 @@ def stock_fits_the_place(evidence: Evidence) -> Iterator[str]:
         for place, period in np.argwhere(exceeds(held, places.capacity)):
             yield (
                 f"{places.names[place]} takes {number(held[place, period])} units of opening stock and "
-                f"arrivals in period {period + 1}, but its capacity is {number(places.capacity[place, period])}."
+                f"arrivals in period {period + 1}, but its capacity is "
+                f"{number(places.capacity[place, period])}."
             )
 
 

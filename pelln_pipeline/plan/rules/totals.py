@@ -42,7 +42,7 @@ def stated_risk_is_true(evidence: Evidence) -> Iterator[str]:
 def bound_is_below_the_minutes(evidence: Evidence) -> Iterator[str]:
     bound, minutes = evidence.plan.bound, evidence.figures.minutes
     if bound is not None and exceeds(bound, minutes + DECIMAL_ROUNDING):
-        yield f"The plan states that no plan beats {number(bound)} minutes, but itself takes {number(minutes)}."
+        yield f"The plan states a lower bound of {number(bound)} minutes, but takes only {number(minutes)}."
 
 
 def optimal_plans_meet_their_bound(evidence: Evidence) -> Iterator[str]:

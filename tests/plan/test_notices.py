@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import numpy as np
+
+from pelln_pipeline.plan.figures import measure
+from pelln_pipeline.plan.notices import plan_notices
+from pelln_pipeline.plan.plan import Donation, Plan, Purchase
+from pelln_pipeline.problem.problem import Problem
+
+
+def notices(problem: Problem, plan: Plan) -> list[str]:
+    return plan_notices(problem, plan, measure(problem, plan))
+
+
+def with_spare_soap(plan: Plan, quantity: float) -> Plan:
+    spare = Purchase(period=2, supplier="Safe", warehouse="Depot", item="soap", quantity=quantity)
+    return plan.model_copy(update={"purchases": (*plan.purchases, spare)})
+
+
+def test_nothing_is_said_when_everything_is_delivered(problem: Problem, plan: Plan) -> None:
+    assert notices(problem, plan) == []
+    assert notices(problem, with_spare_soap(plan, 0.4)) == []
+    assert notices(problem, Plan(status="infeasible")) == []
+
+
+def test_overbuying_is_named_with_its_cost_and_remedy(problem: Problem, plan: Plan) -> None:
+    (notice,) = notices(problem, with_spare_soap(plan, 12))
+    assert "delivered: 12 soap, about 120 EUR" in notice
+    assert "Set max_leftover" in notice
+
+
+def test_a_limit_that_is_already_set_is_to_be_lowered(problem: Problem, plan: Plan) -> None:
+    (notice,) = notices(replace(problem, leftover_limit=np.full(2, 15.0)), with_spare_soap(plan, 12))
+    assert "Lower max_leftover" in notice
+
+
+def test_buying_what_initial_stock_could_cover_counts_as_overbuying(problem: Problem, plan: Plan) -> None:
+    stocked = replace(problem, warehouses=replace(problem.warehouses, initial=np.array([[35.0, 0.0]])))
+    bought, lying = notices(stocked, plan)
+    assert "buys more than is ever delivered: 26 rice" in bought
+    assert "Initial stock is more than the sites need, by 5 rice" in lying
+
+
+def test_initial_stock_left_lying_is_not_blamed_on_buying(problem: Problem, plan: Plan) -> None:
+    stocked = replace(problem, warehouses=replace(problem.warehouses, initial=np.array([[35.0, 10.0]])))
+    (notice,) = notices(stocked, plan.model_copy(update={"purchases": (), "donations": ()}))
+    assert notice.startswith("Initial stock")
+    assert "max_leftover" not in notice
+
+
+def test_spare_donations_are_not_called_purchases(problem: Problem, plan: Plan) -> None:
+    gifts = tuple(Donation(period=period, warehouse="Depot", item="soap", quantity=10) for period in (1, 2))
+    (notice,) = notices(
+        problem, plan.model_copy(update={"purchases": plan.purchases[:2], "donations": gifts})
+    )
+    assert "donations that are never delivered: 10 soap" in notice
