@@ -1,0 +1,1 @@
+"""Reading and checking a case: its tables, settings and scenarios."""

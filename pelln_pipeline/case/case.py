@@ -1,0 +1,70 @@
+"""A case that has passed every check."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pelln_pipeline.arrays import Floats
+from pelln_pipeline.case.settings import Settings
+from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.wording import counted, listing, suggest
+from pelln_pipeline.errors import CaseError, Fault
+
+BASE = "base"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    study: str  # "" for none
+    overrides: dict[str, Any]  # typed values of settings; None lifts a limit
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Every table has every column. Blank text is ""; any other blank is missing."""
+
+    tables: Mapping[str, pd.DataFrame]
+    settings: Settings  # of `scenario`
+    scenarios: tuple[Scenario, ...]  # base first
+    base_settings: Settings  # before any scenario's cells
+    table_notices: tuple[str, ...] = ()
+    scenario: str = BASE
+
+    def for_scenario(self, name: str) -> "Case":
+        for scenario in self.scenarios:
+            if scenario.name == name:
+                return replace(
+                    self, settings=replace(self.base_settings, **scenario.overrides), scenario=name
+                )
+        known = [scenario.name for scenario in self.scenarios]
+        remedy = suggest(name, known, f"Choose {listing(known, 'or', most=10)}.")
+        raise CaseError([Fault("scenarios", "There is no scenario of this name.", remedy, value=name)])
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        last = self.settings.periods
+        late = {
+            name: int((rows["period"] > last).sum()) for name, rows in self.tables.items() if "period" in rows
+        }
+        return self.table_notices + tuple(
+            f"{name}: ignored {counted(count, 'row')} for periods after {last}, where the plan ends."
+            for name, count in late.items()
+            if count
+        )
+
+    @property
+    def periods(self) -> range:
+        return range(1, self.settings.periods + 1)
+
+    def names(self, table: str) -> tuple[str, ...]:
+        """The sorted names that a table defines; for supply, the suppliers."""
+        return tuple(sorted(self.tables[table][TABLES[table].columns[0].name].unique()))
+
+    def column(self, table: str, column: str, blank: float = np.nan) -> Floats:
+        """A column of numbers in the order of `names`, from a table with one row a name."""
+        by_name = self.tables[table].set_index(TABLES[table].columns[0].name)[column]
+        return np.array(by_name.reindex(self.names(table)).fillna(blank), dtype=float)

@@ -1,0 +1,78 @@
+"""The terms in which tables, columns and settings are described."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pelln_pipeline.case.wording import listing
+
+Kind = Literal["text", "number", "whole", "ratio", "date", "flag", "choice"]
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float = 0
+    high: float = math.inf
+    open_low: bool = False
+    open_high: bool = False
+
+    def holds(self, values: Any) -> Any:
+        """Whether a number, or each number of a column, is in the range."""
+        above = values > self.low if self.open_low else values >= self.low
+        below = values < self.high if self.open_high else values <= self.high
+        return above & below
+
+    def __str__(self) -> str:
+        low = f"{'above' if self.open_low else 'at least'} {self.low:,}"
+        if self.high == math.inf:
+            return low
+        if not self.open_low and not self.open_high:
+            return f"from {self.low:,} to {self.high:,}"
+        return f"{low} and {'below' if self.open_high else 'at most'} {self.high:,}"
+
+
+NOT_NEGATIVE = Range()
+POSITIVE = Range(open_low=True)
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    note: str
+    required: bool = True  # the heading must be there
+    blank: str | None = None  # what a blank cell means; None if it must be filled
+    range: Range = NOT_NEGATIVE
+    choices: tuple[str, ...] = ()
+    references: tuple[str, ...] = ()  # tables, one of which must hold the name in its first column
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("number", "whole", "ratio")
+
+    @property
+    def accepts(self) -> str:
+        """What may be written here, to follow the word "Enter"."""
+        return {
+            "text": "a name",
+            "number": f"a number, {self.range}",
+            "whole": f"a whole number, {self.range}",
+            "ratio": f"a number or a fraction such as 1/4, {self.range}",
+            "date": "a date such as 2024-03-31, or a year",
+            "flag": "true or false",
+            "choice": listing(self.choices, "or", most=len(self.choices)),
+        }[self.kind]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    note: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()  # no two rows may agree in all of these
+    required: bool = False
+    unless: str = ""  # when a table that is otherwise needed may be left out
+
+    @property
+    def column_names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns)

@@ -1,0 +1,72 @@
+"""Names: each one used is defined, and no two places share one."""
+
+import pandas as pd
+
+from pelln_pipeline.case.review import Review
+from pelln_pipeline.case.tables import PLACES, TABLES
+from pelln_pipeline.case.wording import listing, suggest
+
+
+def noun(table: str) -> str:
+    """What one name in this table stands for: a site, a supplier."""
+    return TABLES[table].columns[0].name
+
+
+def check_references(review: Review) -> None:
+    for table in TABLES.values():
+        for column in table.columns:
+            if column.references:
+                rows = review.sound(table.name, column.name)
+                if (table.name, column.name) == ("lanes", "origin"):
+                    rows = _without_idle_lanes(review, rows)
+                check_known(review, table.name, rows[column.name], column.references)
+
+
+def check_known(review: Review, table: str, used: pd.Series, sources: tuple[str, ...]) -> None:
+    """One fault for each name in `used` that none of the source tables defines, however often it occurs."""
+    defined = [review.names(source) for source in sources]
+    if used.empty or None in defined:
+        return
+    known = {name for names in defined for name in names or ()}
+    unknown = used[~used.isin([*known, ""])]
+    wanted = listing(map(noun, sources), "or")
+    places = {source: review.names(source) or set() for source in PLACES if sources[0] in PLACES}
+
+    def cause(row: pd.Series) -> str:
+        name = row[used.name]
+        kind = next((noun(source) for source, names in places.items() if name in names), None)
+        what = f"This is a {kind}, not a {wanted}." if kind else f"There is no {wanted} of this name."
+        others = review.tables[table].loc[unknown.index[unknown == name][1:], "row"].tolist()
+        return f"{what} It is also in row{'s' * (len(others) > 1)} {listing(others)}." if others else what
+
+    remedy = f"Correct the name, or add it to {listing(sources, 'or')}."
+    first_uses = unknown.drop_duplicates().index
+    review.flag(table, first_uses, str(used.name), cause, lambda row: suggest(row[used.name], known, remedy))
+    review.doubt(table, unknown.index, str(used.name))
+
+
+def check_places_differ(review: Review) -> None:
+    kinds: dict[str, str] = {}
+    for table in PLACES:
+        column = noun(table)
+        names = review.sound(table, column)[column].drop_duplicates()
+        review.flag(
+            table,
+            names.index[names.isin(list(kinds))],
+            column,
+            lambda row: f"A {kinds[row.iloc[0]]} has the same name.",
+            "Rename one of them: every site, centre, warehouse and supplier needs a name of its own.",
+        )
+        kinds = dict.fromkeys(names, column) | kinds
+
+
+def _without_idle_lanes(review: Review, lanes: pd.DataFrame) -> pd.DataFrame:
+    """Leaving out the whole supply table is a way to plan from stock alone, not a misspelling."""
+    if not review.tables["supply"].empty:
+        return lanes
+    places = [name for table in PLACES for name in review.names(table) or ()]
+    idle = lanes["destination"].isin(review.tables["warehouses"]["warehouse"]) & ~lanes["origin"].isin(places)
+    if idle.any():
+        suppliers = listing(sorted(lanes.loc[idle, "origin"].unique()))
+        review.notices.append(f"The case has no supply, so the lanes from {suppliers} are not used.")
+    return lanes[~idle]

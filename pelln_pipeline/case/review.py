@@ -1,0 +1,72 @@
+"""What the checks have found so far. It knows which cells are in doubt, so one mistake is one fault."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from pelln_pipeline.arrays import Bools
+from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.wording import counted, listing
+from pelln_pipeline.errors import Fault
+
+# A sentence, or a function from the row at fault to one.
+Sentence = str | Callable[[pd.Series], str]
+
+MOST_FAULTS_OF_A_KIND = 50
+
+
+class Review:
+    def __init__(self) -> None:
+        self.cells: dict[str, pd.DataFrame] = {}  # as written
+        self.tables: dict[str, pd.DataFrame] = {}  # typed, with the same index 0, 1, ...
+        self.missing: set[str] = set()  # needed tables that are absent or empty
+        self.faults: list[Fault] = []
+        self.notices: list[str] = []
+        self._doubts: dict[tuple[str, str], Bools] = {}
+
+    def doubt(self, table: str, rows: pd.Index, column: str) -> None:
+        """Keep cells out of later checks."""
+        self._doubts.setdefault((table, column), np.zeros(len(self.cells[table]), bool))[rows] = True
+
+    def flag(self, table: str, rows: pd.Index, column: str, cause: Sentence, remedy: Sentence) -> None:
+        """Report a fault in each of these cells that is not yet in doubt."""
+        if rows.empty:
+            return
+        rows = rows[~self._doubted(table, column)[rows]]
+        self.doubt(table, rows, column)
+        for index in rows[:MOST_FAULTS_OF_A_KIND]:
+            row = self.tables[table].loc[index]
+            self.faults.append(
+                Fault(
+                    table,
+                    cause if isinstance(cause, str) else cause(row),
+                    remedy if isinstance(remedy, str) else remedy(row),
+                    int(row["row"]),
+                    column,
+                    self.cells[table].at[index, column] or None,
+                )
+            )
+        rest = self.tables[table].loc[rows[MOST_FAULTS_OF_A_KIND:], "row"].tolist()
+        if rest:
+            summary = f"The same kind of fault is in {counted(len(rest), 'more row')}: {listing(rest)}."
+            self.faults.append(Fault(table, summary, "Mend them in the same way.", rest[0], column))
+
+    def sound(self, table: str, *columns: str) -> pd.DataFrame:
+        """The rows in which none of these columns is in doubt."""
+        doubted = self._doubted(table, *columns)
+        return self.tables[table][~doubted] if doubted.any() else self.tables[table]
+
+    def intact(self, table: str, *columns: str) -> bool:
+        return table not in self.missing and not self._doubted(table, *columns).any()
+
+    def names(self, table: str) -> set[str] | None:
+        """The names that a table defines; None if some are lost, so that no name can be called unknown."""
+        names = set(self.tables[table][TABLES[table].columns[0].name].unique())
+        return None if table in self.missing or "" in names else names
+
+    def _doubted(self, table: str, *columns: str) -> Bools:
+        doubted = np.zeros(len(self.cells[table]), bool)
+        for column in columns:
+            doubted |= self._doubts.get((table, column), False)
+        return doubted

@@ -1,0 +1,87 @@
+"""Every setting, with its default, its range and its note. A new setting is one entry."""
+
+from dataclasses import MISSING, dataclass, field, fields, replace
+from typing import Any, Literal, get_args
+
+from pelln_pipeline.case.description import NOT_NEGATIVE, POSITIVE, Column, Kind, Range
+from pelln_pipeline.uncertainty.margin import Method
+
+Solver = Literal["auto", "gurobi", "highs"]
+Formulation = Literal["auto", "paper"]
+
+_CHANCE = Range(0, 1, open_low=True, open_high=True)
+
+
+def _about(kind: Kind, note: str, within: Range = NOT_NEGATIVE, among: object = None) -> dict[str, Column]:
+    return {"column": Column("", kind, note, range=within, choices=get_args(among))}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A limit of None is no limit."""
+
+    vehicle_capacity_kg: float = field(metadata=_about("number", "The most that one trip carries.", POSITIVE))
+    periods: int = field(default=1, metadata=_about("whole", "How many periods to plan.", Range(1, 1000)))
+    method: Method = field(
+        default="dro-ellipsoid",
+        metadata=_about("choice", "How margins are added to demand and cost.", among=Method),
+    )
+    epsilon: float = field(
+        default=0.05, metadata=_about("number", "The accepted chance that a margin falls short.", _CHANCE)
+    )
+    confidence: float = field(
+        default=0.95, metadata=_about("number", "The confidence of the mean intervals from history.", _CHANCE)
+    )
+    budget: float | None = field(default=None, metadata=_about("number", "The most guaranteed cost."))
+    max_centres: int | None = field(default=None, metadata=_about("whole", "The most centres open."))
+    vehicles: int | None = field(default=None, metadata=_about("whole", "The most trips in a period."))
+    max_leftover: float | None = field(
+        default=None,
+        metadata=_about("number", "The most of an item left at the end, as a share of what is required."),
+    )
+    donation_target: float = field(
+        default=0.0,
+        metadata=_about("number", "The effectiveness that donations must reach over all periods."),
+    )
+    vehicle_cost_per_km: float = field(default=0.0, metadata=_about("number", "The cost of a km of road."))
+    split_deliveries: bool = field(
+        default=True, metadata=_about("flag", "Whether several trips may serve a site in one period.")
+    )
+    detour_factor: float = field(
+        default=1.3, metadata=_about("number", "Road km per straight km, without a roads table.", POSITIVE)
+    )
+    speed_kmh: float = field(
+        default=40.0, metadata=_about("number", "Turns km into minutes, and minutes into blank km.", POSITIVE)
+    )
+    currency: str = field(default="", metadata=_about("text", "A label for money."))
+    saa_samples: int = field(
+        default=50, metadata=_about("whole", "How many draws the saa method takes.", Range(1, 100_000))
+    )
+    seed: int = field(
+        default=0, metadata=_about("whole", "Fixes the random draws and the search.", Range(0, 2**31 - 1))
+    )
+    solver: Solver = field(
+        default="auto",
+        metadata=_about(
+            "choice", "auto is Gurobi if its licence admits the model, else HiGHS.", among=Solver
+        ),
+    )
+    formulation: Formulation = field(
+        default="auto",
+        metadata=_about("choice", "paper is the corrected three-index KKT model.", among=Formulation),
+    )
+    time_limit_s: float = field(
+        default=60.0, metadata=_about("number", "Seconds for the whole solve of one scenario.", POSITIVE)
+    )
+    gap: float = field(
+        default=0.0, metadata=_about("number", "Stop within this share of the least minutes.", Range(0, 1))
+    )
+
+
+SETTINGS: dict[str, Column] = {
+    entry.name: replace(entry.metadata["column"], name=entry.name) for entry in fields(Settings)
+}
+DEFAULTS: dict[str, Any] = {
+    entry.name: entry.default for entry in fields(Settings) if entry.default is not MISSING
+}
+LIMITS = tuple(name for name, default in DEFAULTS.items() if default is None)

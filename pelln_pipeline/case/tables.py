@@ -1,0 +1,229 @@
+"""Every table and column of a case. The schemas, the name checks and docs/input.md follow from this."""
+
+from pelln_pipeline.case.description import NOT_NEGATIVE, POSITIVE, Column, Range, Table
+from pelln_pipeline.case.settings import SETTINGS
+
+TARGETS = ("demand", "supply_lanes", "transfer_lanes", "roads", "transport")
+PLACES = ("sites", "centres", "warehouses", "supply")
+
+
+def _name(name: str, note: str, *references: str) -> Column:
+    return Column(name, "text", note, references=references)
+
+
+def _optional(name: str, note: str, blank: str, within: Range = NOT_NEGATIVE) -> Column:
+    return Column(name, "number", note, required=False, blank=blank, range=within)
+
+
+def _item(required: bool) -> Column:
+    return Column("item", "text", "The item.", required, blank="every item", references=("items",))
+
+
+def _period(required: bool) -> Column:
+    return Column("period", "whole", "The period.", required, blank="every period", range=Range(1))
+
+
+_COORDINATES = (
+    _optional("latitude", "Degrees north.", "unknown", Range(-90, 90)),
+    _optional("longitude", "Degrees east.", "unknown", Range(-180, 180)),
+)
+_CAPACITY = _optional("capacity", "Units of opening stock plus inflow a period, over all items.", "unlimited")
+_DATE = Column("date", "date", "When it was observed. Rows may share a date.")
+_STORE = _name("place", "A warehouse or centre.", "warehouses", "centres")
+
+_ALL = (
+    Table(
+        "settings",
+        "One row for each setting that differs from its default.",
+        (
+            _name("setting", "The name of the setting."),
+            Column("value", "text", "Its value.", blank="the default"),
+        ),
+        key=("setting",),
+        required=True,
+    ),
+    Table(
+        "items",
+        "The goods to deliver.",
+        (
+            _name("item", "The name of the item."),
+            Column("weight_kg", "number", "The weight of one unit.", range=POSITIVE),
+            _optional("per_person", "Units that one person needs in a period.", "0", Range(0, 10**6)),
+            _optional("donation_risk", "The supply risk of a donated unit.", "never donated"),
+            _optional("donation_effectiveness", "What a donated unit adds towards donation_target.", "0"),
+            _optional("donation_limit", "The most units donated in a period.", "unlimited"),
+        ),
+        key=("item",),
+        required=True,
+    ),
+    Table(
+        "sites",
+        "The places in need.",
+        (
+            _name("site", "The name of the site."),
+            _optional("population", "People to supply.", "0", Range(0, 10**10)),
+            *_COORDINATES,
+        ),
+        key=("site",),
+        required=True,
+    ),
+    Table(
+        "centres",
+        "The distribution centres that may be opened.",
+        (
+            _name("centre", "The name of the centre."),
+            _optional("opening_cost", "Paid once if the centre opens.", "0"),
+            _CAPACITY,
+            *_COORDINATES,
+        ),
+        key=("centre",),
+        required=True,
+    ),
+    Table(
+        "warehouses",
+        "Where purchases and donations arrive.",
+        (_name("warehouse", "The name of the warehouse."), _CAPACITY, *_COORDINATES),
+        key=("warehouse",),
+        required=True,
+    ),
+    Table(
+        "lanes",
+        "Links from supplier to warehouse and from warehouse to centre. An unlisted lane cannot be used.",
+        (
+            _name("origin", "A supplier or warehouse.", "supply", "warehouses"),
+            _name("destination", "A warehouse or centre.", "warehouses", "centres"),
+            Column("minutes", "number", "Travel time, the same in every row of a pair."),
+            _item(required=False),
+            _optional("unit_cost", "The cost of moving one unit.", "0"),
+        ),
+        key=("origin", "destination", "item"),
+        required=True,
+    ),
+    Table(
+        "roads",
+        "Driving times. A road serves both directions unless its reverse is listed. A listed pair is driven "
+        "as listed; any other takes the fastest path, and of equally fast paths the shortest.",
+        (
+            _name("origin", "A centre, site or warehouse.", "centres", "sites", "warehouses"),
+            _name("destination", "A centre, site or warehouse.", "centres", "sites", "warehouses"),
+            Column("minutes", "number", "Driving time."),
+            _optional("km", "Length.", "the minutes at speed_kmh"),
+        ),
+        key=("origin", "destination"),
+        unless="all centres and sites have coordinates",
+    ),
+    Table(
+        "supply",
+        "What suppliers offer.",
+        (
+            _name("supplier", "The name of the supplier."),
+            _item(required=True),
+            _period(required=False),
+            _optional("capacity", "The most units sold in a period.", "unlimited"),
+            _optional("price", "The price of one unit.", "0"),
+            _optional("risk", "The supply risk of one unit.", "from judgements"),
+        ),
+        key=("supplier", "item", "period"),
+    ),
+    Table(
+        "stock",
+        "Stock at the start, and the cost of keeping it.",
+        (
+            _STORE,
+            _item(required=True),
+            _optional("initial", "Units held before the first period.", "0"),
+            _optional("holding_cost", "The cost of a unit held at the end of a period.", "0"),
+        ),
+        key=("place", "item"),
+    ),
+    Table(
+        "capacities",
+        "Overrides the capacity of a place in one period.",
+        (
+            _STORE,
+            _period(required=True),
+            Column("capacity", "number", "Units over all items.", blank="unlimited"),
+        ),
+        key=("place", "period"),
+    ),
+    Table(
+        "demand",
+        "Overrides population times per_person.",
+        (
+            _name("site", "The site.", "sites"),
+            _item(required=True),
+            Column("quantity", "number", "Units needed in a period, before margins.", range=Range(0, 10**12)),
+            _period(required=False),
+        ),
+        key=("site", "item", "period"),
+    ),
+    Table(
+        "judgements",
+        "Comparisons in pairs, from which supplier risks are scored. A pair may be left out if a chain of "
+        "other pairs links it. Each comparison needs a consistency ratio below 0.1.",
+        (
+            Column("criterion", "text", "On what two suppliers are compared.", blank="a and b are criteria"),
+            _name("a", "A supplier or criterion."),
+            _name("b", "The supplier or criterion that it is compared with."),
+            Column(
+                "ratio",
+                "ratio",
+                "How many times riskier a is than b; for criteria, how many times more important.",
+                range=Range(0.001, 1000),
+            ),
+            _item(required=False),
+        ),
+        key=("criterion", "a", "b", "item"),
+        unless="every offer has a risk",
+    ),
+    Table(
+        "factors",
+        "Independent causes that move demand or transport cost. Without them there are no margins.",
+        (
+            _name("factor", "The name of the factor."),
+            Column("target", "choice", "What it moves; transport is all three legs.", choices=TARGETS),
+            Column("share", "number", "The most it moves that, either way: 0.05 is 5%.", range=Range(0, 1)),
+            _optional("mean_low", "Its lowest mean, in units of its share.", "from history", Range(-1, 1)),
+            _optional("mean_high", "Its highest mean. Give both or neither.", "from history", Range(-1, 1)),
+        ),
+        key=("factor",),
+    ),
+    Table(
+        "demand_history",
+        "Past demand. A site and item with at least 5 rows uses its own; any other uses all rows of the item.",
+        (
+            _DATE,
+            _name("site", "The site.", "sites"),
+            _name("item", "The item.", "items"),
+            Column("actual", "number", "Units really needed."),
+            _optional("expected", "Units forecast.", "the site's mean nominal demand", POSITIVE),
+        ),
+    ),
+    Table(
+        "cost_history",
+        "Past transport costs. A factor uses the rows that name it, or else those that name no factor, which "
+        "are allowed only if all cost factors have the same target.",
+        (
+            _DATE,
+            Column("expected", "number", "The cost forecast.", range=POSITIVE),
+            Column("actual", "number", "The cost paid."),
+            Column("factor", "text", "A cost factor.", False, "all cost factors", references=("factors",)),
+        ),
+    ),
+    Table(
+        "scenarios",
+        "Variants of the case. Any setting may be a further column, in which a blank cell keeps the base "
+        "value. The scenario base always exists.",
+        (
+            _name("scenario", "The name of the scenario, which also names its folder."),
+            Column("study", "text", "A group of scenarios to compare.", required=False, blank="no study"),
+            *(
+                Column(name, "text", setting.note, required=False, blank="the base value")
+                for name, setting in SETTINGS.items()
+            ),
+        ),
+        key=("scenario",),
+    ),
+)
+
+TABLES: dict[str, Table] = {table.name: table for table in _ALL}
