@@ -1,0 +1,1 @@
+"""Supplier risk from judgements in pairs, by the analytic hierarchy process."""
