@@ -1,0 +1,90 @@
+"""From a checked case to the arrays of one scenario."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pelln_pipeline.arrays import Floats, Ints
+from pelln_pipeline.case.case import Case
+from pelln_pipeline.problem.demand import build_demand, required_table
+from pelln_pipeline.problem.factors import cost_factors, cost_uncertainty, demand_factors
+from pelln_pipeline.problem.margin_notices import margin_notices
+from pelln_pipeline.problem.network import build_lanes, build_places
+from pelln_pipeline.problem.network_notices import network_notices
+from pelln_pipeline.problem.problem import Fleet, Places, Problem
+from pelln_pipeline.problem.roads import build_roads
+from pelln_pipeline.problem.supply import build_donations, build_offers
+from pelln_pipeline.risk.suppliers import RiskAssessment
+from pelln_pipeline.uncertainty.intervals import HistoryStatistics
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A problem, and how its uncertain figures came about."""
+
+    problem: Problem
+    intervals: pd.DataFrame  # target, site, item, factor, source, observations, mean_low, mean_high, sigma
+    required: pd.DataFrame  # site, item, period, nominal, margin (a share of the nominal), required
+    demand_shares: Floats  # [factor], sorted by name
+    demand_mean_low: Floats  # [site, item, factor]
+    demand_mean_high: Floats  # [site, item, factor]
+    notices: tuple[str, ...]  # those of the case and of its risks too
+
+
+def build_problem(case: Case, risk: RiskAssessment, statistics: HistoryStatistics) -> Prepared:
+    """`risk` must be free of faults."""
+    settings = case.settings
+    of_demand, of_cost = demand_factors(case, statistics), cost_factors(case, statistics)
+    demand = build_demand(case, of_demand)
+    warehouses, centres = build_places(case, "warehouses"), build_places(case, "centres")
+    problem = Problem(
+        periods=settings.periods,
+        items=case.names("items"),
+        weight_kg=case.column("items", "weight_kg"),
+        sites=case.names("sites"),
+        nominal=demand.nominal,
+        required=demand.required,
+        warehouses=warehouses,
+        centres=centres,
+        opening_cost=case.column("centres", "opening_cost", 0),
+        max_centres=settings.max_centres,
+        offers=build_offers(case, risk),
+        donations=build_donations(case),
+        supply_lanes=build_lanes(case, "supply", "warehouses"),
+        transfer_lanes=build_lanes(case, "warehouses", "centres"),
+        roads=build_roads(case),
+        fleet=Fleet(
+            settings.vehicle_capacity_kg,
+            settings.vehicle_cost_per_km,
+            settings.vehicles,
+            settings.split_deliveries,
+        ),
+        budget=np.inf if settings.budget is None else settings.budget,
+        cost_uncertainty=cost_uncertainty(of_cost, settings),
+        leftover_limit=_leftover_limit(demand.required, warehouses, centres, settings.max_leftover),
+        currency=settings.currency,
+    )
+    return Prepared(
+        problem,
+        intervals=pd.concat([of_demand.intervals, of_cost.intervals], ignore_index=True),
+        required=required_table(case, demand),
+        demand_shares=of_demand.shares,
+        demand_mean_low=demand.mean_low,
+        demand_mean_high=demand.mean_high,
+        notices=(
+            *case.notices,
+            *risk.notices,
+            *margin_notices(case, statistics, of_demand, of_cost),
+            *network_notices(case, problem),
+        ),
+    )
+
+
+def _leftover_limit(required: Ints, warehouses: Places, centres: Places, share: float | None) -> Floats:
+    """max(0, initial - required) + max_leftover * required, for each item over the whole case."""
+    needed = required.sum(axis=(0, 2))
+    if share is None:
+        return np.full(len(needed), np.inf)
+    initial = warehouses.initial.sum(axis=0) + centres.initial.sum(axis=0)
+    return np.asarray(np.maximum(initial - needed, 0) + share * needed)

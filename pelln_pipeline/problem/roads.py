@@ -1,0 +1,71 @@
+"""Driving minutes and km between every two stops."""
+
+import numpy as np
+
+from pelln_pipeline.arrays import Floats, Ints
+from pelln_pipeline.case.case import Case
+from pelln_pipeline.case.grid import spread, winning_rows
+from pelln_pipeline.problem.problem import Roads
+
+EARTH_RADIUS_KM = 6371.0
+# Small enough that km only decide between equally fast paths, large enough to outlast rounding.
+_MINUTES_PER_KM_IN_A_TIE = 1e-8
+
+
+def build_roads(case: Case) -> Roads:
+    return _from_coordinates(case) if case.tables["roads"].empty else _from_table(case)
+
+
+def _from_coordinates(case: Case) -> Roads:
+    latitude, longitude = (
+        np.radians(np.concatenate([case.column("centres", name), case.column("sites", name)]))
+        for name in ("latitude", "longitude")
+    )
+    north, east = (np.sin(np.subtract.outer(angle, angle) / 2) ** 2 for angle in (latitude, longitude))
+    haversine = north + np.outer(np.cos(latitude), np.cos(latitude)) * east
+    km = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))) * case.settings.detour_factor
+    return Roads(km / case.settings.speed_kmh * 60, km)
+
+
+def _from_table(case: Case) -> Roads:
+    stops = case.names("centres") + case.names("sites")
+    places = stops + case.names("warehouses")
+    rows = case.tables["roads"]
+    listed = winning_rows(rows, {"origin": places, "destination": places})
+    listed = np.where(listed >= 0, listed, listed.T)
+    minutes = spread(rows["minutes"], listed, np.inf, np.inf)
+    km = spread(rows["km"].fillna(rows["minutes"] * case.settings.speed_kmh / 60), listed, 0, 0)
+    np.fill_diagonal(minutes, 0)
+    np.fill_diagonal(km, 0)
+
+    wanted = slice(len(stops))
+    origins = np.flatnonzero(np.isinf(minutes[wanted, wanted]).any(axis=1))
+    if len(origins):
+        path_minutes, path_km = _fastest_paths(minutes, km, origins)
+        unlisted = np.isinf(minutes[origins])
+        minutes[origins] = np.where(unlisted, path_minutes, minutes[origins])
+        km[origins] = np.where(unlisted, path_km, km[origins])
+    return Roads(minutes[wanted, wanted].copy(), km[wanted, wanted].copy())
+
+
+def _fastest_paths(minutes: Floats, km: Floats, origins: Ints) -> tuple[Floats, Floats]:
+    """Minutes and km, [origin, place]."""
+    # Imported here because it is slow to load and many cases never need it.
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    # A sparse graph keeps a road of zero minutes, which a dense one would read as no road.
+    roads = np.nonzero(np.isfinite(minutes))
+    graph = csr_array((minutes[roads] + _MINUTES_PER_KM_IN_A_TIE * km[roads], roads), shape=minutes.shape)
+    reach, before = dijkstra(graph, indices=origins, return_predecessors=True)
+
+    places = np.arange(len(minutes))
+    before = np.where(before < 0, places, before)
+    totals = np.array([minutes[before, places], km[before, places]]).reshape(2, -1)
+    back = (before + len(places) * np.arange(len(origins))[:, None]).ravel()
+    # Each round doubles the stretch of path that a total covers, until all reach back to their origin.
+    while not np.array_equal(further := back[back], back):
+        totals += totals[:, back]
+        back = further
+    path_minutes, path_km = totals.round(9).reshape(2, *reach.shape)
+    return np.where(np.isfinite(reach), path_minutes, np.inf), path_km

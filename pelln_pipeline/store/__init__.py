@@ -1,0 +1,1 @@
+"""The warehouse, the cache and atomic writes."""

@@ -1,0 +1,27 @@
+"""Reducing the histories, however long, to a few statistics."""
+
+import pandas as pd
+
+from pelln_pipeline.case.case import Case
+from pelln_pipeline.case.demand import nominal_demand
+from pelln_pipeline.store.duck import connect, query
+from pelln_pipeline.uncertainty.intervals import HistoryStatistics
+
+
+def history_statistics(case: Case) -> HistoryStatistics:
+    """Of the settings only `periods` matters, and only where a row of demand history has no `expected`."""
+    pairs = pd.MultiIndex.from_product([case.names("sites"), case.names("items")], names=["site", "item"])
+    nominal = pairs.to_frame(index=False).assign(nominal=nominal_demand(case).mean(axis=2).ravel())
+    with connect() as connection:
+        connection.register("mean_nominal", nominal)
+        for table in ("demand_history", "cost_history", "factors"):
+            connection.register(table, case.tables[table])
+        for view in ("demand_history_deviations", "cost_history_deviations"):
+            connection.execute(f"CREATE TEMP VIEW {view} AS {query(view)}")
+        rows = connection.execute(query("history_statistics")).df()
+    rows = rows.astype(dict.fromkeys(("level", "site", "item", "factor"), "str"))
+
+    def level(name: str, *key: str) -> pd.DataFrame:
+        return rows.loc[rows["level"] == name, [*key, *HistoryStatistics.COLUMNS]].reset_index(drop=True)
+
+    return HistoryStatistics(level("site", "site", "item"), level("item", "item"), level("factor", "factor"))
