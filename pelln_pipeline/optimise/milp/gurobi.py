@@ -1,0 +1,100 @@
+"""Solve a program with Gurobi."""
+
+import math
+import threading
+from typing import Any
+
+import numpy as np
+
+from pelln_pipeline.optimise.milp.program import Program
+from pelln_pipeline.optimise.milp.request import Answer, Request
+
+_SIZE_LIMIT_EXCEEDED = 10010
+# An environment must stay on one thread.
+_local = threading.local()
+
+
+class Unavailable(Exception):
+    """Gurobi cannot solve this program here. The message completes "Gurobi cannot be used: ..."."""
+
+    def __init__(self, reason: str, *, only_size: bool = False) -> None:
+        super().__init__(reason)
+        self.only_size = only_size
+
+
+def solve(program: Program, request: Request) -> Answer:
+    try:
+        import gurobipy
+    except ImportError as error:
+        raise Unavailable("gurobipy is not installed") from error
+    try:
+        if not hasattr(_local, "environment"):
+            _local.environment = gurobipy.Env(params={"OutputFlag": 0})
+        with gurobipy.Model(env=_local.environment) as model:
+            return _solve(model, gurobipy.GRB, program, request)
+    except gurobipy.GurobiError as error:
+        if error.errno == _SIZE_LIMIT_EXCEEDED:
+            rows, columns = program.matrix.shape
+            size = f"{columns:,} variables and {rows:,} constraints"
+            raise Unavailable(f"its licence is too small for a model of {size}", only_size=True) from error
+        raise Unavailable(f"its licence is missing, expired or refused ({error})") from error
+
+
+def _solve(model: Any, grb: Any, program: Program, request: Request) -> Answer:
+    mixed = bool(program.integer.any())
+    kinds = np.where(program.integer, grb.INTEGER, grb.CONTINUOUS)
+    x = model.addMVar(len(program.cost), program.lower, program.upper, program.cost, kinds)
+    equal = program.row_lower == program.row_upper
+    senses = {
+        "=": (equal, program.row_upper),
+        "<": (~equal & np.isfinite(program.row_upper), program.row_upper),
+        ">": (~equal & np.isfinite(program.row_lower), program.row_lower),
+    }
+    blocks = [
+        (rows, model.addMConstr(program.matrix[np.flatnonzero(rows)], x, sense, side[rows]))
+        for sense, (rows, side) in senses.items()
+        if rows.any()
+    ]
+    for name, value in _parameters(request, mixed).items():
+        model.setParam(name, value)
+    if mixed and request.start is not None:
+        x.Start = np.where(np.isnan(request.start), grb.UNDEFINED, request.start)
+
+    def listen(_: Any, where: int) -> None:
+        if where == grb.Callback.MIPSOL and request.on_solution:
+            request.on_solution(np.array(model.cbGetSolution(x)))
+        elif where == grb.Callback.MIP and request.on_bound:
+            request.on_bound(min(model.cbGet(grb.Callback.MIP_OBJBND), request.cutoff))
+        if request.should_stop and request.should_stop():
+            model.terminate()
+
+    model.optimize(listen if request.on_solution or request.on_bound or request.should_stop else None)
+    if model.Status in (grb.INFEASIBLE, grb.INF_OR_UNBD, grb.CUTOFF):
+        return Answer(True, None, request.cutoff if mixed else math.inf)
+    finished = model.Status == grb.OPTIMAL
+    solution = np.array(x.X) if model.SolCount else None
+    if mixed:
+        sound = finished or model.Status in (grb.TIME_LIMIT, grb.INTERRUPTED, grb.NODE_LIMIT)
+        return Answer(finished, solution, min(model.ObjBound, request.cutoff) if sound else -math.inf)
+    if not finished:
+        return Answer(False, None, -math.inf)
+    duals = np.zeros(len(equal))
+    for rows, block in blocks:
+        duals[rows] += block.Pi
+    return Answer(True, solution, model.ObjVal, np.array(x.RC), duals)
+
+
+def _parameters(request: Request, mixed: bool) -> dict[str, float]:
+    parameters = {
+        "Threads": 1,
+        "TimeLimit": max(request.seconds, 1e-3),
+        "Seed": request.seed % 2_000_000_000,
+        "MIPGapAbs": request.absolute_gap,
+        "MIPGap": request.relative_gap,
+        "IntFeasTol": 1e-9 if request.strict else 1e-6,
+    }
+    if mixed:
+        parameters["Cutoff"] = request.cutoff
+    if request.nodes is not None:
+        parameters["NodeLimit"] = request.nodes
+    return parameters

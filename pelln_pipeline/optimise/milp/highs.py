@@ -1,0 +1,104 @@
+"""Solve a program with HiGHS."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from pelln_pipeline.optimise.milp.program import Program
+from pelln_pipeline.optimise.milp.request import Answer, Request
+
+_STATUS = highspy.HighsModelStatus
+_HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+
+
+def load(program: Program) -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    matrix = program.matrix
+    highs.passModel(
+        len(program.cost),
+        matrix.shape[0],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        program.integer.astype(np.int32),
+    )
+    return highs
+
+
+def solve(program: Program, request: Request) -> Answer:
+    highs = load(program)
+    mixed = bool(program.integer.any())
+    for name, value in _options(request, mixed).items():
+        highs.setOptionValue(name, value)
+    if mixed and request.start is not None:
+        known = np.flatnonzero(~np.isnan(request.start))
+        highs.setSolution(len(known), known.astype(np.int32), request.start[known])
+    _listen(highs, request, mixed)
+    highs.run()
+
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+        return Answer(True, None, request.cutoff if mixed else math.inf)
+    finished = status == _STATUS.kOptimal
+    found = highs.getSolution()
+    feasible = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    solution = np.array(found.col_value) if feasible or finished else None
+    if mixed:
+        sound = finished or status in (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit)
+        if solution is not None and program.cost @ solution > request.cutoff:
+            solution = None
+        return Answer(finished, solution, min(info.mip_dual_bound, request.cutoff) if sound else -math.inf)
+    if not finished:
+        return Answer(False, None, -math.inf)
+    return Answer(
+        True, solution, info.objective_function_value, np.array(found.col_dual), np.array(found.row_dual)
+    )
+
+
+def _options(request: Request, mixed: bool) -> dict[str, Any]:
+    options: dict[str, Any] = {
+        "threads": 1,
+        "time_limit": max(request.seconds, 1e-3),
+        "random_seed": request.seed % 2**31,
+        "mip_abs_gap": request.absolute_gap,
+        "mip_rel_gap": request.relative_gap,
+    }
+    if mixed:
+        options["objective_bound"] = request.cutoff
+    if request.nodes is not None:
+        options["mip_max_nodes"] = request.nodes
+    if request.strict:
+        options["mip_feasibility_tolerance"] = 1e-9
+    if not request.heuristics:
+        options["mip_heuristic_effort"] = 0.0
+        options.update({f"mip_heuristic_run_{name}": False for name in _HEURISTICS})
+    return options
+
+
+def _listen(highs: highspy.Highs, request: Request, mixed: bool) -> None:
+    def improved(event: Any) -> None:
+        if request.on_solution:
+            request.on_solution(np.array(event.data_out.mip_solution))
+
+    def polled(event: Any) -> None:
+        if request.on_bound and mixed:
+            request.on_bound(min(event.data_out.mip_dual_bound, request.cutoff))
+        if request.should_stop and request.should_stop():
+            event.interrupt()
+
+    if mixed and request.on_solution:
+        highs.cbMipImprovingSolution.subscribe(improved)
+    if mixed and (request.on_bound or request.should_stop):
+        highs.cbMipInterrupt.subscribe(polled)

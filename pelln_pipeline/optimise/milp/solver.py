@@ -1,0 +1,38 @@
+"""Choose between Gurobi and HiGHS, program by program."""
+
+import math
+
+from pelln_pipeline.errors import PellnError
+from pelln_pipeline.optimise.milp import gurobi, highs
+from pelln_pipeline.optimise.milp.program import Program
+from pelln_pipeline.optimise.milp.request import Answer, Request
+from pelln_pipeline.optimise.options import SolverName
+
+
+class Solver:
+    """Serves one solve, and remembers what the Gurobi licence has refused during it."""
+
+    def __init__(self, choice: SolverName) -> None:
+        self._choice = choice
+        self._refused_size = 0.0 if choice == "highs" else math.inf
+        self.notice: str | None = None
+
+    @property
+    def name(self) -> str:
+        """`gurobi` if it solved every program."""
+        return "gurobi" if math.isinf(self._refused_size) else "highs"
+
+    def solve(self, program: Program, request: Request) -> Answer:
+        size = max(program.matrix.shape)
+        if size < self._refused_size:
+            try:
+                return gurobi.solve(program, request)
+            except gurobi.Unavailable as refusal:
+                if self._choice == "gurobi":
+                    raise PellnError(
+                        f"Gurobi cannot be used: {refusal}. Set solver to auto or highs, "
+                        "or install a full Gurobi licence."
+                    ) from None
+                self._refused_size = size if refusal.only_size else 0
+                self.notice = self.notice or f"Solved with HiGHS. Gurobi cannot be used: {refusal}."
+        return highs.solve(program, request)

@@ -1,0 +1,50 @@
+"""Routing as set partitioning: each site belongs to one chosen cluster. The axis `k` is the cluster."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pelln_pipeline.arrays import Floats
+from pelln_pipeline.optimise.milp.expression import Expression, Terms
+from pelln_pipeline.optimise.milp.program import Builder
+from pelln_pipeline.optimise.model.assignment import add_assignment
+from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.routing.clusters import Cluster
+from pelln_pipeline.optimise.routing.tour import Tour
+from pelln_pipeline.problem.problem import Problem
+
+
+class ClusterChoice:
+    def __init__(self, clusters: Sequence[Cluster], builder: Builder, problem: Problem, network: Network):
+        self._problem, self._clusters = problem, clusters
+        self.chosen = chosen = builder.binaries("chosen", "k", np.ones(len(clusters)))
+        period = np.array([cluster.period for cluster in clusters], dtype=int)
+        centre = np.array([cluster.centre for cluster in clusters], dtype=int)
+        km = np.array([cluster.km for cluster in clusters])
+        self.minutes = chosen.times([cluster.minutes for cluster in clusters], "k").sum("k")
+        self.km = chosen.times(km, "k").sum("k")
+        self.most_km = float(km.max(initial=0) * problem.required.any(axis=1).sum())
+
+        owner = np.repeat(np.arange(len(clusters)), [len(cluster.sites) for cluster in clusters])
+        site = np.array([site for cluster in clusters for site in cluster.sites], dtype=int)
+        at = {"n": site, "c": centre[owner], "t": period[owner]}
+        possible = np.zeros((len(problem.sites), len(problem.centres.names), problem.periods), dtype=bool)
+        possible[tuple(at.values())] = True
+        self._serves = add_assignment(builder, problem, network, possible)
+        covered = Expression((Terms(np.ones(len(site)), chosen.columns[owner], at),))
+        builder.require("in_one_cluster", "nct", possible, covered - self._serves, equal=0)
+        if problem.fleet.vehicles is not None:
+            trucks = np.array([cluster.trucks for cluster in clusters], dtype=float)
+            trips = Expression((Terms(trucks, chosen.columns, {"t": period}),))
+            builder.require("fleet", "t", np.ones(problem.periods), trips, at_most=problem.fleet.vehicles)
+
+    def tours(self, solution: Floats) -> list[Tour] | None:
+        serves = self._serves.value(solution) > 0.5
+        tours: list[Tour] = []
+        for number in np.flatnonzero(self.chosen.value(solution) > 0.5):
+            cluster = self._clusters[number]
+            found = cluster.tours(self._problem, serves[:, cluster.centre, cluster.period])
+            if found is None:
+                return None
+            tours += found
+        return tours

@@ -1,0 +1,122 @@
+"""Rule 6: the guaranteed cost, and the budget that caps it."""
+
+import itertools
+import math
+
+import numpy as np
+
+from pelln_pipeline.arrays import Floats
+from pelln_pipeline.optimise.milp.expression import Expression
+from pelln_pipeline.optimise.milp.program import Builder
+from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.problem.problem import LEGS, Problem
+
+# Money is counted in units that put a plan's cost near this figure, where solver tolerances are harmless.
+_SCALED_COST = 1e5
+
+
+class Cost:
+    """The cost of a plan in units of `unit`. It never overstates; `tighten` makes it exact at a solution."""
+
+    def __init__(self, builder: Builder, problem: Problem, network: Network, km: Expression, most_km: float):
+        self._builder, self._uncertainty = builder, problem.cost_uncertainty
+        self.unit = money_unit(problem)
+        most_spend = np.array(
+            [
+                np.einsum("swit,swi->", network.limits.purchase, problem.supply_lanes.unit_cost),
+                np.einsum("wcit,wci->", network.limits.transfer, problem.transfer_lanes.unit_cost),
+                most_km * problem.fleet.cost_per_km,
+            ]
+        )
+        legs = (
+            network.purchases.times(problem.supply_lanes.unit_cost, "swi"),
+            network.transfers.times(problem.transfer_lanes.unit_cost, "wci"),
+            km * problem.fleet.cost_per_km,
+        )
+        certain = (
+            network.opened.times(problem.opening_cost, "c")
+            + network.purchases.times(problem.offers.price, "sit")
+            + network.warehouse_stock.times(problem.warehouses.holding_cost, "wi")
+            + network.centre_stock.times(problem.centres.holding_cost, "ci")
+        )
+        self._legs = [leg.sum("swcit") * (1 / self.unit) for leg in legs]
+        self._margin: Expression | None = None
+        rates = self._first_rates(problem)
+        if len(rates) == 1:
+            transport = self._priced(1 + rates[0])
+        else:
+            self._spend = builder.add("spend", "l", np.inf, where=np.ones(len(LEGS)))
+            for leg, spend in zip(np.eye(len(LEGS)), self._legs, strict=True):
+                builder.require("spend", "", True, self._spend.times(leg, "l") - spend, equal=0)
+            self._margin = builder.add("margin", "", np.inf, -np.inf)
+            if self._uncertainty.factors.method == "saa":
+                self._cover_draws(self._margin, rates, np.minimum(most_spend, problem.budget / _floor(rates)))
+            else:
+                self._cut(self._margin, rates)
+            transport = self._spend + self._margin
+        self.guaranteed = certain * (1 / self.unit) + transport
+
+    def tighten(self, solution: Floats) -> bool:
+        """Add the cut of the `z` that is worst for this solution, unless the model already knew its margin."""
+        if self._margin is None or self._uncertainty.factors.method == "saa":
+            return False
+        spend = np.maximum(self._spend.value(solution), 0)
+        rates = self._uncertainty.worst_rates(spend)
+        if rates @ spend <= (self._cuts @ spend).max() + 1e-12 * _SCALED_COST:
+            return False
+        self._cut(self._margin, rates[None, :], self._cuts)
+        return True
+
+    def _priced(self, rates: Floats) -> Expression:
+        return sum((leg * rate for leg, rate in zip(self._legs, rates, strict=True)), Expression(()))
+
+    def _first_rates(self, problem: Problem) -> Floats:
+        """Rows of margin per unit of spend. One row means that the margin is linear."""
+        uncertainty = self._uncertainty
+        if len(np.unique(uncertainty.shares[uncertainty.shares.any(axis=1)] > 0, axis=0)) <= 1:
+            return uncertainty.worst_rates(np.ones(len(LEGS)))[None, :]
+        if uncertainty.factors.method == "saa":
+            return np.asarray(uncertainty.factors.draws @ uncertainty.shares)
+        mixes = [np.array(mix, dtype=float) for mix in itertools.product((0, 1, 3, 9), repeat=len(LEGS))]
+        return np.unique([uncertainty.worst_rates(mix) for mix in mixes if mix.any()], axis=0)
+
+    def _cut(self, margin: Expression, rates: Floats, earlier: Floats | None = None) -> None:
+        """(30), (34): the margin covers `rates . spend` for every `z` of the set."""
+        self._cuts = rates if earlier is None else np.vstack([earlier, rates])
+        self._builder.require(
+            "cost_margin", "z", np.ones(len(rates)), margin - self._spend.times(rates, "zl"), at_least=0
+        )
+
+    def _cover_draws(self, margin: Expression, rates: Floats, most_spend: Floats) -> None:
+        """The margin covers all draws but the few that may fail."""
+        allowed = self._uncertainty.factors.allowed_failures
+        # A draw that more than `allowed` others exceed on every leg is covered whenever one of those is.
+        rates = rates[
+            [
+                np.all(rates >= draw, axis=1).sum() - np.all(rates == draw, axis=1).sum() <= allowed
+                for draw in rates
+            ]
+        ]
+        fails = self._builder.binaries("draw_fails", "z", np.ones(len(rates)))
+        excuse = (rates - rates.min(axis=0)) @ most_spend / self.unit
+        uncovered = self._spend.times(rates, "zl") - margin - fails.times(excuse, "z")
+        self._builder.require("cost_margin", "z", np.ones(len(rates)), uncovered, at_most=0)
+        self._builder.require("failing_draws", "", True, fails, at_most=allowed)
+
+
+def money_unit(problem: Problem) -> float:
+    """A power of ten such that a plan costs about `_SCALED_COST` of them."""
+    dearest = (
+        problem.offers.price.max(axis=(0, 2), initial=0)
+        + problem.supply_lanes.unit_cost.max(axis=(0, 1), initial=0)
+        + problem.transfer_lanes.unit_cost.max(axis=(0, 1), initial=0)
+        + problem.warehouses.holding_cost.max(axis=0, initial=0)
+    )
+    driving = problem.roads.km.max(initial=0) * problem.fleet.cost_per_km * len(problem.sites)
+    rough = dearest @ problem.required.sum(axis=(0, 2)) + problem.opening_cost.max(initial=0) + driving
+    return float(10.0 ** round(math.log10(rough / _SCALED_COST))) if rough > 0 else 1.0
+
+
+def _floor(rates: Floats) -> float:
+    """The least that a unit of spend can add to the guaranteed cost."""
+    return max(1 + float(rates.min()), 1e-12)

@@ -1,0 +1,200 @@
+"""Every cluster of sites worth serving together, as columns for the model to choose among."""
+
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pelln_pipeline.arrays import Bools, Floats, Ints
+from pelln_pipeline.optimise.routing.cluster_table import ClusterTable, Lengths, divisions, relax
+from pelln_pipeline.optimise.routing.loads import pack, usable_capacity
+from pelln_pipeline.optimise.routing.tour import Tour, length, like_periods
+from pelln_pipeline.problem.problem import Problem
+
+# Lengths are tabulated as whole multiples of this, so that sums are exact and equal lengths tie.
+_TICK = 1e-9
+_MOST_STEPS = 1.3e8
+
+
+@dataclass(frozen=True, eq=False)
+class Cluster(ABC):
+    """Trips from one centre that bring some sites all they require in a period."""
+
+    period: int
+    centre: int
+    sites: tuple[int, ...]
+    minutes: float
+    km: float
+    trucks: int
+
+    @abstractmethod
+    def tours(self, problem: Problem, served: Bools) -> list[Tour] | None:
+        """The trips, given all the sites that the centre serves. None if whole units do not fit them."""
+
+
+def can_tabulate(problem: Problem) -> bool:
+    needy = problem.required.any(axis=1).sum(axis=0)
+    steps = sum(3.0 ** min(needy[periods[0]], 99) * needy[periods[0]] for periods in like_periods(problem))
+    return bool(steps * len(problem.centres.names) <= _MOST_STEPS)
+
+
+def clusters(problem: Problem, grain: float, *, relaxed: bool) -> list[Cluster]:
+    """With `relaxed`, any valid routing is matched or beaten in minutes, km and trucks by some of the columns.
+
+    They may then understate: a leg takes the best way through other sites, and the least km of a cluster is
+    offered at `grain` minutes more than its fastest trips. Without it, each column can be driven as it says.
+    """
+    found: list[Cluster] = []
+    for periods in like_periods(problem):
+        first = list(_period_clusters(problem, periods[0], grain, relaxed))
+        found += [replace(cluster, period=period) for period in periods for cluster in first]
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class _Measure:
+    """A table under one order of minutes and km, with the stops that each of its legs passes."""
+
+    table: ClusterTable
+    sites: Ints
+    next_stop: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class _Tabulated(Cluster):
+    measure: _Measure
+    mask: int
+
+    def tours(self, problem: Problem, served: Bools) -> list[Tour] | None:
+        sites = self.measure.sites
+        routes = [
+            self._with_shortcuts(route, served[sites])
+            for route in self.measure.table.routes(self.mask, self.centre)
+        ]
+        named = [[int(sites[stop]) for stop in route] for route in routes]
+        loads = pack(
+            problem, self.period, [[site for site in route if site in self.sites] for route in named]
+        )
+        if loads is None:
+            return None
+        tours = []
+        for route, load in zip(named, loads, strict=True):
+            padded = np.zeros((len(route), len(problem.items)), dtype=np.int64)
+            padded[[site in self.sites for site in route]] = load
+            tours.append(Tour(self.period, self.centre, tuple(route), padded))
+        return [tour for tour in tours if tour.loads.any()]
+
+    def _with_shortcuts(self, route: list[int], served: Bools) -> list[int]:
+        """Pass through other sites where that is shorter, if the centre serves them and the trip does not."""
+        next_stop = self.measure.next_stop
+        centres = len(next_stop) - len(served)
+        stops = [self.centre, *(centres + site for site in route), self.centre]
+        driven = [self.centre]
+        for start, end in itertools.pairwise(stops):
+            passed = []
+            while (start := int(next_stop[start, end])) != end:
+                passed.append(start)
+            if all(served[stop - centres] and stop not in stops and stop not in driven for stop in passed):
+                driven += passed
+            driven.append(end)
+        return [stop - centres for stop in driven[1:-1]]
+
+
+def _period_clusters(problem: Problem, period: int, grain: float, relaxed: bool) -> Iterator[Cluster]:
+    sites = np.flatnonzero(problem.required[:, :, period].any(axis=1))
+    if not len(sites):
+        return
+    centres = len(problem.centres.names)
+    stops = np.ix_(*[np.concatenate([np.arange(centres), centres + sites])] * 2)
+    minutes = np.rint(problem.roads.minutes[stops] / _TICK)
+    km = np.where(np.isinf(minutes), np.inf, np.rint(problem.roads.km[stops] / _TICK))
+    fastest = _measure(problem, period, sites, minutes, km, relaxed)
+    options = [(fastest, fastest.table.length)]
+    if problem.fleet.cost_per_km > 0 and not _proportional(minutes, km):
+        shortest = _measure(problem, period, sites, km, minutes, relaxed)
+        slower = fastest.table.length.real + grain / _TICK if relaxed else shortest.table.length.imag
+        saves = shortest.table.length.real < fastest.table.length.imag
+        options.append((shortest, np.where(saves, _lengths(slower, shortest.table.length.real), np.inf)))
+
+    table = fastest.table
+    rivals = _best_divisions(table, [lengths for _, lengths in options], problem)
+    room = table.members @ problem.required[sites, :, period].sum(axis=1) - 1e-9
+    for measure, lengths in options:
+        keep = np.isfinite(lengths) & (room[:, None] <= problem.centres.capacity[:, period])
+        for rival in rivals:
+            keep &= (lengths.real < rival.real) | (
+                (lengths.imag < rival.imag) & (problem.fleet.cost_per_km > 0)
+            )
+        for mask, centre in np.argwhere(keep).tolist():
+            members = tuple(sites[table.members[mask]].tolist())
+            size = lengths[mask, centre] * _TICK
+            size_minutes, size_km = round(size.real, 9), round(size.imag, 9)
+            yield _Tabulated(
+                period, centre, members, size_minutes, size_km, int(table.trucks[mask]), measure, mask
+            )
+
+
+def _lengths(first: Floats, second: Floats) -> Lengths:
+    lengths = first.astype(complex)
+    lengths.imag = np.where(np.isinf(first), 0, second)
+    return lengths
+
+
+def _proportional(minutes: Floats, km: Floats) -> bool:
+    road = np.isfinite(minutes)
+    speed = km[road].sum() / max(minutes[road].sum(), 1)
+    return bool(np.allclose(km[road], speed * minutes[road], rtol=1e-9, atol=2 + speed))
+
+
+def _measure(
+    problem: Problem, period: int, sites: Ints, first: Floats, second: Floats, relaxed: bool
+) -> _Measure:
+    legs = _lengths(first, second)
+    next_stop = np.tile(np.arange(len(legs)), (len(legs), 1))
+    if relaxed and problem.fleet.split_deliveries:
+        for via in range(len(legs) - len(sites), len(legs)):
+            through = legs[:, [via]] + legs[[via]]
+            next_stop = np.where(through < legs, next_stop[:, [via]], next_stop)
+            legs = np.minimum(legs, through)
+    truckloads = problem.required_kg[sites, period] / usable_capacity(problem)
+    return _Measure(ClusterTable(legs, truckloads, problem.fleet.split_deliveries), sites, next_stop)
+
+
+def _best_divisions(table: ClusterTable, options: list[Lengths], problem: Problem) -> list[Lengths]:
+    """[sites, centre]: the fastest, and the shortest, way to serve the sites as two or more clusters."""
+
+    def swapped(lengths: Lengths) -> Lengths:
+        return _lengths(np.where(np.isinf(lengths.real), np.inf, lengths.imag), lengths.real)
+
+    def divided(whole_cluster: Lengths) -> Lengths:
+        best, apart = whole_cluster.copy(), np.full_like(whole_cluster, np.inf)
+        for whole, part in divisions(table.members.shape[1])[2:]:
+            rest = whole ^ part
+            pairs = (part > 0) & (part < rest)
+            if problem.fleet.vehicles is not None:
+                pairs &= table.trucks[part] + table.trucks[rest] == table.trucks[whole]
+            relax(apart, whole[pairs], best, part[pairs], best, rest[pairs])
+            best = np.minimum(best, apart)
+        return apart
+
+    found = [divided(options[0])]
+    if len(options) > 1:
+        found.append(swapped(divided(np.minimum(*map(swapped, options)))))
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Driven(Cluster):
+    """A cluster whose trips are already known."""
+
+    known: tuple[Tour, ...]
+
+    @classmethod
+    def of(cls, problem: Problem, tours: list[Tour]) -> "Driven":
+        sites = tuple(sorted({site for tour in tours for site in tour.sites}))
+        return cls(tours[0].period, tours[0].centre, sites, *length(problem, tours), len(tours), tuple(tours))
+
+    def tours(self, problem: Problem, served: Bools) -> list[Tour] | None:
+        return [replace(tour, period=self.period) for tour in self.known]

@@ -1,0 +1,1 @@
+"""The searches that find plans and prove bounds, and the state that they share."""

@@ -1,0 +1,87 @@
+"""Branch and bound on a model that is exact or a relaxation: first the minutes, then the cost."""
+
+import math
+
+from pelln_pipeline.arrays import Floats
+from pelln_pipeline.optimise.milp.request import Request
+from pelln_pipeline.optimise.model.model import Model
+from pelln_pipeline.optimise.routing.tour import length
+from pelln_pipeline.optimise.search.state import Search
+
+# In the model's money units, of which a plan costs about 1e5.
+_COST_TOLERANCE = 1e-5
+
+
+def least_minutes(search: Search, model: Model, seconds: float = math.inf, *, proves: bool = True) -> None:
+    """Return when the minutes are settled, time is up, or the model's best solution cannot be driven.
+
+    Without `proves` the model is a restriction, and its bound says nothing about the case.
+    """
+    until = search.elapsed + seconds
+    care = 0  # 1 asks for whole transfers, 2 for the tightest tolerance as well
+    while care <= 2 and not search.over:
+        request = Request(
+            seconds=until - search.elapsed,
+            cutoff=search.cutoff,
+            absolute_gap=search.tolerance,
+            strict=care == 2,
+            on_solution=search.offer_later(model),
+            on_bound=search.raise_bound if proves else None,
+        )
+        answer = search.run(model.program(model.minutes, whole_units=care > 0), request)
+        if proves:
+            search.raise_bound(answer.bound)
+        if answer.solution is None:
+            return
+        search.offer_solution(model, answer.solution)
+        if not answer.finished or search.cutoff <= answer.bound:
+            return
+        if not model.cost.tighten(answer.solution):
+            if not _drivable(model, answer.solution):
+                return
+            care += 1
+
+
+def least_cost(search: Search, model: Model, seconds: float = math.inf, *, proves: bool = True) -> None:
+    """Among the plans that take no more minutes than the best, find the cheapest."""
+    until = search.elapsed + seconds
+    strict = False
+    while search.best is not None and not search.cheapest:
+        figures = search.best.figures
+        if figures.guaranteed == 0:
+            search.cheapest = True
+            return
+        request = Request(
+            seconds=until - search.elapsed,
+            cutoff=figures.guaranteed / model.cost.unit - _COST_TOLERANCE,
+            strict=strict,
+            on_solution=search.offer_later(model),
+            should_stop=lambda: search.left <= 0 or search.cheapest,
+        )
+        most_minutes = figures.minutes + max(search.grain / 2, 1e-9 * max(figures.minutes, 1))
+        answer = search.run(
+            model.program(model.cost.guaranteed).capping(model.minutes, most_minutes), request
+        )
+        if answer.solution is not None:
+            search.offer_solution(model, answer.solution)
+        if search.best.figures.guaranteed / model.cost.unit <= answer.bound + 2 * _COST_TOLERANCE:
+            search.cheapest |= proves
+            return
+        if answer.solution is None or not answer.finished:
+            return
+        if not model.cost.tighten(answer.solution):
+            if strict or not _drivable(model, answer.solution):
+                return
+            strict = True
+
+
+def _drivable(model: Model, solution: Floats) -> bool:
+    """Whether real trips exist that are as short as the solution says."""
+    tours = model.routing.tours(solution)
+    if tours is None:
+        return False
+    minutes, km = length(model.problem, tours)
+    km_matter = model.problem.fleet.cost_per_km > 0
+    return minutes <= model.routing.minutes.total(solution) + 1e-3 and (
+        not km_matter or km <= model.routing.km.total(solution) + 1e-3
+    )

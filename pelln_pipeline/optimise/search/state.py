@@ -1,0 +1,131 @@
+"""What the searches of one solve share: the clock, the best plan and the best bound."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pelln_pipeline.arrays import Floats
+from pelln_pipeline.optimise.milp.program import Program
+from pelln_pipeline.optimise.milp.request import Answer, Request
+from pelln_pipeline.optimise.milp.solver import Solver
+from pelln_pipeline.optimise.model.model import Model
+from pelln_pipeline.optimise.options import Options, Progress
+from pelln_pipeline.optimise.routing.tour import Tour
+from pelln_pipeline.optimise.search.completion import Incumbent, complete
+from pelln_pipeline.problem.problem import Problem
+
+
+class Search:
+    def __init__(self, problem: Problem, options: Options, started: float) -> None:
+        self.problem, self.options = problem, options
+        self.solver = Solver(options.solver)
+        self.grain = minute_grain(problem)
+        self.best: Incumbent | None = None
+        self.bound = 0.0  # inf once it is proven that there is no plan
+        self.cheapest = False  # whether no plan of the best minutes costs less
+        self.history: list[Progress] = []
+        self.stop = threading.Event()
+        self.pending: dict[
+            int, Callable[[], object]
+        ] = {}  # by thread: its latest solution, for the main thread
+        self._started = started
+        self._completion_s = 0.0
+        self._lock = threading.Lock()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def left(self) -> float:
+        """Seconds of search, after setting aside what it takes to complete a last plan."""
+        limit = self.options.time_limit_s
+        return 0.0 if self.stop.is_set() else limit - self.elapsed - min(self._completion_s, limit / 4)
+
+    @property
+    def tolerance(self) -> float:
+        """Plans whose minutes differ by less than this count as equally fast."""
+        return max(self.grain * 0.99, 1e-7 * max(self.best.figures.minutes if self.best else 0, 10))
+
+    @property
+    def cutoff(self) -> float:
+        """The minutes below which a plan would be better than the best."""
+        return self.best.figures.minutes - self.tolerance if self.best else math.inf
+
+    @property
+    def proven(self) -> bool:
+        """Whether the best plan's minutes are the least, or there is no plan at all."""
+        return self.bound >= self.cutoff - 1e-9 if self.best else math.isinf(self.bound)
+
+    @property
+    def close_enough(self) -> bool:
+        best = self.best
+        return self.proven or (
+            best is not None and self.bound >= best.figures.minutes * (1 - self.options.gap)
+        )
+
+    @property
+    def over(self) -> bool:
+        """Whether the search for fewer minutes should end."""
+        return self.left <= 0 or self.close_enough
+
+    def progress(self) -> Progress:
+        minutes = self.best.figures.minutes if self.best else None
+        return Progress(self.elapsed, minutes, minutes if minutes is not None and self.proven else self.bound)
+
+    def run(self, program: Program, request: Request) -> Answer:
+        """Solve within the time that is left."""
+        seconds = min(request.seconds, self.left)
+        if seconds <= 0:
+            return Answer(False, None, -math.inf)
+        should_stop = request.should_stop or (lambda: self.over)
+        seed = self.options.seed + request.seed
+        return self.solver.solve(
+            program, replace(request, seconds=seconds, seed=seed, should_stop=should_stop)
+        )
+
+    def raise_bound(self, bound: float) -> None:
+        """Take a lower bound that holds for every valid plan."""
+        if self.grain and math.isfinite(bound):
+            bound = math.ceil((bound - 1e-7 * abs(bound)) / self.grain - 1e-3) * self.grain
+        with self._lock:
+            self.bound = max(self.bound, bound)
+
+    def offer(self, tours: Sequence[Tour], values: Mapping[str, Floats]) -> Incumbent | None:
+        """Complete and verify a plan, and keep it if it is the best so far."""
+        began = time.monotonic()
+        paper = self.options.formulation == "paper"
+        found = complete(self.problem, tours, values, self.solver.solve, paper=paper)
+        with self._lock:
+            self._completion_s = time.monotonic() - began
+            if found is not None and found.beats(self.best):
+                self.best = found
+                self.history.append(self.progress())
+        return found
+
+    def offer_solution(self, model: Model, solution: Floats) -> Incumbent | None:
+        self.pending.pop(threading.get_ident(), None)
+        tours = model.routing.tours(solution)
+        return None if tours is None else self.offer(tours, model.builder.values(solution))
+
+    def offer_later(self, model: Model) -> Callable[[Floats], None]:
+        """A solver callback, which leaves the completion to the main thread so that the solver carries on."""
+
+        def keep(solution: Floats) -> None:
+            self.pending[threading.get_ident()] = lambda: self.offer_solution(model, solution)
+
+        return keep
+
+
+def minute_grain(problem: Problem) -> float:
+    """The step of which every plan's minutes are a multiple, or 0 if it is finer than a thousandth."""
+    tables = (problem.supply_lanes.minutes, problem.transfer_lanes.minutes, problem.roads.minutes)
+    thousandths = np.concatenate([table[np.isfinite(table)] for table in tables]) * 1000
+    whole = np.rint(thousandths)
+    if not np.allclose(whole, thousandths, rtol=0, atol=1e-7):
+        return 0.0
+    return float(np.gcd.reduce(whole.astype(np.int64))) / 1000

@@ -1,0 +1,105 @@
+"""Solve one problem."""
+
+import contextlib
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+
+from pelln_pipeline.optimise.options import Options, Progress
+from pelln_pipeline.optimise.search.decisions import tidy
+from pelln_pipeline.optimise.search.state import Search
+from pelln_pipeline.optimise.search.strategies import workers
+from pelln_pipeline.plan.plan import Cost, Plan
+from pelln_pipeline.problem.problem import Problem
+
+_POLL_S = 0.1
+
+
+@dataclass(frozen=True)
+class Solved:
+    plan: Plan
+    seconds: float
+    history: tuple[Progress, ...]  # each improvement of the plan
+    interrupted: bool
+
+
+def solve(problem: Problem, options: Options, report: Callable[[Progress], None] | None = None) -> Solved:
+    """The best verified plan that is found before the limit or Ctrl-C. `report` hears of progress."""
+    search = Search(problem, options, time.monotonic())
+    with _ctrl_c_stops(search) as interrupted:
+        _run(search, report)
+    return Solved(
+        _result(search, interrupted.is_set()), search.elapsed, tuple(search.history), interrupted.is_set()
+    )
+
+
+def _run(search: Search, report: Callable[[Progress], None] | None) -> None:
+    tasks = workers(search)
+    with ThreadPoolExecutor(len(tasks), thread_name_prefix="pelln-search") as pool:
+        try:
+            running = {pool.submit(task) for task in tasks}
+            while running:
+                done, running = wait(running, _POLL_S, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+                for thread in list(search.pending):
+                    search.pending.pop(thread, lambda: None)()
+                if report:
+                    report(search.progress())
+        finally:
+            search.stop.set()
+
+
+@contextlib.contextmanager
+def _ctrl_c_stops(search: Search) -> Iterator[threading.Event]:
+    interrupted = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield interrupted
+        return
+
+    def stop(*_: object) -> None:
+        interrupted.set()
+        search.stop.set()
+
+    previous = signal.signal(signal.SIGINT, stop)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _result(search: Search, interrupted: bool) -> Plan:
+    solver = search.solver
+    notices = [solver.notice] if solver.notice else []
+    ended = "The search was interrupted" if interrupted else "The time limit ended the search"
+    if search.best is None:
+        if math.isinf(search.bound):
+            reason = "No plan can keep every rule of this case. This is proven, so more time will not help."
+            return Plan(status="infeasible", solver=solver.name, reasons=(reason,), notices=tuple(notices))
+        reason = f"{ended} before it found a plan. One may still exist: raise time_limit_s."
+        return Plan(status="no_plan", solver=solver.name, reasons=(reason,), notices=tuple(notices))
+    if interrupted:
+        notices.append(f"{ended}. This is the best plan found by then.")
+    elif search.proven and not search.cheapest:
+        notices.append(
+            "The minutes are proven least, but a plan with the same minutes may cost a little less."
+        )
+    figures = search.best.figures
+    minutes = tidy(figures.minutes, 6)
+    return search.best.plan.model_copy(
+        update={
+            "status": "optimal" if search.proven else "feasible",
+            "solver": solver.name,
+            "minutes": minutes,
+            "bound": minutes if search.proven else tidy(math.floor(search.bound * 1e6 + 1e-3) / 1e6, 6),
+            "cost": Cost(
+                nominal=tidy(round(figures.nominal, 2)), guaranteed=tidy(round(figures.guaranteed, 2))
+            ),
+            "supply_risk": round(figures.supply_risk, 6),
+            "notices": tuple(notices),
+        }
+    )
