@@ -34,7 +34,7 @@ _STORE = _name("place", "A warehouse or centre.", "warehouses", "centres")
 _ALL = (
     Table(
         "settings",
-        "One row for each setting that differs from its default.",
+        "The values that differ from their defaults, which are listed at the end.",
         (
             _name("setting", "The name of the setting."),
             Column("value", "text", "Its value.", blank="the default"),
@@ -131,7 +131,7 @@ _ALL = (
         (
             _STORE,
             _item(required=True),
-            _optional("initial", "Units held before the first period.", "0"),
+            _optional("initial", "Units held before the first period.", "0", Range(0, 10**12)),
             _optional("holding_cost", "The cost of a unit held at the end of a period.", "0"),
         ),
         key=("place", "item"),
@@ -190,7 +190,7 @@ _ALL = (
     ),
     Table(
         "demand_history",
-        "Past demand. A site and item with at least 5 rows uses its own; any other uses all rows of the item.",
+        "Past demand. A site and item with at least 5 rows uses its own; any other, all rows of the item.",
         (
             _DATE,
             _name("site", "The site.", "sites"),

@@ -1,0 +1,89 @@
+"""Prints docs/input.md: `python -m pelln_pipeline.case.reference > docs/input.md`."""
+
+from collections.abc import Iterable, Sequence
+
+from pelln_pipeline.case.description import Column, Table
+from pelln_pipeline.case.settings import DEFAULTS, SETTINGS
+from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.wording import listing
+
+_INTRODUCTION = """\
+# Input
+
+<!-- Generated: python -m pelln_pipeline.case.reference > docs/input.md -->
+
+A case is a folder of `<table>.csv` files, or one `.xlsx` workbook with a sheet for each table.
+`pelln check CASE` lists its faults, each with its table, row, column and remedy.
+
+## Writing a case
+
+- CSV files are UTF-8, with commas between cells. Numbers have a decimal point and no thousands separator.
+- Headings may come in any order, and capitals and spaces in them do not matter: `Weight kg` is `weight_kg`.
+  Blank rows, and title rows above the headings, are skipped.
+- Other files, sheets and columns are ignored, with a notice. A heading that looks like a misspelt column is
+  a fault, because ignoring it could lift a limit.
+- Names are text, in which capitals matter. No two sites, centres, warehouses or suppliers share a name.
+- A blank `item` or `period` means every one. The more specific row wins as a whole, blank cells included. A
+  row that names only the item beats one that names only the period.
+- A row for a period after the end of the plan is ignored, with a notice. It is a fault only if no value of
+  `periods`, in `settings`, `scenarios` or `--set`, reaches it."""
+
+_SETTINGS = """\
+## Settings
+
+A value comes from the scenario's own cell, else from `--set KEY=VALUE`, else from the `settings` table, else
+from the default. In all three places the word `none` lifts a limit."""
+
+
+def page() -> str:
+    overview = _grid(("Table", "Needed"), ((f"[`{t.name}`](#{t.name})", _needed(t)) for t in TABLES.values()))
+    settings = _grid(
+        ("Setting", "Value", "Default", "Meaning"),
+        ((f"`{name}`", _value(column), _default(name), column.note) for name, column in SETTINGS.items()),
+    )
+    sections = [_INTRODUCTION, "## Tables", overview, *map(_section, TABLES.values()), _SETTINGS, settings]
+    return "\n\n".join(sections) + "\n"
+
+
+def _needed(table: Table) -> str:
+    return "yes" if table.required else f"unless {table.unless}" if table.unless else "no"
+
+
+def _section(table: Table) -> str:
+    key = f" One row for each {listing(f'`{name}`' for name in table.key)}." if table.key else ""
+    rows = (
+        (
+            f"`{column.name}`",
+            "yes" if column.required else "no",
+            _value(column),
+            column.blank or "not allowed",
+            column.note,
+        )
+        for column in table.columns
+        if table.name != "scenarios" or column.name not in SETTINGS
+    )
+    columns = _grid(("Column", "Needed", "Value", "Blank", "Meaning"), rows)
+    return f"### {table.name}\n\n{table.note}{key}\n\n{columns}"
+
+
+def _value(column: Column) -> str:
+    if column.references:
+        return f"a name from {listing((f'`{table}`' for table in column.references), 'or')}"
+    return "text" if column.kind == "text" else column.accepts
+
+
+def _default(name: str) -> str:
+    if name not in DEFAULTS:
+        return "must be given"
+    default = DEFAULTS[name]
+    if default is None:
+        return "no limit"
+    return f"{default:g}" if isinstance(default, float) else str(default).lower() or "none"
+
+
+def _grid(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (headings, ["---"] * len(headings), *rows))
+
+
+if __name__ == "__main__":
+    print(page(), end="")
