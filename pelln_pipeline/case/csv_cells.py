@@ -2,6 +2,7 @@
 
 import csv
 import io
+from itertools import zip_longest
 
 import pandas as pd
 import pyarrow as pa
@@ -38,4 +39,4 @@ def _any_cells(text: str, table: str) -> pd.DataFrame:
     except csv.Error:
         cause = "A quotation mark opens a cell and does not close at the end of it."
         raise CaseError([Fault(table, cause, "Close or remove it.", row=len(rows) + 1)]) from None
-    return pd.DataFrame(rows, dtype="str").fillna("")
+    return pd.DataFrame(dict(enumerate(zip_longest(*rows, fillvalue=""))), dtype="str")

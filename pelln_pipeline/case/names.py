@@ -57,7 +57,8 @@ def check_places_differ(review: Review) -> None:
             lambda row: f"A {kinds[row.iloc[0]]} has the same name.",
             "Rename one of them: every site, centre, warehouse and supplier needs a name of its own.",
         )
-        kinds = dict.fromkeys(names, column) | kinds
+        for name in names:
+            kinds.setdefault(name, column)
 
 
 def _without_idle_lanes(review: Review, lanes: pd.DataFrame) -> pd.DataFrame:

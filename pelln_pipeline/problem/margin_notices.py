@@ -31,8 +31,8 @@ def margin_notices(
         thin = sorted(factors.intervals.loc[factors.intervals["source"] == TOO_LITTLE, key].unique())
         if thin:
             yield (
-                f"The {subject} history has fewer than {FEWEST_ROWS} rows for {listing(thin)}, so the mean may "
-                "lie anywhere in [-1, 1]. Add history, or give the factors a mean_low and mean_high."
+                f"The {subject} history has fewer than {FEWEST_ROWS} rows for {listing(thin)}, so the mean "
+                "may lie anywhere in [-1, 1]. Add history, or give the factors a mean_low and mean_high."
             )
         if history["outside"].sum():
             yield _outside(subject, factors, history)
@@ -69,9 +69,10 @@ def _same_as_robust(settings: Settings, sides: dict[str, Factors]) -> Iterator[s
     epsilon = math.ceil(min(same.values()) * 100) / 100
     larger = f"an epsilon above {epsilon:g}, " if epsilon < 1 else ""
     yield (
-        f"The {listing(same)} margins of {settings.method} equal the robust ones{plan}. With {factors}, their "
-        f"mean intervals and epsilon {settings.epsilon:g}, it cannot rule out that every factor is at its worst "
-        f"at once. They would differ with {larger}more independent factors or narrower mean intervals."
+        f"The {listing(same)} margins of {settings.method} equal the robust ones{plan}. With {factors}, "
+        f"their mean intervals and epsilon {settings.epsilon:g}, it cannot rule out that every factor is at "
+        f"its worst at once. They would differ with {larger}more independent factors or narrower mean "
+        "intervals."
     )
 
 

@@ -34,4 +34,4 @@ def network_notices(case: Case, problem: Problem) -> Iterator[str]:
 
 
 def _those(labels: Sequence[object], chosen: Bools | np.bool_) -> str:
-    return listing(labels[place] for place in np.flatnonzero(chosen))
+    return listing(labels[place] for place in np.flatnonzero(chosen).tolist())

@@ -22,7 +22,7 @@ class Comparison:
 
 
 def compare(rows: pd.DataFrame, names: Sequence[str], subject: str) -> Comparison:
-    """Score `names` from rows of judgements, of which a later one replaces an earlier one on the same pair."""
+    """Score `names` from rows of judgements, where a later row replaces an earlier one on the same pair."""
     place = {name: position for position, name in enumerate(names)}
     ratios = np.full((len(names), len(names)), np.nan)
     np.fill_diagonal(ratios, 1)
@@ -60,7 +60,8 @@ def _gaps_notice(ratios: Floats, subject: str) -> str | None:
     gaps = int(np.isnan(ratios).sum()) // 2
     if not gaps:
         return None
-    return f"The comparison of {subject} lacks {counted(gaps, 'pair')}, inferred from the rest by Harker's method."
+    pairs = counted(gaps, "pair")
+    return f"The comparison of {subject} lacks {pairs}, inferred from the rest by Harker's method."
 
 
 def _written(ratio: float) -> str:

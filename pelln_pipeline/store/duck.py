@@ -1,9 +1,15 @@
 """Opening DuckDB, and the queries that run in it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
 
 import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from pelln_pipeline.store.atomic import StorageError, remove, replacing
 
 
 def connect(path: str | Path = ":memory:", read_only: bool = False) -> duckdb.DuckDBPyConnection:
@@ -22,3 +28,25 @@ def connect(path: str | Path = ":memory:", read_only: bool = False) -> duckdb.Du
 def query(name: str) -> str:
     """The text of `sql/<name>.sql`."""
     return files("pelln_pipeline.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
+
+
+@contextmanager
+def new_database(path: Path, *, durable: bool = True) -> Iterator[duckdb.DuckDBPyConnection]:
+    """An empty database, which takes the place of `path` once it is filled."""
+    with replacing(path, durable=durable) as draft:
+        try:
+            with connect(draft) as database:
+                database.begin()
+                yield database
+                database.commit()
+                database.execute("CHECKPOINT")
+        except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+            raise StorageError.at(path, error) from None
+        finally:
+            remove(draft.with_name(f"{draft.name}.wal"))
+        # A log left by a user's own writes would be replayed into the new file.
+        remove(path.with_name(f"{path.name}.wal"))
+
+
+def put_table(database: duckdb.DuckDBPyConnection, name: str, table: pd.DataFrame) -> None:
+    database.from_arrow(pa.Table.from_pandas(table, preserve_index=False)).create(name)
