@@ -14,7 +14,6 @@ class Options:
     time_limit_s: float = 60.0
     gap: float = 0.0
     seed: int = 0
-    threads: int | None = None  # None takes the cores of this machine
 
 
 @dataclass(frozen=True)
@@ -28,3 +27,8 @@ class Progress:
         if self.minutes is None:
             return None
         return max(self.minutes - self.bound, 0) / self.minutes if self.minutes else 0.0
+
+    def __str__(self) -> str:
+        if self.minutes is None:
+            return f"{self.seconds:.0f} s, no plan yet"
+        return f"{self.seconds:.0f} s, best {self.minutes:,.0f} minutes, bound {self.bound:,.0f}, gap {self.gap:.1%}"

@@ -1,0 +1,104 @@
+"""Assets that all scenarios share."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import dagster as dg
+import pandas as pd
+from pelln_pipeline.assets.metadata import bullets, plain_failures, preview, result
+from pelln_pipeline.assets.partitions import sync_partitions
+from pelln_pipeline.assets.resources import CaseSource
+
+from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.errors import CaseError, Fault
+
+_FAULTS_SHOWN = 200
+
+
+@dg.asset(group_name="case", kinds={"duckdb"})
+def case_tables(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
+    """The case and its demand and cost history, cell for cell, in DuckDB."""
+    with plain_failures():
+        inputs = source.session(context).inputs
+        tables = inputs.raw.value.tables
+    sizes = pd.DataFrame({"table": list(tables), "rows": [len(table) for table in tables.values()]})
+    return result(
+        inputs.raw,
+        case=dg.MetadataValue.path(source.case),
+        snapshot=inputs.snapshot,
+        tables=preview(sizes, len(sizes)),
+        **{"dagster/row_count": int(sizes["rows"].sum())},
+    )
+
+
+@dg.asset(
+    group_name="case",
+    kinds={"pandera"},
+    deps=[case_tables],
+    check_specs=[
+        dg.AssetCheckSpec(name, asset="parameter_tables", blocking=True, description=table.note)
+        for name, table in TABLES.items()
+    ],
+)
+def parameter_tables(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
+    """Every table typed and checked, alone and against the others."""
+    inputs = source.session(context).inputs
+    try:
+        case = inputs.case
+    except CaseError as error:
+        context.log.error(str(error))
+        faults: dict[str, list[Fault]] = {name: [] for name in TABLES}
+        for fault in error.faults:
+            faults.get(fault.table, faults["settings"]).append(fault)
+        checks = [_check(name, own) for name, own in faults.items()]
+        return dg.MaterializeResult(metadata={"faults": len(error.faults)}, check_results=checks)
+    sync_partitions(context.instance, case)
+    settings = pd.DataFrame(
+        [(name, str(value)) for name, value in asdict(case.settings).items()], columns=["setting", "value"]
+    )
+    return result(
+        inputs.checked,
+        [_check(name, ()) for name in TABLES],
+        settings=preview(settings, len(settings)),
+        notices=bullets(case.notices),
+        **{name: len(case.names(name)) for name in ("sites", "centres", "warehouses", "items")},
+    )
+
+
+@dg.asset(
+    group_name="uncertainty",
+    kinds={"numpy"},
+    deps=[parameter_tables],
+    check_specs=[dg.AssetCheckSpec("consistent", asset="supplier_risk", blocking=True)],
+)
+def supplier_risk(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
+    """Each supplier's risk by AHP. Judgements with a consistency ratio of 0.1 or more stop the run."""
+    with plain_failures():
+        entry = source.session(context).inputs.risk
+    risk = entry.value
+    return result(
+        entry,
+        [_check("consistent", risk.faults)],
+        risks=preview(risk.risks),
+        weights=preview(risk.weights),
+        consistency=preview(risk.consistency),
+    )
+
+
+@dg.asset(group_name="uncertainty", kinds={"duckdb", "sql"}, deps=[parameter_tables])
+def history_statistics(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
+    """How far actual demand and cost fell from what was expected."""
+    with plain_failures():
+        inputs = source.session(context).inputs
+        entry = inputs.statistics(inputs.case)
+    by_site, by_item, by_factor = asdict(entry.value).values()
+    return result(
+        entry, demand_by_item=preview(by_item), demand_by_site=preview(by_site), cost=preview(by_factor)
+    )
+
+
+def _check(name: str, faults: Sequence[Fault]) -> dg.AssetCheckResult:
+    table = pd.DataFrame([asdict(fault) for fault in faults], dtype=object)
+    shown = ["table", "row", "column", "value", "cause", "remedy"]
+    metadata = {"faults": preview(table[shown], _FAULTS_SHOWN)} if faults else {}
+    return dg.AssetCheckResult(check_name=name, passed=not faults, metadata=metadata)

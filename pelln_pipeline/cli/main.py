@@ -1,0 +1,46 @@
+"""The `pelln` command."""
+
+import gc
+import io
+import sys
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from pelln_pipeline.cli.check import check
+from pelln_pipeline.cli.init import init
+from pelln_pipeline.cli.plan import plan
+from pelln_pipeline.cli.ui import ui
+from pelln_pipeline.cli.verify import verify
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (init, check, plan, verify, ui):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"pelln {metadata.version('pelln-pipeline')}")
+        raise typer.Exit
+
+
+@app.callback()
+def pelln(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan relief logistics from a few tables. Try: pelln plan sari"""
+
+
+def main() -> None:
+    # Importing Dagster and pandas makes many lasting objects; sweeping them often costs a fifth of start-up.
+    gc.set_threshold(200_000)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A terminal that lacks a script must not end the run.
+    try:
+        app(prog_name="pelln")
+    finally:
+        gc.freeze()  # Nor are they worth a last sweep at exit.

@@ -1,0 +1,58 @@
+"""`pelln ui`."""
+
+import os
+import socket
+import sys
+from typing import Annotated
+
+import typer
+
+from pelln_pipeline.cli.arguments import CaseArgument, OutOption, SetOption, overrides
+from pelln_pipeline.cli.printing import plain_errors, say
+from pelln_pipeline.errors import PellnError
+
+LOOPBACK = "127.0.0.1"
+
+
+def ui(
+    case: CaseArgument,
+    settings: SetOption = None,
+    out: OutOption = None,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port on this machine.")] = 3000,
+) -> None:
+    """Start Dagster's web UI and daemon for a case, on this machine only."""
+    with plain_errors():
+        from pelln_pipeline.assets.launch import ui_environment
+        from pelln_pipeline.flow.source import Source
+
+        _require_free(port)
+        environment = ui_environment(Source.named(case, out, overrides(settings)))
+    say(f"Open http://{LOOPBACK}:{port} in a browser. Ctrl-C stops the server.", "bold")
+    # Dagster starts its own commands by name, and reads settings from the folder that it starts in.
+    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", "")])  # noqa: PTH120
+    os.chdir(environment["DAGSTER_HOME"])
+    command = [
+        sys.executable,
+        "-m",
+        "dagster",
+        "dev",
+        "-w",
+        "workspace.yaml",
+        "-h",
+        LOOPBACK,
+        "-p",
+        str(port),
+    ]
+    sys.stdout.flush()
+    os.execve(
+        sys.executable, [*command, "--log-level", "warning"], {**os.environ, **environment, "PATH": path}
+    )
+
+
+def _require_free(port: int) -> None:
+    try:
+        socket.create_server((LOOPBACK, port)).close()
+    except OSError as error:
+        raise PellnError(
+            f"Port {port} cannot be used ({error.strerror}). Choose another with --port."
+        ) from None

@@ -1,0 +1,93 @@
+"""The stages that all scenarios share: ingest, validate, and score the suppliers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from pelln_pipeline.case.case import Case
+from pelln_pipeline.case.read import RawCase, case_files, read_case
+from pelln_pipeline.case.validate import validate
+from pelln_pipeline.errors import CaseError
+from pelln_pipeline.flow.source import Source
+from pelln_pipeline.risk.suppliers import RiskAssessment, assess
+from pelln_pipeline.store.cache import Cache, Entry, cache_key
+from pelln_pipeline.store.codec import fingerprint
+from pelln_pipeline.store.history import history_statistics
+from pelln_pipeline.store.ingest import read_raw, write_raw
+from pelln_pipeline.store.output import Output
+from pelln_pipeline.store.snapshot import snapshot_case, take_snapshot
+from pelln_pipeline.uncertainty.intervals import HistoryStatistics
+
+_RISK_READS = ("judgements", "supply", "items")
+_HISTORY_READS = ("demand_history", "cost_history", "factors", "demand", "items", "sites")
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    case: Case
+    fingerprints: Mapping[str, str]  # by table
+
+
+class Inputs:
+    """One version of a case's files. Each stage runs, or is read from the cache, on first use."""
+
+    def __init__(self, output: Output, snapshot: str, overrides: Mapping[str, str]) -> None:
+        self.output, self.snapshot, self.overrides = output, snapshot, dict(overrides)
+        self.cache = Cache(output.cache)
+        self._statistics: dict[str, Entry[HistoryStatistics]] = {}
+
+    @classmethod
+    def read(cls, source: Source) -> "Inputs":
+        """The files as they are now."""
+        if not case_files(source.case):
+            read_case(source.case)  # It explains what is missing, in the user's own path.
+        output = Output.open(source.out)
+        return cls(output, take_snapshot(source.case, output), source.overrides)
+
+    @cached_property
+    def raw(self) -> Entry[RawCase]:
+        key = cache_key(self.snapshot)
+        path = self.cache.path("ingest", key, ".duckdb")
+        if (found := read_raw(path)) is not None:
+            return Entry(found, key, cached=True)
+        raw = read_case(snapshot_case(self.output, self.snapshot))
+        write_raw(path, raw)
+        return Entry(raw, key, cached=False)
+
+    @cached_property
+    def checked(self) -> Entry[Checked]:
+        """Raises `CaseError` with every fault."""
+
+        def check() -> Checked:
+            case = validate(self.raw.value, self.overrides)
+            return Checked(case, {name: fingerprint(table) for name, table in case.tables.items()})
+
+        return self.cache.through("validate", cache_key(self.snapshot, sorted(self.overrides.items())), check)
+
+    @property
+    def case(self) -> Case:
+        return self.checked.value.case
+
+    @cached_property
+    def risk(self) -> Entry[RiskAssessment]:
+        return self.cache.through("risk", cache_key(self._content(_RISK_READS)), lambda: assess(self.case))
+
+    def statistics(self, case: Case) -> Entry[HistoryStatistics]:
+        """Of the history, against a scenario's nominal demand."""
+        key = cache_key(self._content(_HISTORY_READS), case.settings.periods)
+        if key not in self._statistics:
+            self._statistics[key] = self.cache.through("history", key, lambda: history_statistics(case))
+        return self._statistics[key]
+
+    def require_valid(self) -> None:
+        if faults := self.risk.value.faults:
+            raise CaseError(faults)
+
+    @cached_property
+    def data_key(self) -> str:
+        """Of every table that a scenario's problem is built from, besides its own settings."""
+        tables = tuple(name for name in self.case.tables if name not in ("settings", "scenarios"))
+        return fingerprint(self._content(tables), self.case.table_notices)
+
+    def _content(self, tables: tuple[str, ...]) -> list[str]:
+        return [self.checked.value.fingerprints[name] for name in tables]

@@ -1,0 +1,39 @@
+"""A case for a planner to edit: the Sari example."""
+
+from pathlib import Path
+
+import xlsxwriter
+
+from pelln_pipeline.case.read import case_files, read_case
+from pelln_pipeline.data import SARI
+from pelln_pipeline.errors import PellnError
+from pelln_pipeline.store.atomic import replacing
+
+
+def write_template(folder: Path, *, xlsx: bool) -> Path:
+    """Returns the path of the case. Nothing is overwritten."""
+    if xlsx or folder.suffix.lower() == ".xlsx":
+        book = folder if folder.suffix.lower() == ".xlsx" else folder / f"{folder.resolve().name}.xlsx"
+        _refuse_existing([book])
+        with replacing(book) as draft:
+            _write_workbook(draft)
+        return book
+    files = {folder / file.name: file for file in case_files(SARI)}
+    _refuse_existing(list(files))
+    for target, file in files.items():
+        with replacing(target) as draft:
+            draft.write_bytes(file.read_bytes())
+    return folder
+
+
+def _refuse_existing(paths: list[Path]) -> None:
+    if taken := [path for path in paths if path.exists()]:
+        raise PellnError(f"{taken[0]} already exists, so nothing was written. Choose a new folder.")
+
+
+def _write_workbook(path: Path) -> None:
+    with xlsxwriter.Workbook(path, {"strings_to_numbers": True}) as book:
+        for name, table in read_case(SARI).tables.items():
+            sheet, cells = book.add_worksheet(name), table.drop(columns="row")
+            for number, row in enumerate([list(cells.columns), *cells.to_numpy().tolist()]):
+                sheet.write_row(number, 0, row)

@@ -1,0 +1,29 @@
+"""From a prepared scenario to a plan that has passed the verifier."""
+
+from dataclasses import fields
+
+from pelln_pipeline.case.settings import Settings
+from pelln_pipeline.optimise.options import Options
+from pelln_pipeline.plan.notices import plan_notices
+from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.plan.verify import verify
+from pelln_pipeline.problem.build import Prepared
+
+
+def solve_options(settings: Settings) -> Options:
+    """The settings that bear on how a problem is solved."""
+    return Options(**{field.name: getattr(settings, field.name) for field in fields(Options)})
+
+
+def release(prepared: Prepared, plan: Plan, scenario: str) -> Plan:
+    """The plan as users see it: verified, named, and with every notice."""
+    notices = [*prepared.notices, *plan.notices]
+    if plan.has_decisions:
+        verdict = verify(prepared.problem, plan)
+        if not verdict.ok or verdict.figures is None:
+            broken = " ".join(violation.message for violation in verdict.violations)
+            raise RuntimeError(
+                f"A plan failed verification and was withheld. This is a fault in Pelln. {broken}"
+            )
+        notices += plan_notices(prepared.problem, plan, verdict.figures)
+    return plan.model_copy(update={"scenario": scenario, "notices": tuple(dict.fromkeys(notices))})

@@ -1,0 +1,28 @@
+"""The case as read, cell for cell, in a DuckDB file."""
+
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+
+from pelln_pipeline.case.read import RawCase
+from pelln_pipeline.store.duck import connect, new_database, put_table
+
+
+def write_raw(path: Path, raw: RawCase) -> None:
+    with new_database(path, durable=False) as database:
+        for name, table in raw.tables.items():
+            put_table(database, name, table)
+        put_table(database, "_notices", pd.DataFrame({"notice": pd.Series(raw.notices, dtype="str")}))
+
+
+def read_raw(path: Path) -> RawCase | None:
+    """None if the file is missing or damaged."""
+    try:
+        with connect(path, read_only=True) as database:
+            names = [name for (name,) in database.execute("SHOW TABLES").fetchall()]
+            tables = {name: database.table(name).to_arrow_table().to_pandas() for name in names}
+    except duckdb.Error:
+        return None
+    notices = tuple(tables.pop("_notices")["notice"])
+    return RawCase(tables, notices)

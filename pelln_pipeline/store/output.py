@@ -1,0 +1,88 @@
+"""The output folder: where everything is, and which version wrote it."""
+
+import hashlib
+import json
+import re
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pelln_pipeline.errors import PellnError
+from pelln_pipeline.store.atomic import write_text
+
+FORMAT = 1
+
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+_LONGEST_NAME = 100  # bytes
+
+
+@dataclass(frozen=True)
+class Output:
+    root: Path
+
+    @classmethod
+    def open(cls, root: Path) -> "Output":
+        """Create the folder if need be. One written by a newer Pelln is refused."""
+        output = cls(root.resolve())
+        stamp = output.root / "pelln.json"
+        if read_record(stamp) is None:
+            write_record(stamp, {})
+        return output
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def cache(self) -> Path:
+        return self.root / "cache"
+
+    @property
+    def dagster_home(self) -> Path:
+        return self.root / "dagster"
+
+    @property
+    def plans(self) -> Path:
+        return self.root / "plans"
+
+    def plan(self, scenario: str) -> Path:
+        return self.plans / folder_name(scenario)
+
+    def inputs(self, snapshot: str) -> Path:
+        return self.root / "inputs" / snapshot
+
+    def lock(self, name: str) -> Path:
+        return self.cache / "locks" / name
+
+
+def folder_name(scenario: str) -> str:
+    """The name itself if every file system and Dagster take it; otherwise a likeness with a checksum."""
+    kept = "".join(c if unicodedata.category(c)[0] in "LNM" or c in " _-.,+=()" else "_" for c in scenario)
+    kept = re.sub(r"\.{2,}", ".", kept).encode()[:_LONGEST_NAME].decode(errors="ignore").strip(". ")
+    if kept == scenario and kept and not _RESERVED.fullmatch(kept):
+        return kept
+    return f"{kept.replace('.', '_')}~{hashlib.sha256(scenario.encode()).hexdigest()[:8]}"
+
+
+def write_record(path: Path, content: dict[str, Any]) -> None:
+    write_text(path, record_text(content))
+
+
+def record_text(content: dict[str, Any]) -> str:
+    return json.dumps({"format": FORMAT, **content}, indent=2, ensure_ascii=False) + "\n"
+
+
+def read_record(path: Path) -> dict[str, Any] | None:
+    """A JSON file with a format stamp. None if it is missing or damaged."""
+    try:
+        content = json.loads(path.read_bytes())
+        newer = content["format"] > FORMAT
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    if newer:
+        raise PellnError(
+            f"{path} has format {content['format']}, but this version of Pelln reads up to format {FORMAT}. "
+            "Upgrade Pelln, or choose another folder with --out."
+        )
+    return dict(content)

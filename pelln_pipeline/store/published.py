@@ -1,0 +1,78 @@
+"""`plans/<scenario>/`: a verified plan with its tables. A folder is replaced whole or not at all."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pelln_pipeline.store.atomic import locked, recover, remove, replacing
+from pelln_pipeline.store.output import Output, read_record, record_text
+from pelln_pipeline.store.spreadsheet import csv_text
+
+RECORD = "record.json"
+
+
+@dataclass(frozen=True)
+class Record:
+    """What a folder was made from, and the row that the warehouse's `plans` table has for it."""
+
+    scenario: str
+    key: str  # of all that the folder depends on, except the plan that the search happened to find
+    plan: str  # a fingerprint of that plan
+    inputs: str  # the snapshot of the case
+    summary: dict[str, Any]
+
+
+def publish(
+    output: Output, record: Record, files: Mapping[str, bytes], tables: Mapping[str, pd.DataFrame]
+) -> None:
+    contents = dict(files)
+    for name, table in tables.items():
+        contents[f"{name}.csv"] = csv_text(table).encode()
+        contents[f"parquet/{name}.parquet"] = (
+            table.assign(scenario=record.scenario).astype({"scenario": "str"}).to_parquet(index=False)
+        )
+    checksums = {name: _checksum(content) for name, content in contents.items()}
+    contents[RECORD] = record_text({**asdict(record), "files": checksums}).encode()
+    folder = output.plan(record.scenario)
+    with locked(output.lock(f"plan-{folder.name}")), replacing(folder) as draft:
+        for name, content in contents.items():
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            (draft / name).write_bytes(content)
+
+
+def published(output: Output, scenario: str, *, intact: bool = False) -> Record | None:
+    """The folder's record. With `intact`, only if no file has been lost or changed since."""
+    return _record(output.plan(scenario), intact)
+
+
+def withdraw_others(output: Output, scenarios: list[str]) -> None:
+    """Remove the folders of scenarios that the case no longer has."""
+    recover(output.plans)
+    kept = {output.plan(scenario) for scenario in scenarios}
+    for folder in output.plans.glob("[!.]*"):
+        if folder not in kept and _record(folder, intact=False):
+            with replacing(folder, durable=False) as draft:
+                draft.mkdir()
+            remove(folder)
+
+
+def _record(folder: Path, intact: bool) -> Record | None:
+    content = read_record(folder / RECORD)
+    if content is None:
+        return None
+    try:
+        if intact and any(
+            _checksum((folder / name).read_bytes()) != sum_ for name, sum_ in content["files"].items()
+        ):
+            return None
+        return Record(*(content[name] for name in Record.__dataclass_fields__))
+    except (OSError, KeyError):
+        return None
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]

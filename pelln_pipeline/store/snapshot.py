@@ -1,0 +1,51 @@
+"""A copy of the case's files, so that a run sees one version of them and a plan keeps the inputs that made it."""
+
+import hashlib
+from collections.abc import Mapping
+from pathlib import Path
+
+from pelln_pipeline.case.read import case_files
+from pelln_pipeline.errors import CaseError, Fault
+from pelln_pipeline.store.atomic import locked, replacing
+from pelln_pipeline.store.output import Output
+
+
+def snapshot_id(case: Path) -> str:
+    return _identify(_contents(case))
+
+
+def take_snapshot(case: Path, output: Output) -> str:
+    contents = _contents(case)
+    snapshot = _identify(contents)
+    folder = output.inputs(snapshot)
+    with locked(output.lock("inputs")):
+        if not folder.is_dir() or {file.name: file.read_bytes() for file in folder.iterdir()} != contents:
+            with replacing(folder) as draft:
+                draft.mkdir()
+                for name, content in contents.items():
+                    (draft / name).write_bytes(content)
+    return snapshot
+
+
+def snapshot_case(output: Output, snapshot: str) -> Path:
+    """The copy, as a path that `read_case` takes."""
+    folder = output.inputs(snapshot)
+    return next((file for file in folder.iterdir() if file.suffix.lower() == ".xlsx"), folder)
+
+
+def _contents(case: Path) -> dict[str, bytes]:
+    contents = {}
+    for file in case_files(case):
+        try:
+            contents[file.name] = file.read_bytes()
+        except OSError as error:
+            remedy = "Check that you are allowed to read it, and that no program has it locked."
+            raise CaseError([Fault(file.stem, f"It cannot be read ({error.strerror}).", remedy)]) from None
+    return contents
+
+
+def _identify(contents: Mapping[str, bytes]) -> str:
+    digest = hashlib.sha256()
+    for name, content in sorted(contents.items()):
+        digest.update(name.encode(errors="replace") + hashlib.sha256(content).digest())
+    return digest.hexdigest()[:16]
