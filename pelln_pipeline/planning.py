@@ -10,9 +10,10 @@ from pelln_pipeline.plan.verify import verify
 from pelln_pipeline.problem.build import Prepared
 
 
-def solve_options(settings: Settings) -> Options:
+def solve_options(settings: Settings, cores: int | None = None) -> Options:
     """The settings that bear on how a problem is solved."""
-    return Options(**{field.name: getattr(settings, field.name) for field in fields(Options)})
+    names = (field.name for field in fields(Options) if field.name != "cores")
+    return Options(**{name: getattr(settings, name) for name in names}, cores=cores)
 
 
 def release(prepared: Prepared, plan: Plan, scenario: str) -> Plan:

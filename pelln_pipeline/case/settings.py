@@ -73,6 +73,14 @@ class Settings:
     time_limit_s: float = field(
         default=60.0, metadata=_about("number", "Seconds for the whole solve of one scenario.", POSITIVE)
     )
+    work_limit: float | None = field(
+        default=None,
+        metadata=_about(
+            "number",
+            "Replaces time_limit_s with units of work, each about a second. The same seed then repeats a plan.",
+            POSITIVE,
+        ),
+    )
     gap: float = field(
         default=0.0, metadata=_about("number", "Stop within this share of the least minutes.", Range(0, 1))
     )

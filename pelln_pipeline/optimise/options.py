@@ -14,6 +14,8 @@ class Options:
     time_limit_s: float = 60.0
     gap: float = 0.0
     seed: int = 0
+    work_limit: float | None = None  # replaces the time limit, and makes the solve repeatable
+    cores: int | None = None  # None takes what the machine has
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,16 @@
 import contextlib
 import math
 import signal
+import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 from pelln_pipeline.optimise.options import Options, Progress
 from pelln_pipeline.optimise.search.decisions import tidy
 from pelln_pipeline.optimise.search.state import Search
-from pelln_pipeline.optimise.search.strategies import workers
+from pelln_pipeline.optimise.search.strategies import run_search
 from pelln_pipeline.plan.plan import Cost, Plan
 from pelln_pipeline.problem.problem import Problem
 
@@ -29,29 +29,38 @@ class Solved:
 
 def solve(problem: Problem, options: Options, report: Callable[[Progress], None] | None = None) -> Solved:
     """The best verified plan that is found before the limit or Ctrl-C. `report` hears of progress."""
-    search = Search(problem, options, time.monotonic())
-    with _ctrl_c_stops(search) as interrupted:
+    search = Search(problem, options)
+    with _ctrl_c_stops(search) as interrupted, _brisk_threads():
         _run(search, report)
     return Solved(
-        _result(search, interrupted.is_set()), search.elapsed, tuple(search.history), interrupted.is_set()
+        _result(search, interrupted.is_set()), search.clock.seconds, tuple(search.history), interrupted.is_set()
     )
 
 
 def _run(search: Search, report: Callable[[Progress], None] | None) -> None:
-    tasks = workers(search)
-    with ThreadPoolExecutor(len(tasks), thread_name_prefix="pelln-search") as pool:
+    """The search runs on other threads, which leaves this one free for Ctrl-C, progress and completing plans."""
+    with ThreadPoolExecutor(1, thread_name_prefix="pelln-search") as pool:
         try:
-            running = {pool.submit(task) for task in tasks}
-            while running:
-                done, running = wait(running, _POLL_S, FIRST_EXCEPTION)
-                for future in done:
-                    future.result()
+            running = pool.submit(run_search, search)
+            while wait([running], _POLL_S).not_done:
                 for thread in list(search.pending):
                     search.pending.pop(thread, lambda: None)()
                 if report:
                     report(search.progress())
+            running.result()
         finally:
-            search.stop.set()
+            search.clock.stop.set()
+
+
+@contextlib.contextmanager
+def _brisk_threads() -> Iterator[None]:
+    """A thread that returns from a short solver call would otherwise wait 5 ms for the interpreter."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(2e-4)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
 
 
 @contextlib.contextmanager
@@ -63,7 +72,7 @@ def _ctrl_c_stops(search: Search) -> Iterator[threading.Event]:
 
     def stop(*_: object) -> None:
         interrupted.set()
-        search.stop.set()
+        search.clock.stop.set()
 
     previous = signal.signal(signal.SIGINT, stop)
     try:

@@ -112,3 +112,9 @@ class Problem:
     def required_kg(self) -> Floats:
         """[site, period]"""
         return np.asarray(np.einsum("nrt,r->nt", self.required, self.weight_kg))
+
+    @property
+    def shortfall(self) -> Floats:
+        """[item, period]: what is required up to that period, less all initial stock."""
+        initial = self.warehouses.initial.sum(axis=0) + self.centres.initial.sum(axis=0)
+        return np.asarray(self.required.sum(axis=0).cumsum(axis=1) - initial[:, None])

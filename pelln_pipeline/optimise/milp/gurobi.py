@@ -69,19 +69,20 @@ def _solve(model: Any, grb: Any, program: Program, request: Request) -> Answer:
             model.terminate()
 
     model.optimize(listen if request.on_solution or request.on_bound or request.should_stop else None)
+    iterations = int(model.IterCount)
     if model.Status in (grb.INFEASIBLE, grb.INF_OR_UNBD, grb.CUTOFF):
-        return Answer(True, None, request.cutoff if mixed else math.inf)
+        return Answer(True, None, request.cutoff if mixed else math.inf, iterations)
     finished = model.Status == grb.OPTIMAL
     solution = np.array(x.X) if model.SolCount else None
     if mixed:
         sound = finished or model.Status in (grb.TIME_LIMIT, grb.INTERRUPTED, grb.NODE_LIMIT)
-        return Answer(finished, solution, min(model.ObjBound, request.cutoff) if sound else -math.inf)
+        return Answer(finished, solution, min(model.ObjBound, request.cutoff) if sound else -math.inf, iterations)
     if not finished:
-        return Answer(False, None, -math.inf)
+        return Answer(False, None, -math.inf, iterations)
     duals = np.zeros(len(equal))
     for rows, block in blocks:
         duals[rows] += block.Pi
-    return Answer(True, solution, model.ObjVal, np.array(x.RC), duals)
+    return Answer(True, solution, model.ObjVal, iterations, duals)
 
 
 def _parameters(request: Request, mixed: bool) -> dict[str, float]:

@@ -38,8 +38,9 @@ def load(program: Program) -> highspy.Highs:
 
 
 def solve(program: Program, request: Request) -> Answer:
-    highs = load(program)
     mixed = bool(program.integer.any())
+    # HiGHS's search takes no cutoff, so it becomes a row.
+    highs = load(program.capping(program.cost, request.cutoff) if mixed and request.cutoff < math.inf else program)
     for name, value in _options(request, mixed).items():
         highs.setOptionValue(name, value)
     if mixed and request.start is not None:
@@ -49,21 +50,20 @@ def solve(program: Program, request: Request) -> Answer:
     highs.run()
 
     status, info = highs.getModelStatus(), highs.getInfo()
+    iterations = max(info.simplex_iteration_count, 0)
     if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
-        return Answer(True, None, request.cutoff if mixed else math.inf)
+        return Answer(True, None, request.cutoff if mixed else math.inf, iterations)
     finished = status == _STATUS.kOptimal
     found = highs.getSolution()
     feasible = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
     solution = np.array(found.col_value) if feasible or finished else None
     if mixed:
         sound = finished or status in (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit)
-        if solution is not None and program.cost @ solution > request.cutoff:
-            solution = None
-        return Answer(finished, solution, min(info.mip_dual_bound, request.cutoff) if sound else -math.inf)
+        return Answer(finished, solution, min(info.mip_dual_bound, request.cutoff) if sound else -math.inf, iterations)
     if not finished:
-        return Answer(False, None, -math.inf)
+        return Answer(False, None, -math.inf, iterations)
     return Answer(
-        True, solution, info.objective_function_value, np.array(found.col_dual), np.array(found.row_dual)
+        True, solution, info.objective_function_value, iterations, np.array(found.row_dual)
     )
 
 
@@ -75,8 +75,6 @@ def _options(request: Request, mixed: bool) -> dict[str, Any]:
         "mip_abs_gap": request.absolute_gap,
         "mip_rel_gap": request.relative_gap,
     }
-    if mixed:
-        options["objective_bound"] = request.cutoff
     if request.nodes is not None:
         options["mip_max_nodes"] = request.nodes
     if request.strict:

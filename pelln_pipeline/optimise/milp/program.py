@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,10 +23,14 @@ class Program:
     matrix: sparse.csr_array
     row_lower: Floats
     row_upper: Floats
+    priority: Floats  # [column]: a hint that higher ones are to be branched on first
 
     def fixing(self, columns: Ints, values: ArrayLike) -> "Program":
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[columns] = upper[columns] = values
+        return self.within(lower, upper)
+
+    def within(self, lower: Floats, upper: Floats) -> "Program":
         return replace(self, lower=lower, upper=upper)
 
     def relaxing(self, columns: Ints | slice = slice(None)) -> "Program":
@@ -33,15 +38,69 @@ class Program:
         integer[columns] = False
         return replace(self, integer=integer)
 
-    def capping(self, expression: Expression, upper: float) -> "Program":
+    def capping(self, expression: Expression | Floats, upper: float) -> "Program":
         """The program with one more row: `expression <= upper`."""
-        row = sparse.csr_array(expression.dense(len(self.cost))[None, :])
+        dense = expression.dense(len(self.cost)) if isinstance(expression, Expression) else expression
+        row = sparse.csr_array(dense[None, :])
         return replace(
             self,
             matrix=sparse.vstack([self.matrix, row], format="csr"),
             row_lower=np.append(self.row_lower, -np.inf),
             row_upper=np.append(self.row_upper, upper),
         )
+
+    @cached_property
+    def _signed(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        rises, falls = self.matrix.maximum(0).tocsr(), self.matrix.minimum(0).tocsr()
+        rises.eliminate_zeros()
+        falls.eliminate_zeros()
+        return rises, falls
+
+    def _activity(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        rises, falls = self._signed
+        return rises @ lower + falls @ upper, rises @ upper + falls @ lower
+
+    def propagate(self, lower: Floats, upper: Floats) -> bool:
+        """Fix, in place, the columns of every row that has no slack within the bounds. False on a conflict."""
+        rises, falls = self._signed
+        while True:
+            least, most = self._activity(lower, upper)
+            if (least > self.row_upper + 1e-6).any() or (most < self.row_lower - 1e-6).any():
+                return False
+            at_least, at_most = least >= self.row_upper - 1e-10, most <= self.row_lower + 1e-10
+            down = (at_least @ rises > 0) | (at_most @ falls < 0)
+            up = (at_most @ rises > 0) | (at_least @ falls < 0)
+            free = lower < upper
+            if not (free & (down | up)).any():
+                return True
+            upper[free & down] = lower[free & down]
+            lower[free & up] = upper[free & up]
+
+    def reduced(self, lower: Floats, upper: Floats) -> "tuple[Program, Ints, Floats] | None":
+        """The program within these bounds, less the columns and rows that they settle. None if they conflict.
+
+        Also returns the columns that remain, and the values of all the others.
+        """
+        lower, upper = lower.copy(), upper.copy()
+        if not self.propagate(lower, upper):
+            return None
+        free = lower < upper
+        least, most = self._activity(lower, upper)
+        settled, columns = np.where(free, 0, lower), np.flatnonzero(free)
+        rows = np.flatnonzero((least < self.row_lower - 1e-9) | (most > self.row_upper + 1e-9))
+        matrix = self.matrix[rows]
+        shift = matrix @ settled
+        part = Program(
+            self.cost[columns],
+            lower[columns],
+            upper[columns],
+            self.integer[columns],
+            matrix[:, columns],
+            self.row_lower[rows] - shift,
+            self.row_upper[rows] - shift,
+            self.priority[columns],
+        )
+        return part, columns, settled
 
 
 class Builder:
@@ -55,6 +114,7 @@ class Builder:
         self._entries: list[tuple[Floats, Ints, Ints]] = [(np.zeros(0), np.zeros(0, int), np.zeros(0, int))]
         self.size = 0
         self._row_count = 0
+        self._priority: dict[str, ArrayLike] = {}
 
     def add(
         self,
@@ -111,13 +171,22 @@ class Builder:
         self._row_count += count
         self.families.append((name, count))
 
+    def hint(self, priority: Mapping[str, ArrayLike]) -> None:
+        """Name the variables to branch on first."""
+        self._priority.update(priority)
+
     def program(self, objective: Expression) -> Program:
         lower, upper, integer = (np.concatenate(part) for part in zip(*self._columns, strict=True))
         row_lower, row_upper = (np.concatenate(part) for part in zip(*self._rows, strict=True))
         values, rows, columns = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         matrix = sparse.csr_array((values, (rows, columns)), shape=(self._row_count, self.size))
         matrix.eliminate_zeros()
-        return Program(objective.dense(self.size), lower, upper, integer, matrix, row_lower, row_upper)
+        priority = np.zeros(self.size)
+        for name in self._priority.keys() & self.variables.keys():
+            index = self.variables[name].index
+            priority[index[index >= 0]] = np.broadcast_to(self._priority[name], index.shape)[index >= 0]
+        cost = objective.dense(self.size)
+        return Program(cost, lower, upper, integer, matrix, row_lower, row_upper, priority)
 
     def values(self, solution: Floats) -> dict[str, Floats]:
         """A solution by variable name, in which form it carries over to another model of the same problem."""

@@ -30,5 +30,5 @@ class Answer:
     finished: bool
     solution: Floats | None
     bound: float
-    reduced_costs: Floats | None = None  # of a linear program
-    duals: Floats | None = None
+    iterations: int = 0
+    duals: Floats | None = None  # of a linear program

@@ -22,7 +22,15 @@ class Solver:
         """`gurobi` if it solved every program."""
         return "gurobi" if math.isinf(self._refused_size) else "highs"
 
+    def gurobi_takes(self, program: Program) -> bool:
+        """Whether Gurobi would solve this program. Asking counts as a refusal if it would not."""
+        self._with_gurobi(program.relaxing(), Request(seconds=0))
+        return max(program.matrix.shape) < self._refused_size
+
     def solve(self, program: Program, request: Request) -> Answer:
+        return self._with_gurobi(program, request) or highs.solve(program, request)
+
+    def _with_gurobi(self, program: Program, request: Request) -> Answer | None:
         size = max(program.matrix.shape)
         if size < self._refused_size:
             try:
@@ -35,4 +43,4 @@ class Solver:
                     ) from None
                 self._refused_size = size if refusal.only_size else 0
                 self.notice = self.notice or f"Solved with HiGHS. Gurobi cannot be used: {refusal}."
-        return highs.solve(program, request)
+        return None

@@ -16,7 +16,7 @@ from pelln_pipeline.problem.problem import Problem
 
 class ClusterChoice:
     def __init__(self, clusters: Sequence[Cluster], builder: Builder, problem: Problem, network: Network):
-        self._problem, self._clusters = problem, clusters
+        self._clusters = clusters
         self.chosen = chosen = builder.binaries("chosen", "k", np.ones(len(clusters)))
         period = np.array([cluster.period for cluster in clusters], dtype=int)
         centre = np.array([cluster.centre for cluster in clusters], dtype=int)
@@ -33,17 +33,25 @@ class ClusterChoice:
         self._serves = add_assignment(builder, problem, network, possible)
         covered = Expression((Terms(np.ones(len(site)), chosen.columns[owner], at),))
         builder.require("in_one_cluster", "nct", possible, covered - self._serves, equal=0)
+        passing = [(k, site) for k, cluster in enumerate(clusters) for site in cluster.passes]
+        if passing:
+            owner, site = np.array(passing).T
+            row = {"p": np.arange(len(owner))}
+            served = self._serves.index[site, centre[owner], period[owner]]
+            lacking = Terms(np.ones(len(owner)), chosen.columns[owner], row)
+            allowed = Terms(-np.ones(len(owner)), served, row).take(np.flatnonzero(served >= 0))
+            builder.require("passes_own_sites", "p", np.ones(len(owner)), Expression((lacking, allowed)), at_most=0)
         if problem.fleet.vehicles is not None:
             trucks = np.array([cluster.trucks for cluster in clusters], dtype=float)
             trips = Expression((Terms(trucks, chosen.columns, {"t": period}),))
             builder.require("fleet", "t", np.ones(problem.periods), trips, at_most=problem.fleet.vehicles)
 
-    def tours(self, solution: Floats) -> list[Tour] | None:
+    def tours(self, problem: Problem, solution: Floats) -> list[Tour] | None:
         serves = self._serves.value(solution) > 0.5
         tours: list[Tour] = []
         for number in np.flatnonzero(self.chosen.value(solution) > 0.5):
             cluster = self._clusters[number]
-            found = cluster.tours(self._problem, serves[:, cluster.centre, cluster.period])
+            found = cluster.tours(problem, serves[:, cluster.centre, cluster.period])
             if found is None:
                 return None
             tours += found

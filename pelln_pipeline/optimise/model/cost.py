@@ -13,6 +13,7 @@ from pelln_pipeline.problem.problem import LEGS, Problem
 
 # Money is counted in units that put a plan's cost near this figure, where solver tolerances are harmless.
 _SCALED_COST = 1e5
+_MARGIN_TOLERANCE = 2e-6
 
 
 class Cost:
@@ -56,15 +57,18 @@ class Cost:
             transport = self._spend + self._margin
         self.guaranteed = certain * (1 / self.unit) + transport
 
-    def tighten(self, solution: Floats) -> bool:
-        """Add the cut of the `z` that is worst for this solution, unless the model already knew its margin."""
+    def understates(self, solution: Floats) -> bool:
+        """Whether the solution's margin is less than the true one."""
         if self._margin is None or self._uncertainty.factors.method == "saa":
             return False
-        spend = np.maximum(self._spend.value(solution), 0)
-        rates = self._uncertainty.worst_rates(spend)
-        if rates @ spend <= (self._cuts @ spend).max() + 1e-12 * _SCALED_COST:
+        true = self._uncertainty.margin(np.maximum(self._spend.value(solution), 0))
+        return true > self._margin.total(solution) + _MARGIN_TOLERANCE
+
+    def tighten(self, solution: Floats) -> bool:
+        """Add the cut of the `z` that is worst for this solution, if the solution breaks it."""
+        if self._margin is None or not self.understates(solution):
             return False
-        self._cut(self._margin, rates[None, :], self._cuts)
+        self._cut(self._margin, self._uncertainty.worst_rates(np.maximum(self._spend.value(solution), 0))[None, :])
         return True
 
     def _priced(self, rates: Floats) -> Expression:
@@ -80,9 +84,8 @@ class Cost:
         mixes = [np.array(mix, dtype=float) for mix in itertools.product((0, 1, 3, 9), repeat=len(LEGS))]
         return np.unique([uncertainty.worst_rates(mix) for mix in mixes if mix.any()], axis=0)
 
-    def _cut(self, margin: Expression, rates: Floats, earlier: Floats | None = None) -> None:
+    def _cut(self, margin: Expression, rates: Floats) -> None:
         """(30), (34): the margin covers `rates . spend` for every `z` of the set."""
-        self._cuts = rates if earlier is None else np.vstack([earlier, rates])
         self._builder.require(
             "cost_margin", "z", np.ones(len(rates)), margin - self._spend.times(rates, "zl"), at_least=0
         )
@@ -120,3 +123,11 @@ def money_unit(problem: Problem) -> float:
 def _floor(rates: Floats) -> float:
     """The least that a unit of spend can add to the guaranteed cost."""
     return max(1 + float(rates.min()), 1e-12)
+
+
+def least_rates(problem: Problem) -> Floats:
+    """[leg]: what a unit of spend adds to the guaranteed cost at least."""
+    uncertainty = problem.cost_uncertainty
+    if uncertainty.factors.method == "saa":
+        return np.maximum(1 + (uncertainty.factors.draws @ uncertainty.shares).min(axis=0), 0)
+    return np.maximum(1 + uncertainty.worst_rates(np.ones(len(LEGS))), 0)

@@ -21,5 +21,5 @@ class FixedTours:
         builder.require("deliveries", "cit", np.ones(due.shape), network.deliveries, equal=due)
         builder.require("open_centre", "c", due.any(axis=(1, 2)), network.opened, at_least=1)
 
-    def tours(self, solution: Floats) -> list[Tour] | None:
+    def tours(self, problem: Problem, solution: Floats) -> list[Tour] | None:
         return self._tours

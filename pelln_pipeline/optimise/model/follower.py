@@ -12,7 +12,7 @@ from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.kkt import add_kkt
 from pelln_pipeline.optimise.model.merit_order import add_merit_order
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.network import Network, Sources
 from pelln_pipeline.problem.problem import Problem
 
 
@@ -28,6 +28,13 @@ def add_paper_follower(builder: Builder, problem: Problem, network: Network) -> 
 
 def add_follower(builder: Builder, problem: Problem, network: Network) -> None:
     """A merit order wherever the lanes allow one, and complementary slackness elsewhere."""
+    worth = add_pooled_follower(builder, problem, network)
+    if not (pooled := pooled_markets(problem)).all():
+        add_kkt(builder, problem, network, ~pooled, worth, float(breakpoints(problem).max(initial=0)))
+
+
+def add_pooled_follower(builder: Builder, problem: Problem, network: Sources) -> Expression:
+    """The merit orders alone. Returns the worth."""
     points = breakpoints(problem)
     count = len(points)
     reaches = builder.binaries("worth_reaches", "b", np.ones(count))
@@ -36,11 +43,8 @@ def add_follower(builder: Builder, problem: Problem, network: Network) -> None:
     )
     if count:
         _exact_target(builder, problem, network, reaches.times(np.eye(count)[0], "b"))
-    pooled = pooled_markets(problem)
-    add_merit_order(builder, problem, network, pooled, reaches, ties(problem), points)
-    if not pooled.all():
-        worth = reaches.times(np.diff(points, prepend=0), "b")
-        add_kkt(builder, problem, network, ~pooled, worth, float(points.max(initial=0)))
+    add_merit_order(builder, problem, network, pooled_markets(problem), reaches, ties(problem), points)
+    return reaches.times(np.diff(points, prepend=0), "b")
 
 
 def pooled_markets(problem: Problem) -> Bools:
@@ -69,7 +73,7 @@ def breakpoints(problem: Problem) -> Floats:
     )
 
 
-def _exact_target(builder: Builder, problem: Problem, network: Network, binds: Expression) -> None:
+def _exact_target(builder: Builder, problem: Problem, network: Sources, binds: Expression) -> None:
     """(45): while the target has any worth, donations do not exceed it."""
     donations = problem.donations
     most = max(float(donations.effectiveness @ network.limits.gift.sum(axis=1)), donations.target)

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pelln_pipeline.arrays import Floats
+from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.problem.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    inflow: Floats  # [item, period], from all sources
+    least_sold: Floats  # [supplier, item, period]
     offer: Floats  # [supplier, item, period]
     purchase: Floats  # [supplier, warehouse, item, period]
     gift: Floats  # [item, period]
@@ -23,12 +23,29 @@ class Limits:
     centre_stock: Floats  # [centre, item, period]
 
 
-def flow_limits(problem: Problem) -> Limits:
+@dataclass(frozen=True, eq=False)
+class MarketBounds:
+    """What the budget and the follower are known to allow, over all warehouses together."""
+
+    pooled: Bools | bool = False  # [item, period]: where offers sell in the order of their risk
+    least_bought: Floats | float = 0.0  # [item, period]
+    most_given: Floats | float = np.inf  # [item, period]
+    most_inflow: Floats | float = np.inf  # [item], over the horizon
+
+
+def offers_ahead(problem: Problem) -> Bools:
+    """[earlier, later, item, period]: both suppliers offer the item, and the first at less risk."""
+    offered, risk = problem.offers.capacity > 0, np.round(problem.offers.risk, 12)
+    return np.asarray(offered[:, None] & offered[None, :] & (risk[:, None] < risk[None, :]))
+
+
+def flow_limits(problem: Problem, known: MarketBounds) -> Limits:
     warehouses, centres, donations = problem.warehouses, problem.centres, problem.donations
     need = problem.required.sum(axis=0).astype(float)
     to_come = np.cumsum(need[:, ::-1], axis=1)[:, ::-1]
     initial = warehouses.initial.sum(axis=0) + centres.initial.sum(axis=0)
-    most_inflow = np.maximum(need.sum(axis=1) - initial + problem.leftover_limit, 0)[:, None]
+    most_inflow = np.maximum(need.sum(axis=1) - initial + problem.leftover_limit, 0)
+    most_inflow = np.minimum(most_inflow, known.most_inflow)[:, None]
 
     # Units that are never delivered can be dropped from a source that cannot run out: the follower's prices
     # stay optimal and nothing gets dearer. Whole-unit transfers may keep up to one such unit each.
@@ -43,7 +60,9 @@ def flow_limits(problem: Problem) -> Limits:
         np.where(np.isinf(problem.offers.capacity), useful, problem.offers.capacity), most_inflow
     )
     gift = np.where(np.isinf(donations.limit), useful + for_target[:, None], donations.limit)
-    gift = np.minimum(gift, most_inflow)
+    gift = np.minimum(np.minimum(gift, most_inflow), known.most_given)
+    spent_first = np.where(offers_ahead(problem) & known.pooled, problem.offers.capacity[:, None], 0).sum(axis=0)
+    offer = np.clip(most_inflow - spent_first, 0, offer)
 
     room = warehouses.capacity[:, None, :]
     purchase = np.minimum(offer[:, None], room) * problem.supply_lanes.carries[..., None]
@@ -56,7 +75,7 @@ def flow_limits(problem: Problem) -> Limits:
     transfer = np.floor(np.minimum(at_warehouse[:, None], at_centre) + 1e-6)
     kept = np.maximum(on_hand - need, 0)
     return Limits(
-        inflow=np.broadcast_to(most_inflow, need.shape),
+        least_sold=np.clip(known.least_bought - spent_first, 0, offer) * known.pooled,
         offer=offer,
         purchase=purchase,
         gift=gift,

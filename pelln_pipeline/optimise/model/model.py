@@ -9,9 +9,10 @@ from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder, Program
 from pelln_pipeline.optimise.model.cost import Cost
-from pelln_pipeline.optimise.model.follower import add_follower, add_paper_follower
+from pelln_pipeline.optimise.model.follower import add_follower, add_paper_follower, pooled_markets
+from pelln_pipeline.optimise.model.limits import MarketBounds, flow_limits
 from pelln_pipeline.optimise.model.network import Network, add_network
-from pelln_pipeline.optimise.model.strengthening import strengthen
+from pelln_pipeline.optimise.model.strengthening import hint_search, strengthen_lanes, strengthen_sources
 from pelln_pipeline.optimise.routing.tour import Tour
 from pelln_pipeline.problem.problem import Problem
 
@@ -23,35 +24,59 @@ class Routing(Protocol):
     km: Expression
     most_km: float
 
-    def tours(self, solution: Floats) -> list[Tour] | None:
+    def tours(self, problem: Problem, solution: Floats) -> list[Tour] | None:
         """Trips that can really be driven for this solution, if any can be made of it."""
 
 
 RoutingForm = Callable[[Builder, Problem, Network], Routing]
 
 
-class Model:
-    def __init__(self, problem: Problem, routing: RoutingForm, *, paper: bool = False, tight: bool = True):
-        """`paper` takes the paper's follower. `tight` adds the inequalities that speed up the choice of lanes."""
-        self.problem = problem
-        self.builder = builder = Builder()
-        self.network = network = add_network(builder, problem)
-        (add_paper_follower if paper else add_follower)(builder, problem, network)
-        self._supply_size = builder.size
-        self.routing = routing(builder, problem, network)
-        self.minutes = network.minutes + self.routing.minutes
-        self.cost = Cost(builder, problem, network, self.routing.km, self.routing.most_km)
-        builder.require("budget", "", True, self.cost.guaranteed, at_most=problem.budget / self.cost.unit)
-        if tight and not paper:
-            strengthen(builder, problem, network)
+class Skeleton:
+    """What the model and its coarse relaxation have in common."""
 
-    def program(self, objective: Expression, *, whole_units: bool = True) -> Program:
+    builder: Builder
+    network: Network
+    routing: Routing
+
+    @property
+    def minutes(self) -> Expression:
+        return self.network.minutes + self.routing.minutes
+
+    def program(self, objective: Expression, *, whole_units: bool = False) -> Program:
         """Without `whole_units` transfers are continuous: a relaxation that rounding nearly always mends."""
         program = self.builder.program(objective)
         return program if whole_units else program.relaxing(self.network.transfers.columns)
 
+
+class Model(Skeleton):
+    def __init__(
+        self,
+        problem: Problem,
+        routing: RoutingForm,
+        market: MarketBounds | None = None,
+        *,
+        paper: bool = False,
+        tight: bool = True,
+    ) -> None:
+        """`paper` takes the paper's follower. `tight` adds the inequalities that speed up the choice of lanes."""
+        self.problem = problem
+        self.builder = builder = Builder()
+        market = market or MarketBounds(pooled=False if paper else pooled_markets(problem))
+        self.network = network = add_network(builder, problem, flow_limits(problem, market))
+        if paper:
+            add_paper_follower(builder, problem, network)
+        else:
+            add_follower(builder, problem, network)
+        self._supply_size = builder.size
+        if tight and not paper:
+            strengthen_sources(builder, problem, network, network.supply_used)
+        self.routing = routing(builder, problem, network)
+        self.cost = Cost(builder, problem, network, self.routing.km, self.routing.most_km)
+        builder.require("budget", "", True, self.cost.guaranteed, at_most=problem.budget / self.cost.unit)
+        if tight and not paper:
+            strengthen_lanes(builder, problem, network)
+        hint_search(builder, problem)
+
     def supply_choices(self, program: Program) -> Ints:
         """The columns of the binaries for centres, lanes and the follower."""
-        return np.setdiff1d(
-            np.flatnonzero(program.integer[: self._supply_size]), self.network.transfers.columns
-        )
+        return np.setdiff1d(np.flatnonzero(program.integer[: self._supply_size]), self.network.transfers.columns)

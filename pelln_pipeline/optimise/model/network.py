@@ -6,16 +6,22 @@ import numpy as np
 
 from pelln_pipeline.optimise.milp.expression import Expression, Variables
 from pelln_pipeline.optimise.milp.program import Builder
-from pelln_pipeline.optimise.model.limits import Limits, flow_limits
+from pelln_pipeline.optimise.model.limits import Limits
 from pelln_pipeline.problem.problem import Places, Problem
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Sources:
+    """The follower's decisions."""
+
     limits: Limits
-    opened: Variables  # c
     purchases: Variables  # s w i t
     donations: Variables  # w i t
+
+
+@dataclass(frozen=True, eq=False)
+class Network(Sources):
+    opened: Variables  # c
     transfers: Variables  # w c i t
     deliveries: Variables  # c i t
     warehouse_stock: Variables  # w i t
@@ -25,8 +31,7 @@ class Network:
     minutes: Expression
 
 
-def add_network(builder: Builder, problem: Problem) -> Network:
-    limits = flow_limits(problem)
+def add_network(builder: Builder, problem: Problem, limits: Limits) -> Network:
     stocked = problem.centres.initial.sum(axis=1) > 0
     supply_used = builder.binaries("supply_used", "swt", limits.purchase.any(axis=2))
     transfer_used = builder.binaries("transfer_used", "wct", limits.transfer.any(axis=2))
@@ -51,7 +56,7 @@ def add_network(builder: Builder, problem: Problem) -> Network:
     _balance(builder, "centre", problem.centres, network.transfers - network.deliveries, network.centre_stock)
     _capacities(builder, problem, network)
     _lanes(builder, network)
-    _sources(builder, problem, network)
+    limit_sources(builder, problem, network)
     _leftover(builder, problem, network)
     return network
 
@@ -93,7 +98,7 @@ def _lanes(builder: Builder, network: Network) -> None:
     builder.require("lane_to_open_centre", "wct", lanes, network.transfer_used - network.opened, at_most=0)
 
 
-def _sources(builder: Builder, problem: Problem, network: Network) -> None:
+def limit_sources(builder: Builder, problem: Problem, network: Sources) -> None:
     """(24), (26): suppliers and donors give no more than they have, and donations reach their target."""
     limits, donations = network.limits, problem.donations
     builder.require("supplier_capacity", "sit", limits.offer > 0, network.purchases, at_most=limits.offer)

@@ -1,34 +1,80 @@
-"""Inequalities that every valid plan satisfies, and that tighten the weak link between a flow and its lane.
+"""Inequalities that some best plan satisfies, and that tighten the weak link between a flow and its lane.
 
 Goods that reach a place either leave it or are still there. So a lane's share in the relaxation must match
 the share of *one source* that it carries, or of *one period's need*, not of all that it could carry.
-The axis `u` is the period up to which the goods are followed.
 """
 
 import numpy as np
 
+from pelln_pipeline.optimise.milp.expression import Expression, Variables
 from pelln_pipeline.optimise.milp.program import Builder
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.follower import pooled_markets
+from pelln_pipeline.optimise.model.limits import offers_ahead
+from pelln_pipeline.optimise.model.network import Network, Sources
 from pelln_pipeline.problem.problem import Problem
 
+_FOLLOWER = ("offer_used", "offer_full", "gift_used", "gift_full", "worth_reaches")
 
-def strengthen(builder: Builder, problem: Problem, network: Network) -> None:
+
+def so_far(expression: Expression, periods: int) -> Expression:
+    """Each period's sum over the periods up to it."""
+    return expression.mix("t", np.triu(np.ones((periods, periods))))
+
+
+def hint_search(builder: Builder, problem: Problem) -> None:
+    """Branch on centres, then on suppliers from the least risky up, and on the trips themselves last."""
+    risk = problem.offers.risk.max(axis=1)
+    by_risk = 2.9 - 0.8 * risk / max(risk.max(initial=0), 1e-9)
+    builder.hint({"opened": 3, "supplier_active": by_risk, **dict.fromkeys(_FOLLOWER, 1)})
+    builder.hint({"chosen": -1, "drives": -1, "loads": -1, "transfers": -2})
+
+
+def strengthen_sources(builder: Builder, problem: Problem, sources: Sources, lanes: Variables) -> None:
+    _offers_need_lanes(builder, problem, lanes)
+    _offers_cover_the_need(builder, problem, sources)
+
+
+def strengthen_lanes(builder: Builder, problem: Problem, network: Network) -> None:
     _initial_stock_leaves(builder, problem, network)
     _purchases_leave(builder, problem, network)
     _transfers_are_delivered(builder, problem, network)
-    _sites_are_supplied(builder, problem, network)
+    _centres_are_supplied(builder, problem, network)
+
+
+def _offers_need_lanes(builder: Builder, problem: Problem, lanes: Variables) -> None:
+    """A supplier is active in a period if it sells anything, and then has a lane in use.
+
+    How far down the merit order each period goes is the choice that moves the bound most.
+    """
+    used = builder.variables["offer_used"]
+    exists = (lanes.index >= 0).any(axis=1)
+    active = builder.binaries("supplier_active", "st", exists)
+    builder.require("active_if_selling", "sit", used.index >= 0, used - active, at_most=0)
+    builder.require("active_needs_lane", "st", exists, active - lanes, at_most=0)
+    builder.require("lane_needs_active", "swt", lanes.index >= 0, lanes - active, at_most=0)
+    builder.require("active_sells", "st", exists & pooled_markets(problem).all(axis=0), active - used, at_most=0)
+
+
+def _offers_cover_the_need(builder: Builder, problem: Problem, sources: Sources) -> None:
+    """The offers in use cover the need up to each period `u`, each counted only for what those ahead leave."""
+    used, most, short = builder.variables["offer_used"], sources.limits.offer, problem.shortfall
+    first = np.einsum("asit,ait->sit", offers_ahead(problem), most)
+    up_to = np.triu(np.ones((problem.periods,) * 2))
+    counts = np.clip(short[:, None] - first[..., None], 0, most[..., None]) * up_to
+    covered = used.times(counts, "situ") + sources.donations.times(up_to, "tu")
+    where = (short > 0) & np.minimum.accumulate(pooled_markets(problem), axis=1)
+    builder.require("offers_cover", "iu", where, covered, at_least=short)
 
 
 def _initial_stock_leaves(builder: Builder, problem: Problem, network: Network) -> None:
     """initial <= initial * lanes out so far + stock."""
     initial = problem.warehouses.initial[..., None].repeat(problem.periods, axis=2)
-    so_far = network.transfer_used.sum("c").mix("t", np.triu(np.ones((problem.periods,) * 2)))
-    gone = so_far.times(initial, "wit") + network.warehouse_stock
+    gone = so_far(network.transfer_used.sum("c"), problem.periods).times(initial, "wit") + network.warehouse_stock
     builder.require("initial_stock_leaves", "wit", initial > 0, gone, at_least=initial)
 
 
 def _purchases_leave(builder: Builder, problem: Problem, network: Network) -> None:
-    """purchase in t <= its limit * lanes out from t to u + stock in u."""
+    """purchase <= its limit * lanes out in this period (and the next) + the stock after that."""
     most = network.limits.purchase
     for ahead in range(min(problem.periods, 2)):
         span = sum(np.eye(problem.periods, k=-step) for step in range(ahead + 1))
@@ -46,11 +92,11 @@ def _transfers_are_delivered(builder: Builder, problem: Problem, network: Networ
     builder.require("transfers_are_delivered", "wcit", where, network.transfers - useful, at_most=0)
 
 
-def _sites_are_supplied(builder: Builder, problem: Problem, network: Network) -> None:
-    """A centre that serves a site from more than its own initial stock has used a lane by then."""
-    if "serves" not in builder.variables:
-        return
-    serves = builder.variables["serves"]
-    short = (problem.required[:, None] > problem.centres.initial[None, :, :, None]).any(axis=2)
-    so_far = network.transfer_used.sum("w").mix("t", np.triu(np.ones((problem.periods,) * 2)))
-    builder.require("sites_are_supplied", "nct", short & (serves.index >= 0), serves - so_far, at_most=0)
+def _centres_are_supplied(builder: Builder, problem: Problem, network: Network) -> None:
+    """A centre opens only to receive goods. To serve more than its initial stock, it has used a lane by then."""
+    bare = ~problem.centres.initial.any(axis=1)
+    builder.require("opens_for_goods", "c", bare, network.opened - network.transfer_used, at_most=0)
+    if (serves := builder.variables.get("serves")) is not None:
+        short = (problem.required[:, None] > problem.centres.initial[None, :, :, None]).any(axis=2)
+        lanes = so_far(network.transfer_used.sum("w"), problem.periods)
+        builder.require("sites_are_supplied", "nct", short & (serves.index >= 0), serves - lanes, at_most=0)

@@ -109,7 +109,7 @@ class ThreeIndex:
         later = self._running & (np.arange(count) > 0)[:, None]
         builder.require("truck_order", "vt", later, leaves - leaves.mix("v", np.eye(count, k=1)), at_most=0)
 
-    def tours(self, solution: Floats) -> list[Tour] | None:
+    def tours(self, problem: Problem, solution: Floats) -> list[Tour] | None:
         drives = self.drives.value(solution) > 0.5
         loads = np.rint(self.loads.value(solution)).astype(int)
         centres = self._at_centre.shape[1]

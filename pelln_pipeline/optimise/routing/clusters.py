@@ -2,7 +2,7 @@
 
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +28,7 @@ class Cluster(ABC):
     minutes: float
     km: float
     trucks: int
+    passes: tuple[int, ...]  # other sites that its trips drive through, which the centre must serve too
 
     @abstractmethod
     def tours(self, problem: Problem, served: Bools) -> list[Tour] | None:
@@ -40,17 +41,28 @@ def can_tabulate(problem: Problem) -> bool:
     return bool(steps * len(problem.centres.names) <= _MOST_STEPS)
 
 
-def clusters(problem: Problem, grain: float, *, relaxed: bool) -> list[Cluster]:
-    """With `relaxed`, any valid routing is matched or beaten in minutes, km and trucks by some of the columns.
+def clusters(problem: Problem, grain: float) -> list[Cluster]:
+    """Columns such that some of them match or beat any valid routing in minutes, km and trucks.
 
-    They may then understate: a leg takes the best way through other sites, and the least km of a cluster is
-    offered at `grain` minutes more than its fastest trips. Without it, each column can be driven as it says.
+    They may understate: a leg takes the best way through other sites, whichever centre serves those, and the
+    least km of a cluster is offered at `grain` minutes more than its fastest trips.
     """
     found: list[Cluster] = []
     for periods in like_periods(problem):
-        first = list(_period_clusters(problem, periods[0], grain, relaxed))
+        sites = np.flatnonzero(problem.required[:, :, periods[0]].any(axis=1))
+        first = list(_period_clusters(problem, periods[0], sites, grain))
         found += [replace(cluster, period=period) for period in periods for cluster in first]
     return found
+
+
+def assigned_clusters(problem: Problem, grain: float, serves: Bools) -> list[Cluster]:
+    """The same for one assignment [site, centre, period], in which a leg passes only its own centre's sites."""
+    return [
+        cluster
+        for centre, period in np.argwhere(serves.any(axis=0)).tolist()
+        for cluster in _period_clusters(problem, period, np.flatnonzero(serves[:, centre, period]), grain)
+        if cluster.centre == centre
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,19 +114,18 @@ class _Tabulated(Cluster):
         return [stop - centres for stop in driven[1:-1]]
 
 
-def _period_clusters(problem: Problem, period: int, grain: float, relaxed: bool) -> Iterator[Cluster]:
-    sites = np.flatnonzero(problem.required[:, :, period].any(axis=1))
+def _period_clusters(problem: Problem, period: int, sites: Ints, grain: float) -> Iterator[Cluster]:
     if not len(sites):
         return
     centres = len(problem.centres.names)
     stops = np.ix_(*[np.concatenate([np.arange(centres), centres + sites])] * 2)
     minutes = np.rint(problem.roads.minutes[stops] / _TICK)
     km = np.where(np.isinf(minutes), np.inf, np.rint(problem.roads.km[stops] / _TICK))
-    fastest = _measure(problem, period, sites, minutes, km, relaxed)
+    fastest = _measure(problem, period, sites, minutes, km)
     options = [(fastest, fastest.table.length)]
     if problem.fleet.cost_per_km > 0 and not _proportional(minutes, km):
-        shortest = _measure(problem, period, sites, km, minutes, relaxed)
-        slower = fastest.table.length.real + grain / _TICK if relaxed else shortest.table.length.imag
+        shortest = _measure(problem, period, sites, km, minutes)
+        slower = fastest.table.length.real + grain / _TICK
         saves = shortest.table.length.real < fastest.table.length.imag
         options.append((shortest, np.where(saves, _lengths(slower, shortest.table.length.real), np.inf)))
 
@@ -132,7 +143,7 @@ def _period_clusters(problem: Problem, period: int, grain: float, relaxed: bool)
             size = lengths[mask, centre] * _TICK
             size_minutes, size_km = round(size.real, 9), round(size.imag, 9)
             yield _Tabulated(
-                period, centre, members, size_minutes, size_km, int(table.trucks[mask]), measure, mask
+                period, centre, members, size_minutes, size_km, int(table.trucks[mask]), (), measure, mask
             )
 
 
@@ -149,11 +160,11 @@ def _proportional(minutes: Floats, km: Floats) -> bool:
 
 
 def _measure(
-    problem: Problem, period: int, sites: Ints, first: Floats, second: Floats, relaxed: bool
+    problem: Problem, period: int, sites: Ints, first: Floats, second: Floats
 ) -> _Measure:
     legs = _lengths(first, second)
     next_stop = np.tile(np.arange(len(legs)), (len(legs), 1))
-    if relaxed and problem.fleet.split_deliveries:
+    if problem.fleet.split_deliveries:
         for via in range(len(legs) - len(sites), len(legs)):
             through = legs[:, [via]] + legs[[via]]
             next_stop = np.where(through < legs, next_stop[:, [via]], next_stop)
@@ -192,9 +203,21 @@ class Driven(Cluster):
     known: tuple[Tour, ...]
 
     @classmethod
-    def of(cls, problem: Problem, tours: list[Tour]) -> "Driven":
-        sites = tuple(sorted({site for tour in tours for site in tour.sites}))
-        return cls(tours[0].period, tours[0].centre, sites, *length(problem, tours), len(tours), tuple(tours))
+    def of(cls, problem: Problem, tours: Sequence[Tour]) -> "Driven":
+        called = {site for tour in tours for site in tour.sites}
+        sites = {site for tour in tours for site, load in zip(tour.sites, tour.loads, strict=True) if load.any()}
+        first, passes = tours[0], tuple(sorted(called - sites))
+        return cls(first.period, first.centre, tuple(sorted(sites)), *length(problem, tours), len(tours), passes, tuple(tours))
 
     def tours(self, problem: Problem, served: Bools) -> list[Tour] | None:
         return [replace(tour, period=self.period) for tour in self.known]
+
+
+def driven_variants(problem: Problem, cluster: Cluster) -> list[Driven]:
+    """Real trips for a cluster: with every shortcut, and with those through its own sites alone."""
+    served = np.ones(len(problem.sites), dtype=bool)
+    found: list[Driven] = []
+    while (not found or found[-1].passes) and (tours := cluster.tours(problem, served)):
+        found.append(Driven.of(problem, tours))
+        served = np.isin(np.arange(len(served)), cluster.sites)
+    return found

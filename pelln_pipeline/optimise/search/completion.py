@@ -52,7 +52,7 @@ def complete(
     model = Model(problem, partial(FixedTours, tours), paper=paper, tight=False)
     solution = None
     for _ in range(_MOST_CUTS):
-        program = model.program(model.cost.guaranteed)
+        program = model.program(model.cost.guaranteed, whole_units=True)
         given = model.builder.solution(values)
         choices = model.supply_choices(program)
         choices = choices[~np.isnan(given[choices])]

@@ -9,7 +9,7 @@ from pelln_pipeline.optimise.routing.tour import length
 from pelln_pipeline.optimise.search.state import Search
 
 # In the model's money units, of which a plan costs about 1e5.
-_COST_TOLERANCE = 1e-5
+COST_TOLERANCE = 1e-5
 
 
 def least_minutes(search: Search, model: Model, seconds: float = math.inf, *, proves: bool = True) -> None:
@@ -17,11 +17,11 @@ def least_minutes(search: Search, model: Model, seconds: float = math.inf, *, pr
 
     Without `proves` the model is a restriction, and its bound says nothing about the case.
     """
-    until = search.elapsed + seconds
+    until = search.clock.now + seconds
     care = 0  # 1 asks for whole transfers, 2 for the tightest tolerance as well
     while care <= 2 and not search.over:
         request = Request(
-            seconds=until - search.elapsed,
+            seconds=until - search.clock.now,
             cutoff=search.cutoff,
             absolute_gap=search.tolerance,
             strict=care == 2,
@@ -37,14 +37,14 @@ def least_minutes(search: Search, model: Model, seconds: float = math.inf, *, pr
         if not answer.finished or search.cutoff <= answer.bound:
             return
         if not model.cost.tighten(answer.solution):
-            if not _drivable(model, answer.solution):
+            if not drivable(model, answer.solution):
                 return
             care += 1
 
 
 def least_cost(search: Search, model: Model, seconds: float = math.inf, *, proves: bool = True) -> None:
     """Among the plans that take no more minutes than the best, find the cheapest."""
-    until = search.elapsed + seconds
+    until = search.clock.now + seconds
     strict = False
     while search.best is not None and not search.cheapest:
         figures = search.best.figures
@@ -52,32 +52,31 @@ def least_cost(search: Search, model: Model, seconds: float = math.inf, *, prove
             search.cheapest = True
             return
         request = Request(
-            seconds=until - search.elapsed,
-            cutoff=figures.guaranteed / model.cost.unit - _COST_TOLERANCE,
+            seconds=until - search.clock.now,
+            cutoff=figures.guaranteed / model.cost.unit - COST_TOLERANCE,
             strict=strict,
             on_solution=search.offer_later(model),
-            should_stop=lambda: search.left <= 0 or search.cheapest,
+            should_stop=lambda: search.clock.left <= 0 or search.cheapest,
         )
-        most_minutes = figures.minutes + max(search.grain / 2, 1e-9 * max(figures.minutes, 1))
         answer = search.run(
-            model.program(model.cost.guaranteed).capping(model.minutes, most_minutes), request
+            model.program(model.cost.guaranteed, whole_units=True).capping(model.minutes, search.tie_minutes), request
         )
         if answer.solution is not None:
             search.offer_solution(model, answer.solution)
-        if search.best.figures.guaranteed / model.cost.unit <= answer.bound + 2 * _COST_TOLERANCE:
+        if search.best.figures.guaranteed / model.cost.unit <= answer.bound + 2 * COST_TOLERANCE:
             search.cheapest |= proves
             return
         if answer.solution is None or not answer.finished:
             return
         if not model.cost.tighten(answer.solution):
-            if strict or not _drivable(model, answer.solution):
+            if strict or not drivable(model, answer.solution):
                 return
             strict = True
 
 
-def _drivable(model: Model, solution: Floats) -> bool:
+def drivable(model: Model, solution: Floats) -> bool:
     """Whether real trips exist that are as short as the solution says."""
-    tours = model.routing.tours(solution)
+    tours = model.routing.tours(model.problem, solution)
     if tours is None:
         return False
     minutes, km = length(model.problem, tours)

@@ -2,13 +2,15 @@
 
 import math
 import threading
-import time
+import os
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 
 import numpy as np
 
 from pelln_pipeline.arrays import Floats
+from pelln_pipeline.optimise.milp.clock import Clock
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.request import Answer, Request
 from pelln_pipeline.optimise.milp.solver import Solver
@@ -18,9 +20,11 @@ from pelln_pipeline.optimise.routing.tour import Tour
 from pelln_pipeline.optimise.search.completion import Incumbent, complete
 from pelln_pipeline.problem.problem import Problem
 
+_ITERATIONS_A_NODE = 100
+
 
 class Search:
-    def __init__(self, problem: Problem, options: Options, started: float) -> None:
+    def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options = problem, options
         self.solver = Solver(options.solver)
         self.grain = minute_grain(problem)
@@ -28,23 +32,10 @@ class Search:
         self.bound = 0.0  # inf once it is proven that there is no plan
         self.cheapest = False  # whether no plan of the best minutes costs less
         self.history: list[Progress] = []
-        self.stop = threading.Event()
-        self.pending: dict[
-            int, Callable[[], object]
-        ] = {}  # by thread: its latest solution, for the main thread
-        self._started = started
-        self._completion_s = 0.0
-        self._lock = threading.Lock()
-
-    @property
-    def elapsed(self) -> float:
-        return time.monotonic() - self._started
-
-    @property
-    def left(self) -> float:
-        """Seconds of search, after setting aside what it takes to complete a last plan."""
-        limit = self.options.time_limit_s
-        return 0.0 if self.stop.is_set() else limit - self.elapsed - min(self._completion_s, limit / 4)
+        self.clock = Clock(options.time_limit_s, options.work_limit)
+        self.cores = 1 if self.clock.counts_work else options.cores or available_cores()
+        self.pending: dict[int, Callable[[], object]] = {}  # by thread: its latest solution, for the main thread
+        self.lock = threading.Lock()
 
     @property
     def tolerance(self) -> float:
@@ -55,6 +46,12 @@ class Search:
     def cutoff(self) -> float:
         """The minutes below which a plan would be better than the best."""
         return self.best.figures.minutes - self.tolerance if self.best else math.inf
+
+    @property
+    def tie_minutes(self) -> float:
+        """The most minutes of a plan that is as fast as the best."""
+        minutes = self.best.figures.minutes if self.best else math.inf
+        return minutes + max(self.grain / 2, 1e-9 * max(minutes, 1))
 
     @property
     def proven(self) -> bool:
@@ -71,37 +68,61 @@ class Search:
     @property
     def over(self) -> bool:
         """Whether the search for fewer minutes should end."""
-        return self.left <= 0 or self.close_enough
+        return self.clock.left <= 0 or self.close_enough
+
+    @property
+    def settled(self) -> bool:
+        """Whether nothing is left to do, the tie-break on cost included."""
+        breaking_tie = self.best is not None and self.proven and not self.cheapest
+        return self.clock.left <= 0 or (self.close_enough and not breaking_tie)
 
     def progress(self) -> Progress:
         minutes = self.best.figures.minutes if self.best else None
-        return Progress(self.elapsed, minutes, minutes if minutes is not None and self.proven else self.bound)
+        return Progress(self.clock.seconds, minutes, minutes if minutes is not None and self.proven else self.bound)
 
     def run(self, program: Program, request: Request) -> Answer:
-        """Solve within the time that is left."""
-        seconds = min(request.seconds, self.left)
+        """Solve within what is left of the limit."""
+        seconds = min(request.seconds, self.clock.left)
         if seconds <= 0:
             return Answer(False, None, -math.inf)
+        if self.clock.counts_work:
+            nodes = math.ceil(seconds / self.clock.iteration_work(program) / _ITERATIONS_A_NODE)
+            request = replace(request, nodes=min(nodes, request.nodes or nodes, 2**31 - 1), on_solution=None, on_bound=None)
         should_stop = request.should_stop or (lambda: self.over)
-        seed = self.options.seed + request.seed
-        return self.solver.solve(
-            program, replace(request, seconds=seconds, seed=seed, should_stop=should_stop)
-        )
+        seconds, seed = self.clock.real_seconds(seconds), self.options.seed + request.seed
+        return self._solve(program, replace(request, seconds=seconds, seed=seed, should_stop=should_stop))
+
+    def _solve(self, program: Program, request: Request) -> Answer:
+        answer = self.solver.solve(program, request)
+        self.clock.charge(program, answer.iterations + _ITERATIONS_A_NODE)
+        return answer
+
+    def together(self, *tasks: Callable[[], object]) -> None:
+        """Run the tasks side by side if there are cores for that, and otherwise in order."""
+        if self.cores == 1:
+            for task in tasks:
+                task()
+            return
+        with ThreadPoolExecutor(len(tasks), thread_name_prefix="pelln-search") as pool:
+            for future in as_completed([pool.submit(task) for task in tasks]):
+                if future.exception():
+                    self.clock.stop.set()
+                future.result()
 
     def raise_bound(self, bound: float) -> None:
         """Take a lower bound that holds for every valid plan."""
         if self.grain and math.isfinite(bound):
             bound = math.ceil((bound - 1e-7 * abs(bound)) / self.grain - 1e-3) * self.grain
-        with self._lock:
+        with self.lock:
             self.bound = max(self.bound, bound)
 
     def offer(self, tours: Sequence[Tour], values: Mapping[str, Floats]) -> Incumbent | None:
         """Complete and verify a plan, and keep it if it is the best so far."""
-        began = time.monotonic()
+        began = self.clock.now
         paper = self.options.formulation == "paper"
-        found = complete(self.problem, tours, values, self.solver.solve, paper=paper)
-        with self._lock:
-            self._completion_s = time.monotonic() - began
+        found = complete(self.problem, tours, values, self._solve, paper=paper)
+        with self.lock:
+            self.clock.reserve = self.clock.now - began
             if found is not None and found.beats(self.best):
                 self.best = found
                 self.history.append(self.progress())
@@ -109,7 +130,7 @@ class Search:
 
     def offer_solution(self, model: Model, solution: Floats) -> Incumbent | None:
         self.pending.pop(threading.get_ident(), None)
-        tours = model.routing.tours(solution)
+        tours = model.routing.tours(model.problem, solution)
         return None if tours is None else self.offer(tours, model.builder.values(solution))
 
     def offer_later(self, model: Model) -> Callable[[Floats], None]:
@@ -129,3 +150,7 @@ def minute_grain(problem: Problem) -> float:
     if not np.allclose(whole, thousandths, rtol=0, atol=1e-7):
         return 0.0
     return float(np.gcd.reduce(whole.astype(np.int64))) / 1000
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

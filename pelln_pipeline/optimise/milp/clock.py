@@ -1,0 +1,45 @@
+"""Seconds, or units of work that stand in for them when a solve must be repeatable."""
+
+import math
+import threading
+import time
+
+from pelln_pipeline.optimise.milp.program import Program
+
+
+class Clock:
+    """With a work limit, time passes only as work is charged, at rates that make a unit about a second."""
+
+    def __init__(self, time_limit_s: float, work_limit: float | None) -> None:
+        self.counts_work = work_limit is not None
+        self.limit = time_limit_s if work_limit is None else work_limit
+        self.reserve = 0.0  # set aside to complete a last plan
+        self.stop = threading.Event()
+        self._started = time.monotonic()
+        self._work = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def now(self) -> float:
+        return self._work if self.counts_work else self.seconds
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.stop.is_set() else self.limit - self.now - min(self.reserve, self.limit / 4)
+
+    def real_seconds(self, wanted: float) -> float:
+        """The time limit for a solver. Under a work limit there is none, as it would vary from run to run."""
+        return math.inf if self.counts_work else min(wanted, self.left)
+
+    def spend(self, work: float) -> None:
+        self._work += work
+
+    def charge(self, program: Program, iterations: float) -> None:
+        self.spend((iterations + 20) * self.iteration_work(program))
+
+    @staticmethod
+    def iteration_work(program: Program) -> float:
+        return 4e-5 + 5e-8 * sum(program.matrix.shape)

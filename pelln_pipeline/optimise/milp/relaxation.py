@@ -1,0 +1,58 @@
+"""A program's linear relaxation, kept in HiGHS so that each solve starts from the last."""
+
+import math
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from pelln_pipeline.arrays import Floats
+from pelln_pipeline.optimise.milp import highs
+from pelln_pipeline.optimise.milp.program import Program
+
+_STATUS = highspy.HighsModelStatus
+# Devex pricing: exact steepest-edge weights cost more to set up than a short re-solve takes.
+_OPTIONS = {"threads": 1, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+_NO_LIMIT = 2**31 - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxed:
+    """Without a solution, `value` is inf if there is none below the cutoff, and otherwise proves nothing."""
+
+    value: float
+    iterations: int
+    solution: Floats | None = None
+    reduced_costs: Floats | None = None
+
+
+class Relaxation:
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._lower, self._upper = program.lower, program.upper
+        self._highs = highs.load(program.relaxing())
+        for name, value in _OPTIONS.items():
+            self._highs.setOptionValue(name, value)
+
+    def solve(self, lower: Floats, upper: Floats, cutoff: float, seconds: float, iterations: int = _NO_LIMIT) -> Relaxed:
+        if not len(lower):
+            return Relaxed(0.0, 0, lower, lower) if cutoff >= 0 else Relaxed(math.inf, 0)
+        lp = self._highs
+        changed = np.flatnonzero((lower != self._lower) | (upper != self._upper)).astype(np.int32)
+        lp.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
+        self._lower, self._upper = lower.copy(), upper.copy()
+        lp.setOptionValue("objective_bound", cutoff)
+        lp.setOptionValue("time_limit", lp.getRunTime() + max(seconds, 1e-3))
+        lp.setOptionValue("simplex_iteration_limit", iterations)
+        lp.run()
+        if lp.getModelStatus() in (_STATUS.kUnknown, _STATUS.kSolveError, _STATUS.kNotset):
+            lp.clearSolver()
+            lp.run()
+        status, value = lp.getModelStatus(), lp.getObjectiveValue()
+        spent = max(lp.getInfoValue("simplex_iteration_count")[1], 0)
+        if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound) or (status == _STATUS.kOptimal and value > cutoff):
+            return Relaxed(math.inf, spent)
+        if status != _STATUS.kOptimal:
+            return Relaxed(value if status == _STATUS.kIterationLimit else -math.inf, spent)
+        found = lp.getSolution()
+        return Relaxed(value, spent, np.array(found.col_value), np.array(found.col_dual))

@@ -1,0 +1,201 @@
+"""Best-first branch and bound over HiGHS's simplex method, which several threads can work on at once.
+
+HiGHS's own search takes no branching priorities and no cutoff, and these models depend on both. Also, once the
+variables of a high priority are whole, fixing their zeros leaves a much smaller program: a new *branch*.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pelln_pipeline.arrays import Floats, Ints
+from pelln_pipeline.optimise.milp.clock import Clock
+from pelln_pipeline.optimise.milp.frontier import Branch, Frontier, Node, Root, RootMaker
+from pelln_pipeline.optimise.milp.program import Program
+from pelln_pipeline.optimise.milp.pseudo_costs import PseudoCosts
+from pelln_pipeline.optimise.milp.relaxation import Relaxation, Relaxed
+
+_WHOLE = 1e-7
+_SHRINK = 0.75  # a new branch must leave at most this share of the columns
+_PLUNGE = 0.08  # go on to a child while its bound is within this share of the way to the cutoff
+_PROBES, _PROBE_ITERATIONS = 3, 25
+
+
+class Tree:
+    def __init__(self, clock: Clock, cutoff: Callable[[], float], *, diving: float, costs: PseudoCosts | None = None):
+        """`diving` is the share of nodes spent going straight down to a solution."""
+        self._clock, self._cutoff, self._diving = clock, cutoff, diving
+        self._costs = costs or PseudoCosts()
+        self._frontier = Frontier()
+        self._floor = math.inf  # the least bound of a node that could be neither solved nor divided
+        self.nodes = self._dived = 0
+
+    def add(self, bound: float, make: RootMaker) -> None:
+        """`make` is called only once everything else is known to be no better than `bound`."""
+        self._frontier.add_root(bound, make)
+
+    @property
+    def bound(self) -> float:
+        cutoff = self._cutoff()
+        return min(self._frontier.bound, self._floor, cutoff)
+
+    @property
+    def finished(self) -> bool:
+        """Whether more work cannot raise the bound."""
+        least = self._frontier.bound
+        return least > self._cutoff() or least >= self._floor or least == math.inf
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether no node is left below the cutoff."""
+        least = self._frontier.bound
+        return least > self._cutoff() or least == math.inf
+
+    @property
+    def closed(self) -> bool:
+        """Whether it is proven that nothing lies below the cutoff."""
+        return self.bound >= self._cutoff()
+
+    def step(self) -> bool:
+        """Work through one node and its most promising descendants. False if there was none to take."""
+        taken = self._frontier.take(self._cutoff())
+        if taken is None:
+            return False
+        try:
+            if isinstance(taken, Node):
+                self._plunge(taken)
+            elif (root := taken[1]()) and (node := self._open_root(root, root.program, taken[0])):
+                self._frontier.push(node)
+        finally:
+            self._frontier.let_go()
+        return True
+
+    def _plunge(self, first: Node) -> None:
+        dive = self._dived < self._diving * (self.nodes + 1)
+        node: Node | None = first
+        while node is not None:
+            self.nodes += 1
+            self._dived += dive
+            lp = self._frontier.borrow(branch := node.branch)
+            node = self._process(node, lp, dive)
+            branch.idle.append(lp)
+            reach = min(self._cutoff() - first.bound, 0.2 * abs(first.bound))
+            if node is not None and (self._clock.left <= 0 or not (dive or node.bound <= first.bound + _PLUNGE * reach)):
+                self._frontier.push(node)
+                return
+
+    def _open_root(self, root: Root, program: Program, bound: float) -> Node | None:
+        size = len(program.cost)
+        return self._open(Branch(root, program, np.arange(size), np.zeros(size), 0.0), program.lower, program.upper, bound)
+
+    def _open(self, parent: Branch, lower: Floats, upper: Floats, bound: float) -> Node | None:
+        reduced = parent.program.reduced(lower, upper)
+        self._clock.charge(parent.program, iterations=30)
+        if reduced is None:
+            return None
+        program, kept, settled = reduced
+        offset = parent.offset + float(parent.program.cost @ settled)
+        branch = Branch(parent.root, program, parent.columns[kept], parent.expand(settled), offset)
+        return self._frontier.node(branch, bound, program.lower, program.upper)
+
+    def _relax(self, branch: Branch, lp: Relaxation, lower: Floats, upper: Floats, *limit: int) -> Relaxed:
+        relaxed = lp.solve(lower, upper, self._cutoff() - branch.offset, self._clock.real_seconds(math.inf), *limit)
+        self._clock.charge(branch.program, relaxed.iterations)
+        return relaxed
+
+    def _process(self, node: Node, lp: Relaxation, dive: bool) -> Node | None:
+        """Solve a node, leave all its children but one in the frontier, and return that one."""
+        branch = node.branch
+        lower, upper = node.bounds()
+        relaxed = self._relax(branch, lp, lower, upper)
+        value = relaxed.value + branch.offset
+        if node.origin:
+            self._costs.learn(*node.origin[:3], min(value, self._cutoff()) - node.origin[3])
+        if relaxed.solution is None or relaxed.reduced_costs is None:
+            if value < math.inf:
+                self._floor = min(self._floor, node.bound)
+            return None
+        x, bound = relaxed.solution, max(value, node.bound)
+        dear = branch.whole[np.abs(relaxed.reduced_costs[branch.whole]) > self._cutoff() - value + 1e-6]
+        lower[dear] = upper[dear] = np.rint(x[dear])
+
+        fractional = branch.whole[np.abs(x[branch.whole] - np.rint(x[branch.whole])) > _WHOLE]
+        level = branch.level[fractional].max(initial=-math.inf)
+        if level < -1:
+            branch.root.found(branch.expand(x))
+            if bound > self._cutoff():
+                return None
+            refined = branch.root.refine(branch.expand(x), bound)
+            if refined is not None:
+                return self._refine(branch, lower, upper, bound, refined)
+            if not len(fractional):
+                self._floor = min(self._floor, bound)
+                return None
+        else:
+            if level < 2:
+                branch.root.sampled(branch.expand(x), value)
+            zeros = np.flatnonzero((branch.level > max(level, 1)) & (x < _WHOLE) & (upper > 0))
+            if len(zeros) and (smaller := self._fix_zeros(branch, lower, upper, bound, zeros)):
+                return self._open(branch, *smaller, bound)
+        candidates = fractional[branch.level[fractional] == level]
+        return self._divide(self._frontier.node(branch, bound, lower, upper), lp, x, value, candidates, dive)
+
+    def _fix_zeros(self, branch: Branch, lower: Floats, upper: Floats, bound: float, zeros: Ints) -> tuple[Floats, Floats] | None:
+        """Bounds with all of `zeros` fixed, leaving a sibling for each; unless too little would fall away."""
+        lower, upper = lower.copy(), upper.copy()
+        siblings = []
+        for column in zeros[np.argsort(-branch.program.priority[zeros], kind="stable")]:
+            if lower[column] < upper[column]:
+                siblings.append(self._frontier.node(branch, bound, _with(lower, column, 1), upper))
+                upper[column] = 0
+                branch.program.propagate(lower, upper)
+        if (lower < upper).mean() > _SHRINK:
+            return None
+        for sibling in siblings:
+            self._frontier.push(sibling)
+        return lower, upper
+
+    def _refine(self, branch: Branch, lower: Floats, upper: Floats, bound: float, refined: Program | Ints) -> Node | None:
+        if isinstance(refined, Program):
+            return self._open_root(branch.root, refined.within(branch.expand(lower), branch.expand(upper)), bound)
+        for column in np.flatnonzero(np.isin(branch.columns, refined) & (lower < upper)):
+            self._frontier.push(self._frontier.node(branch, bound, lower, _with(upper, column, 0)))
+            lower[column] = 1
+        return None
+
+    def _divide(self, node: Node, lp: Relaxation, x: Floats, value: float, candidates: Ints, dive: bool) -> Node:
+        branch, (lower, upper) = node.branch, node.bounds()
+        columns, fractions = branch.columns[candidates], x[candidates] % 1
+
+        def child(at: int, up: int) -> tuple[Floats, Floats]:
+            column = candidates[at]
+            if up:
+                return _with(lower, column, math.ceil(x[column])), upper
+            return lower, _with(upper, column, math.floor(x[column]))
+
+        def distance(at: int, up: int) -> float:
+            return float(abs(up - fractions[at]))
+
+        if not dive and len(candidates) > 1:
+            ranked = np.argsort(-self._costs.estimate(columns, fractions).prod(axis=0), kind="stable")
+            for at in ranked[self._costs.untried(columns[ranked])][:_PROBES]:
+                for up in (0, 1):
+                    probed = self._relax(branch, lp, *child(at, up), _PROBE_ITERATIONS).value + branch.offset
+                    self._costs.learn(up, columns[at], distance(at, up), min(probed, self._cutoff()) - value)
+        gains = self._costs.estimate(columns, fractions)
+        at = int(fractions.argmax() if dive else gains.prod(axis=0).argmax())
+        down, up = (
+            self._frontier.node(branch, node.bound, *child(at, way), (way, columns[at], distance(at, way), value))
+            for way in (0, 1)
+        )
+        # Opening a lane or a centre never makes a plan impossible, except through the budget.
+        first, second = (up, down) if dive or gains[1, at] <= gains[0, at] else (down, up)
+        self._frontier.push(second)
+        return first
+
+
+def _with(bounds: Floats, column: int, value: float) -> Floats:
+    changed = bounds.copy()
+    changed[column] = value
+    return changed

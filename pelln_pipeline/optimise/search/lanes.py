@@ -1,0 +1,69 @@
+"""Neighbourhoods of a plan's lanes, and a short search within one."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from pelln_pipeline.arrays import Bools, Floats
+from pelln_pipeline.optimise.milp.frontier import Root
+from pelln_pipeline.optimise.milp.program import Program
+from pelln_pipeline.optimise.milp.pseudo_costs import PseudoCosts
+from pelln_pipeline.optimise.milp.tree import Tree
+from pelln_pipeline.optimise.model.model import Model
+from pelln_pipeline.optimise.search.completion import Incumbent
+from pelln_pipeline.optimise.search.state import Search
+from pelln_pipeline.problem.problem import Problem
+
+LANES = ("supply_used", "transfer_used")
+
+
+def nearby_lanes(
+    problem: Problem, used: Mapping[str, Bools], centres: Bools, random: np.random.Generator, count: int
+) -> dict[str, Bools]:
+    """The lanes in use, and about `count` others that are short and come as ways from a supplier to a centre."""
+    supply, transfer = (used[name].copy() for name in LANES)
+    selling = supply.any(axis=1)
+    to_warehouse = np.where(selling[:, None], np.where(supply, 0, problem.supply_lanes.minutes[..., None]), np.inf)
+    to_centre = np.where(centres[:, None], np.where(transfer, 0, problem.transfer_lanes.minutes[..., None]), np.inf)
+    # What each lane adds, if the rest of the way is the best there is. Initial stock needs no way in.
+    way_in = to_warehouse.min(axis=0, initial=np.inf)
+    way_in = np.minimum(way_in, np.where(problem.warehouses.initial.any(axis=1), np.median(to_centre[np.isfinite(to_centre)]) / 4 if np.isfinite(to_centre).any() else 0, np.inf)[:, None])
+    extra = np.concatenate([(to_warehouse + to_centre.min(axis=1)).ravel(), (to_centre + way_in[:, None]).ravel()])
+    order = np.argsort((extra + 1) * random.lognormal(0, 0.6, len(extra)), kind="stable")
+    wanted = supply.sum() + transfer.sum() + count
+    for lane in order[np.isfinite(extra[order])]:
+        if supply.sum() + transfer.sum() >= wanted:
+            break
+        if lane < supply.size:
+            supplier, warehouse, period = np.unravel_index(lane, supply.shape)
+            supply[supplier, warehouse, period] = True
+            transfer[warehouse, to_centre[warehouse, :, period].argmin(), period] = True
+        else:
+            transfer.flat[lane - supply.size] = True
+    return dict(zip(LANES, (supply, transfer), strict=True))
+
+
+def only_lanes(model: Model, program: Program, lanes: Mapping[str, Bools]) -> Program:
+    variables = model.builder.variables
+    barred = np.concatenate([variables[name].index[~lanes[name]] for name in LANES])
+    return program.fixing(barred[barred >= 0], 0)
+
+
+def explore(
+    search: Search, model: Model, program: Program, cutoff: float, nodes: int, costs: PseudoCosts
+) -> Incumbent | None:
+    """The best plan below the cutoff that a few nodes find. It is offered to the search as well."""
+    best: Incumbent | None = None
+
+    class Restriction(Root):
+        def found(self, solution: Floats) -> None:
+            nonlocal best, cutoff
+            plan = search.offer_solution(model, solution)
+            if plan is not None and plan.beats(best):
+                best, cutoff = plan, min(cutoff, plan.figures.minutes - search.tolerance)
+
+    tree = Tree(search.clock, lambda: cutoff, diving=0.5, costs=costs)
+    tree.add(0, lambda: Restriction(program))
+    while tree.nodes < nodes and not search.over and tree.step():
+        pass
+    return best

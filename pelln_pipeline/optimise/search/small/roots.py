@@ -1,0 +1,136 @@
+"""What the tree searches: a layout's coarse relaxation, or its exact model for minutes or for cost."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from pelln_pipeline.arrays import Bools, Floats, Ints
+from pelln_pipeline.optimise.milp.frontier import Root
+from pelln_pipeline.optimise.milp.program import Program
+from pelln_pipeline.optimise.milp.tree import Tree
+from pelln_pipeline.optimise.model.cluster_choice import ClusterChoice
+from pelln_pipeline.optimise.model.coarse import CoarseModel
+from pelln_pipeline.optimise.model.cost import money_unit
+from pelln_pipeline.optimise.model.limits import MarketBounds
+from pelln_pipeline.optimise.model.model import Model, RoutingForm, Skeleton
+from pelln_pipeline.optimise.model.three_index import ThreeIndex
+from pelln_pipeline.optimise.routing.clusters import assigned_clusters
+from pelln_pipeline.optimise.search.exact import COST_TOLERANCE, drivable
+from pelln_pipeline.optimise.search.small.layouts import Layouts
+from pelln_pipeline.optimise.search.state import Search
+
+Listener = Callable[[int, Skeleton, Floats, float], None]  # layout, model, solution, bound
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    search: Search
+    market: MarketBounds
+    layouts: Layouts
+    listen: Listener
+
+
+def coarse_tree(context: Context) -> Tree:
+    search = context.search
+    tree = Tree(search.clock, lambda: search.cutoff, diving=0.02)
+    for layout in np.flatnonzero(np.isfinite(context.layouts.bounds)).tolist():
+        tree.add(context.layouts.bounds[layout], partial(_CoarseRoot, context, layout))
+    return tree
+
+
+def exact_tree(context: Context, *, for_cost: bool) -> Tree:
+    """For the least minutes; or, `for_cost`, for the least cost among plans as fast as the best."""
+    search, layouts = context.search, context.layouts
+    unit = money_unit(search.problem)
+
+    def cutoff() -> float:
+        return search.best.figures.guaranteed / unit - COST_TOLERANCE if for_cost and search.best else search.cutoff
+
+    tree = Tree(search.clock, cutoff, diving=0.05 if for_cost else 0.2)
+
+    def root(layout: int) -> Root:
+        columns = layouts.clusters(layout, search.tie_minutes if for_cost else search.cutoff)
+        return _ExactRoot(context, tree, layout, for_cost, partial(ClusterChoice, columns))
+
+    for layout in np.flatnonzero(np.isfinite(layouts.bounds) & (layouts.bounds <= search.tie_minutes)).tolist():
+        tree.add(0 if for_cost else layouts.bounds[layout], partial(root, layout))
+    return tree
+
+
+class _CoarseRoot(Root):
+    def __init__(self, context: Context, layout: int) -> None:
+        search = context.search
+        columns = context.layouts.clusters(layout, search.cutoff)
+        model = CoarseModel(search.problem, partial(ClusterChoice, columns), context.market)
+        super().__init__(context.layouts.restrict(layout, model, model.program(model.minutes)))
+        self._listen = partial(context.listen, layout, model)
+
+    def sampled(self, solution: Floats, bound: float) -> None:
+        self._listen(solution, bound)
+
+    def found(self, solution: Floats) -> None:
+        self._listen(solution, -np.inf)
+
+
+class _ExactRoot(Root):
+    """Clusters can understate. Where they do, that assignment of sites passes to a root with truer routing."""
+
+    def __init__(
+        self,
+        context: Context,
+        tree: Tree,
+        layout: int,
+        for_cost: bool,
+        routing: RoutingForm,
+        assignment: Bools | None = None,
+    ) -> None:
+        self._context, self._tree, self._layout, self._for_cost = context, tree, layout, for_cost
+        self._assignment = assignment
+        self._model = Model(context.search.problem, routing, context.market)
+        self._passed_on: set[bytes] = set()
+        self._offered: set[bytes] = set()
+        super().__init__(self._program())
+
+    def _program(self) -> Program:
+        model = self._model
+        program = model.program(model.cost.guaranteed if self._for_cost else model.minutes, whole_units=True)
+        if self._for_cost:
+            program = program.capping(model.minutes, self._context.search.tie_minutes)
+        if self._assignment is not None:
+            serves = model.builder.variables["serves"]
+            program = program.fixing(serves.columns, self._assignment[serves.index >= 0])
+        return self._context.layouts.restrict(self._layout, model, program)
+
+    def sampled(self, solution: Floats, bound: float) -> None:
+        if not self._for_cost:
+            self._context.listen(self._layout, self._model, solution, bound)
+
+    def found(self, solution: Floats) -> None:
+        choices = np.rint(solution[self.program.integer & (self.program.priority > -2)]).astype(np.int64).tobytes()
+        if choices not in self._offered:
+            self._offered.add(choices)
+            self._context.search.offer_solution(self._model, solution)
+
+    def refine(self, solution: Floats, bound: float) -> Program | Ints | None:
+        model, search = self._model, self._context.search
+        if isinstance(model.routing, ClusterChoice) and not drivable(model, solution):
+            serves = model.builder.variables["serves"]
+            assignment = serves.value(solution) > 0.5
+            if assignment.tobytes() not in self._passed_on:
+                self._passed_on.add(assignment.tobytes())
+                self._tree.add(self._tree.bound, partial(self._truer_root, assignment))
+            return serves.index[assignment]
+        if model.cost.understates(solution):
+            with search.lock:
+                model.cost.tighten(solution)
+                return self._program()
+        return None
+
+    def _truer_root(self, assignment: Bools) -> Root:
+        search = self._context.search
+        routing: RoutingForm = ThreeIndex
+        if self._assignment is None:
+            routing = partial(ClusterChoice, assigned_clusters(search.problem, search.grain, assignment))
+        return _ExactRoot(self._context, self._tree, self._layout, self._for_cost, routing, assignment)
