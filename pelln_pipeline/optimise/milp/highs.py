@@ -77,6 +77,8 @@ def _options(request: Request, mixed: bool) -> dict[str, Any]:
     }
     if request.nodes is not None:
         options["mip_max_nodes"] = request.nodes
+    if request.interior:
+        options.update(solver="ipm", run_crossover="choose")
     if request.strict:
         options["mip_feasibility_tolerance"] = 1e-9
     if not request.heuristics:

@@ -18,6 +18,7 @@ class Request:
     seed: int = 0
     strict: bool = False  # the tightest integrality tolerance, for when a flow leaked through the usual one
     heuristics: bool = True  # off where another search supplies the plans
+    interior: bool = False  # for one large linear program, of which only the value matters
     on_solution: Callable[[Floats], None] | None = None
     on_bound: Callable[[float], None] | None = None
     should_stop: Callable[[], bool] | None = None

@@ -55,14 +55,11 @@ def clusters(problem: Problem, grain: float) -> list[Cluster]:
     return found
 
 
-def assigned_clusters(problem: Problem, grain: float, serves: Bools) -> list[Cluster]:
-    """The same for one assignment [site, centre, period], in which a leg passes only its own centre's sites."""
-    return [
-        cluster
-        for centre, period in np.argwhere(serves.any(axis=0)).tolist()
-        for cluster in _period_clusters(problem, period, np.flatnonzero(serves[:, centre, period]), grain)
-        if cluster.centre == centre
-    ]
+def has_shortcuts(problem: Problem) -> bool:
+    """Whether some leg is faster by way of a site, which is where clusters understate most."""
+    minutes = problem.roads.minutes
+    vias = range(len(problem.centres.names), len(minutes))
+    return problem.fleet.split_deliveries and any((minutes[:, [v]] + minutes[[v]] < minutes - 1e-9).any() for v in vias)
 
 
 @dataclass(frozen=True, eq=False)

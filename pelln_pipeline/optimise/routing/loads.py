@@ -36,6 +36,14 @@ def fill(units: Ints, weights: Floats, room: float) -> Ints:
     return taken
 
 
+def share_of(units: Ints, weights: Floats, room: float) -> Ints:
+    """As much of `units` as fits in `room` kg, in about the same mix of items where that wastes no room."""
+    mixed = (units * min(room / max(float(units @ weights), 1e-12), 1) * 0.9).astype(np.int64)
+    mixed += fill(units - mixed, weights, room - float(mixed @ weights))
+    plain = fill(units, weights, room)
+    return mixed if mixed @ weights > plain @ weights - 0.001 * room else plain
+
+
 def pack(problem: Problem, period: int, routes: Sequence[Sequence[int]]) -> list[Ints] | None:
     """Each route's loads [stop, item], such that its sites get all they require. None if none is found."""
     return _pack_leaves_first(problem, period, routes) or _pack_exactly(problem, period, routes)

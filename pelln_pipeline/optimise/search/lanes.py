@@ -15,10 +15,11 @@ from pelln_pipeline.optimise.search.state import Search
 from pelln_pipeline.problem.problem import Problem
 
 LANES = ("supply_used", "transfer_used")
+_FOCUS_LANES = 10
 
 
 def nearby_lanes(
-    problem: Problem, used: Mapping[str, Bools], centres: Bools, random: np.random.Generator, count: int
+    problem: Problem, used: Mapping[str, Bools], centres: Bools, random: np.random.Generator, count: int, focus: Mapping[str, Bools] | None = None
 ) -> dict[str, Bools]:
     """The lanes in use, and about `count` others that are short and come as ways from a supplier to a centre."""
     supply, transfer = (used[name].copy() for name in LANES)
@@ -29,6 +30,8 @@ def nearby_lanes(
     way_in = to_warehouse.min(axis=0, initial=np.inf)
     way_in = np.minimum(way_in, np.where(problem.warehouses.initial.any(axis=1), np.median(to_centre[np.isfinite(to_centre)]) / 4 if np.isfinite(to_centre).any() else 0, np.inf)[:, None])
     extra = np.concatenate([(to_warehouse + to_centre.min(axis=1)).ravel(), (to_centre + way_in[:, None]).ravel()])
+    if focus is not None:
+        extra[~np.concatenate([focus[name].ravel() for name in LANES])] = np.inf
     order = np.argsort((extra + 1) * random.lognormal(0, 0.6, len(extra)), kind="stable")
     wanted = supply.sum() + transfer.sum() + count
     for lane in order[np.isfinite(extra[order])]:
@@ -41,6 +44,32 @@ def nearby_lanes(
         else:
             transfer.flat[lane - supply.size] = True
     return dict(zip(LANES, (supply, transfer), strict=True))
+
+
+def lane_focus(problem: Problem, used: Mapping[str, Bools], random: np.random.Generator) -> dict[str, Bools]:
+    """The lanes of a few warehouses, centres or periods, enough to hold about a dozen of those in use."""
+    supply, transfer = (np.zeros_like(used[name]) for name in LANES)
+    kind = random.choice(3, p=[0.5, 0.3, 0.2])
+    if kind == 2:
+        order = np.roll(np.arange(problem.periods), -random.integers(problem.periods))
+    else:
+        order = random.permutation(transfer.shape[kind])
+    for at in order:
+        if kind == 0:
+            supply[:, at] = transfer[at] = True
+        elif kind == 1:
+            transfer[:, at] = used["transfer_used"][:, at].any()
+        else:
+            supply[..., at] = transfer[..., at] = True
+        if (supply & used["supply_used"]).sum() + (transfer & used["transfer_used"]).sum() >= _FOCUS_LANES:
+            break
+    return dict(zip(LANES, (supply, transfer), strict=True))
+
+
+def keep_lanes(model: Model, program: Program, lanes: Mapping[str, Bools]) -> Program:
+    variables = model.builder.variables
+    kept = np.concatenate([variables[name].index[lanes[name]] for name in LANES])
+    return program.fixing(kept[kept >= 0], 1)
 
 
 def only_lanes(model: Model, program: Program, lanes: Mapping[str, Bools]) -> Program:

@@ -4,6 +4,7 @@ from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.model.three_index import ThreeIndex
 from pelln_pipeline.optimise.routing.clusters import can_tabulate
 from pelln_pipeline.optimise.search.exact import least_cost, least_minutes
+from pelln_pipeline.optimise.search.large.engine import LargeEngine
 from pelln_pipeline.optimise.search.small.engine import SmallEngine
 from pelln_pipeline.optimise.search.state import Search
 
@@ -16,3 +17,5 @@ def run_search(search: Search) -> None:
             least_cost(search, model)
     elif can_tabulate(search.problem):
         SmallEngine(search).run()
+    else:
+        LargeEngine(search).run()

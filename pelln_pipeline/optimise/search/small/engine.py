@@ -8,12 +8,13 @@ from pelln_pipeline.optimise.model.cluster_choice import ClusterChoice
 from pelln_pipeline.optimise.model.follower import pooled_markets
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model
+from pelln_pipeline.optimise.model.route_choice import RouteChoice
 from pelln_pipeline.optimise.routing.clusters import Cluster, clusters
 from pelln_pipeline.optimise.search.exact import least_cost, least_minutes
 from pelln_pipeline.optimise.search.market_bounds import market_bounds
 from pelln_pipeline.optimise.search.small.improver import Improver
 from pelln_pipeline.optimise.search.small.layouts import Layouts, lane_bounds
-from pelln_pipeline.optimise.search.small.roots import Context, coarse_tree, exact_tree
+from pelln_pipeline.optimise.search.small.roots import Context, coarse_tree, exact_tree, routes_suit
 from pelln_pipeline.optimise.search.state import Search
 
 _FEW_LANES = 40  # lanes times periods; up to here the exact tree needs no help
@@ -58,7 +59,8 @@ class SmallEngine:
         search = self._search
         if search.options.solver == "highs":
             return
-        model = Model(search.problem, partial(ClusterChoice, self._clusters), self._market)
+        routing = partial(RouteChoice, True) if routes_suit(search.problem) else partial(ClusterChoice, self._clusters)
+        model = Model(search.problem, routing, self._market)
         if search.solver.gurobi_takes(model.program(model.minutes)):
             least_minutes(search, model)
             if search.proven:

@@ -15,11 +15,15 @@ from pelln_pipeline.optimise.model.coarse import CoarseModel
 from pelln_pipeline.optimise.model.cost import money_unit
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model, RoutingForm, Skeleton
+from pelln_pipeline.optimise.model.route_choice import MOST_SITES, RouteChoice
 from pelln_pipeline.optimise.model.three_index import ThreeIndex
-from pelln_pipeline.optimise.routing.clusters import assigned_clusters
+from pelln_pipeline.optimise.routing.clusters import has_shortcuts
 from pelln_pipeline.optimise.search.exact import COST_TOLERANCE, drivable
 from pelln_pipeline.optimise.search.small.layouts import Layouts
 from pelln_pipeline.optimise.search.state import Search
+from pelln_pipeline.problem.problem import Problem
+
+_FEW_SITES = 5
 
 Listener = Callable[[int, Skeleton, Floats, float], None]  # layout, model, solution, bound
 
@@ -30,6 +34,11 @@ class Context:
     market: MarketBounds
     layouts: Layouts
     listen: Listener
+
+
+def routes_suit(problem: Problem) -> bool:
+    """Whether to count routes from the start, because they are few and clusters would often understate."""
+    return bool(problem.required.any(axis=1).sum(axis=0).max() <= _FEW_SITES) and has_shortcuts(problem)
 
 
 def coarse_tree(context: Context) -> Tree:
@@ -51,6 +60,9 @@ def exact_tree(context: Context, *, for_cost: bool) -> Tree:
     tree = Tree(search.clock, cutoff, diving=0.05 if for_cost else 0.2)
 
     def root(layout: int) -> Root:
+        if routes_suit(search.problem):
+            own = layouts.sets[layout][:, None]
+            return _ExactRoot(context, tree, layout, for_cost, partial(RouteChoice, own))
         columns = layouts.clusters(layout, search.tie_minutes if for_cost else search.cutoff)
         return _ExactRoot(context, tree, layout, for_cost, partial(ClusterChoice, columns))
 
@@ -115,7 +127,7 @@ class _ExactRoot(Root):
 
     def refine(self, solution: Floats, bound: float) -> Program | Ints | None:
         model, search = self._model, self._context.search
-        if isinstance(model.routing, ClusterChoice) and not drivable(model, solution):
+        if not isinstance(model.routing, ThreeIndex) and not drivable(model, solution):
             serves = model.builder.variables["serves"]
             assignment = serves.value(solution) > 0.5
             if assignment.tobytes() not in self._passed_on:
@@ -129,8 +141,7 @@ class _ExactRoot(Root):
         return None
 
     def _truer_root(self, assignment: Bools) -> Root:
-        search = self._context.search
         routing: RoutingForm = ThreeIndex
-        if self._assignment is None:
-            routing = partial(ClusterChoice, assigned_clusters(search.problem, search.grain, assignment))
+        if isinstance(self._model.routing, ClusterChoice) and assignment.sum(axis=0).max() <= MOST_SITES:
+            routing = partial(RouteChoice, assignment)
         return _ExactRoot(self._context, self._tree, self._layout, self._for_cost, routing, assignment)

@@ -1,0 +1,1 @@
+"""Measure Pelln through its ordinary input. Run `python -m benchmarks --help`."""

@@ -1,0 +1,55 @@
+"""Cut loads into pieces that a router moves whole. Cutting differently each time is what lets splits improve."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pelln_pipeline.arrays import Ints
+from pelln_pipeline.optimise.routing.loads import share_of
+from pelln_pipeline.optimise.routing.tour import Tour
+from pelln_pipeline.problem.problem import Problem
+import os
+_MOST_CUTS = int(os.environ.get('MC',3))
+_NEARBY_TRIPS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    site: int
+    load: Ints
+
+
+def whole_stops(tours: Sequence[Tour]) -> list[list[Piece]]:
+    return [[Piece(*stop) for stop in zip(tour.sites, tour.loads, strict=True) if stop[1].any()] for tour in tours]
+
+
+def cut_stops(problem: Problem, tours: Sequence[Tour], random: np.random.Generator) -> list[list[Piece]]:
+    """Each trip's stops in pieces: the room left on nearby trips, other stops' weights, and shares of a truck."""
+    weights, capacity = problem.weight_kg, problem.fleet.capacity_kg
+    routes = whole_stops(tours)
+    stops = [(number, piece) for number, route in enumerate(routes) for piece in route]
+    owner = np.array([number for number, _ in stops])
+    kg = np.array([piece.load @ weights for _, piece in stops])
+    room = capacity - np.bincount(owner, kg, len(routes))
+    at = len(problem.centres.names) + np.array([piece.site for _, piece in stops])
+    nearest = np.argsort(problem.roads.minutes[np.ix_(at, at)], axis=1, kind="stable")[:, : 3 * _NEARBY_TRIPS]
+    cut: list[list[Piece]] = [[] for _ in routes]
+    for stop, (number, piece) in enumerate(stops):
+        others = nearest[stop][owner[nearest[stop]] != number]
+        sizes = np.concatenate(
+            [
+                room[list(dict.fromkeys(owner[others].tolist()))[:_NEARBY_TRIPS]],
+                (room[owner[others]] + kg[others])[:2],
+                capacity * np.array([0.05, 0.1, 0.2, 0.4]),
+            ]
+        )
+        left = piece.load
+        # A stop that is small beside a truck is seldom worth splitting.
+        cuts = min(int(kg[stop] / capacity * 8 + random.random()), _MOST_CUTS)
+        for size in random.permutation(sizes[sizes > 0.01 * capacity]):
+            if cuts and size < left @ weights and (part := share_of(left, weights, size)).any() and (left - part).any():
+                cut[number].append(Piece(piece.site, part))
+                left, cuts = left - part, cuts - 1
+        cut[number].append(Piece(piece.site, left))
+    return cut

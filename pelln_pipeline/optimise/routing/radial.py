@@ -1,0 +1,21 @@
+"""The radial bound: at best, every kg travels out and back in a full truck by the shortest way."""
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from pelln_pipeline.arrays import Floats
+from pelln_pipeline.problem.problem import Problem
+
+
+def round_trips(problem: Problem, legs: Floats) -> Floats:
+    """[site, centre]: the least length of a trip that calls at the site, passing any other sites."""
+    centres = len(problem.centres.names)
+
+    def outward(table: Floats) -> Floats:
+        allowed = table.copy()
+        allowed[:, :centres] = np.inf
+        graph = csgraph.csgraph_from_dense(allowed, null_value=np.inf)
+        return np.asarray(csgraph.dijkstra(graph, indices=np.arange(centres))[:, centres:].T)
+
+    out = outward(legs)
+    return out + (out if np.array_equal(legs, legs.T) else outward(legs.T))
