@@ -24,8 +24,8 @@ class Root:
     def __init__(self, program: Program) -> None:
         self.program = program
 
-    def sampled(self, solution: Floats, bound: float) -> None:
-        """Hear of a fractional solution in which the variables of priority 2 and up are whole."""
+    def sampled(self, solution: Floats) -> None:
+        """Hear of a fractional solution in which the variables of priority 3 and up are whole."""
 
     def found(self, solution: Floats) -> None:
         """Hear of a solution in which those of priority -1 and up are whole. It should lower the cutoff."""

@@ -19,6 +19,7 @@ from pelln_pipeline.optimise.milp.relaxation import Relaxation, Relaxed
 _WHOLE = 1e-7
 _SHRINK = 0.75  # a new branch must leave at most this share of the columns
 _PLUNGE = 0.08  # go on to a child while its bound is within this share of the way to the cutoff
+_SETBACKS = 4  # dead ends that a dive backs out of
 _PROBES, _PROBE_ITERATIONS = 3, 25
 
 
@@ -65,47 +66,55 @@ class Tree:
         try:
             if isinstance(taken, Node):
                 self._plunge(taken)
-            elif (root := taken[1]()) and (node := self._open_root(root, root.program, taken[0])):
-                self._frontier.push(node)
+            elif root := taken[1]():
+                for node in self._open_root(root, root.program, taken[0]):
+                    self._frontier.push(node)
         finally:
             self._frontier.let_go()
         return True
 
     def _plunge(self, first: Node) -> None:
         dive = self._dived < self._diving * (self.nodes + 1)
-        node: Node | None = first
-        while node is not None:
+        setbacks = _SETBACKS if dive else 0
+        stack = [first]
+        while stack and self._clock.left > 0:
+            reach = min(self._cutoff() - first.bound, 0.2 * abs(first.bound))
+            if stack[-1] is not first and not dive and stack[-1].bound > first.bound + _PLUNGE * reach:
+                break
+            node = stack.pop()
             self.nodes += 1
             self._dived += dive
-            lp = self._frontier.borrow(branch := node.branch)
-            node = self._process(node, lp, dive)
-            branch.idle.append(lp)
-            reach = min(self._cutoff() - first.bound, 0.2 * abs(first.bound))
-            if node is not None and (self._clock.left <= 0 or not (dive or node.bound <= first.bound + _PLUNGE * reach)):
-                self._frontier.push(node)
-                return
+            lp = self._frontier.borrow(node.branch)
+            children = self._process(node, lp, dive)
+            node.branch.idle.append(lp)
+            stack += children
+            setbacks -= not children
+            if setbacks < 0:
+                break
+        for node in stack:
+            self._frontier.push(node)
 
-    def _open_root(self, root: Root, program: Program, bound: float) -> Node | None:
+    def _open_root(self, root: Root, program: Program, bound: float) -> list[Node]:
         size = len(program.cost)
         return self._open(Branch(root, program, np.arange(size), np.zeros(size), 0.0), program.lower, program.upper, bound)
 
-    def _open(self, parent: Branch, lower: Floats, upper: Floats, bound: float) -> Node | None:
+    def _open(self, parent: Branch, lower: Floats, upper: Floats, bound: float) -> list[Node]:
         reduced = parent.program.reduced(lower, upper)
         self._clock.charge(parent.program, iterations=30)
         if reduced is None:
-            return None
+            return []
         program, kept, settled = reduced
         offset = parent.offset + float(parent.program.cost @ settled)
         branch = Branch(parent.root, program, parent.columns[kept], parent.expand(settled), offset)
-        return self._frontier.node(branch, bound, program.lower, program.upper)
+        return [self._frontier.node(branch, bound, program.lower, program.upper)]
 
     def _relax(self, branch: Branch, lp: Relaxation, lower: Floats, upper: Floats, *limit: int) -> Relaxed:
         relaxed = lp.solve(lower, upper, self._cutoff() - branch.offset, self._clock.real_seconds(math.inf), *limit)
         self._clock.charge(branch.program, relaxed.iterations)
         return relaxed
 
-    def _process(self, node: Node, lp: Relaxation, dive: bool) -> Node | None:
-        """Solve a node, leave all its children but one in the frontier, and return that one."""
+    def _process(self, node: Node, lp: Relaxation, dive: bool) -> list[Node]:
+        """Solve a node. Returns children to go on with, the most promising last."""
         branch = node.branch
         lower, upper = node.bounds()
         relaxed = self._relax(branch, lp, lower, upper)
@@ -115,7 +124,7 @@ class Tree:
         if relaxed.solution is None or relaxed.reduced_costs is None:
             if value < math.inf:
                 self._floor = min(self._floor, node.bound)
-            return None
+            return []
         x, bound = relaxed.solution, max(value, node.bound)
         dear = branch.whole[np.abs(relaxed.reduced_costs[branch.whole]) > self._cutoff() - value + 1e-6]
         lower[dear] = upper[dear] = np.rint(x[dear])
@@ -125,16 +134,16 @@ class Tree:
         if level < -1:
             branch.root.found(branch.expand(x))
             if bound > self._cutoff():
-                return None
+                return []
             refined = branch.root.refine(branch.expand(x), bound)
             if refined is not None:
                 return self._refine(branch, lower, upper, bound, refined)
             if not len(fractional):
                 self._floor = min(self._floor, bound)
-                return None
+                return []
         else:
-            if level < 2:
-                branch.root.sampled(branch.expand(x), value)
+            if level < 3:
+                branch.root.sampled(branch.expand(x))
             zeros = np.flatnonzero((branch.level > max(level, 1)) & (x < _WHOLE) & (upper > 0))
             if len(zeros) and (smaller := self._fix_zeros(branch, lower, upper, bound, zeros)):
                 return self._open(branch, *smaller, bound)
@@ -156,15 +165,15 @@ class Tree:
             self._frontier.push(sibling)
         return lower, upper
 
-    def _refine(self, branch: Branch, lower: Floats, upper: Floats, bound: float, refined: Program | Ints) -> Node | None:
+    def _refine(self, branch: Branch, lower: Floats, upper: Floats, bound: float, refined: Program | Ints) -> list[Node]:
         if isinstance(refined, Program):
             return self._open_root(branch.root, refined.within(branch.expand(lower), branch.expand(upper)), bound)
         for column in np.flatnonzero(np.isin(branch.columns, refined) & (lower < upper)):
             self._frontier.push(self._frontier.node(branch, bound, lower, _with(upper, column, 0)))
             lower[column] = 1
-        return None
+        return []
 
-    def _divide(self, node: Node, lp: Relaxation, x: Floats, value: float, candidates: Ints, dive: bool) -> Node:
+    def _divide(self, node: Node, lp: Relaxation, x: Floats, value: float, candidates: Ints, dive: bool) -> list[Node]:
         branch, (lower, upper) = node.branch, node.bounds()
         columns, fractions = branch.columns[candidates], x[candidates] % 1
 
@@ -189,10 +198,9 @@ class Tree:
             self._frontier.node(branch, node.bound, *child(at, way), (way, columns[at], distance(at, way), value))
             for way in (0, 1)
         )
-        # Opening a lane or a centre never makes a plan impossible, except through the budget.
-        first, second = (up, down) if dive or gains[1, at] <= gains[0, at] else (down, up)
-        self._frontier.push(second)
-        return first
+        # Opening a lane never makes a plan impossible, but a choice of higher priority may.
+        upward = (branch.level[candidates[at]] < 1 or fractions[at] >= 0.5) if dive else gains[1, at] <= gains[0, at]
+        return [down, up] if upward else [up, down]
 
 
 def _with(bounds: Floats, column: int, value: float) -> Floats:

@@ -1,5 +1,7 @@
 """Routing as a price for each choice of centre: lower bounds on minutes and km, or estimates of them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
@@ -33,13 +35,15 @@ class Allocation(_Priced):
 
 
 class PooledAllocation(_Priced):
-    """A smaller relaxation of `Allocation`, for a problem of one item.
+    """A relaxation for a problem of one item, which knows only each centre's share of a site over all periods.
 
-    It knows only each centre's share of a site over all periods. Centres beyond a site's nearest few are lumped
-    together, at the price of the best of them.
+    Each of `bounds` is a constant plus prices [site, centre, period] that the routing minutes reach. Centres
+    beyond a site's nearest few are lumped together, at the price of the best of them.
     """
 
-    def __init__(self, minutes: Floats, km: Floats, among: Bools, builder: Builder, problem: Problem, network: Network):
+    def __init__(
+        self, bounds: Sequence[tuple[float, Floats]], km: Floats, among: Bools, builder: Builder, problem: Problem, network: Network
+    ) -> None:
         need = problem.required[:, 0].astype(float)
         total = need.sum(axis=1)
 
@@ -47,16 +51,21 @@ class PooledAllocation(_Priced):
             rates = np.where(among, prices / np.where(need > 0, need, 1)[:, None], np.inf)
             return np.asarray(rates.min(axis=2) * np.where(total > 0, total, 1)[:, None])
 
-        time, length = whole_horizon(minutes), whole_horizon(km)
+        time = whole_horizon(bounds[0][1])
         near = (time.argsort(axis=1, kind="stable").argsort(axis=1) < _NEAREST) & np.isfinite(time)
-        far_time, far_length = (np.where(near, np.inf, table).min(axis=1) for table in (time, length))
         share = builder.add("share", "nc", near)
-        far = builder.add("far_share", "n", np.isfinite(far_time))
+        far = builder.add("far_share", "n", (np.isfinite(time) & ~near).any(axis=1))
+
+        def priced(prices: Floats) -> Expression:
+            table = whole_horizon(prices)
+            return (share.times(table, "nc") + far.times(np.where(near, np.inf, table).min(axis=1), "n")).sum("nc")
+
         builder.require("one_centre", "n", total > 0, share + far, equal=1)
         builder.require("open_centre", "nc", near, share - network.opened, at_most=0)
         builder.require("deliveries", "t", np.ones(problem.periods), network.deliveries, equal=need.sum(axis=0))
         handed_out = network.deliveries - share.times(total, "n")
         builder.require("share_delivered", "c", np.ones(near.shape[1]), handed_out, at_least=0)
-        self.minutes = (share.times(time, "nc") + far.times(far_time, "n")).sum("nc")
-        self.km = (share.times(length, "nc") + far.times(far_length, "n")).sum("nc")
-        self.most_km = np.inf
+        self.minutes = builder.add("trip_minutes", "", np.inf)
+        for constant, prices in bounds:
+            builder.require("trip_minutes", "", True, self.minutes - priced(prices), at_least=constant)
+        self.km, self.most_km = priced(km), np.inf

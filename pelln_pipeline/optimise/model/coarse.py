@@ -1,4 +1,4 @@
-"""A relaxation in which the lanes carry one commodity: the goods' worth in money.
+"""A relaxation in which the lanes carry one commodity: the goods' worth, in money or in units.
 
 Items stay apart in the market, where the follower and most of the cost are. The network shrinks by the number
 of items, and its linear programs become several times faster, while the bound loses little.
@@ -8,19 +8,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from pelln_pipeline.arrays import Floats
+from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.cost import least_rates, money_unit
 from pelln_pipeline.optimise.model.limits import Limits, MarketBounds
 from pelln_pipeline.optimise.model.market import Market, cheapest
 from pelln_pipeline.optimise.model.model import RoutingForm, Skeleton
 from pelln_pipeline.optimise.model.network import add_network
-from pelln_pipeline.optimise.model.strengthening import hint_search, so_far, strengthen_lanes, strengthen_sources
+from pelln_pipeline.optimise.model.strengthening import hint_search, so_far, strengthen_by_centre, strengthen_lanes, strengthen_sources
 from pelln_pipeline.problem.problem import Lanes, Places, Problem
 
 
 class CoarseModel(Skeleton):
-    def __init__(self, problem: Problem, routing: RoutingForm, known: MarketBounds) -> None:
+    def __init__(self, problem: Problem, routing: RoutingForm, known: MarketBounds, likely: Bools | None = None) -> None:
         self.builder = builder = Builder()
         market = Market(builder, problem, known)
         worth = _worth(problem)
@@ -33,6 +33,8 @@ class CoarseModel(Skeleton):
         strengthen_sources(builder, problem, market.sources, network.supply_used)
         self.routing = routing(builder, merged, network)
         strengthen_lanes(builder, merged, network)
+        if likely is not None:
+            strengthen_by_centre(builder, merged, network, likely)
 
         # Initial stock that no lane has left with yet is still in stock, item by item.
         stocked = problem.warehouses.initial.any(axis=1)[:, None].repeat(problem.periods, axis=1)
@@ -58,7 +60,10 @@ class CoarseModel(Skeleton):
 
 
 def _worth(problem: Problem) -> Floats:
-    """[item]: any positive weights give a relaxation. Prices put the detail where the budget is."""
+    """[item]: any positive weights give a relaxation. Prices suit the budget, and units suit the capacities."""
+    room = min(problem.warehouses.capacity[:, 0].sum(), 3 * np.median(problem.centres.capacity[:, 0]))
+    if room < problem.required.sum():
+        return np.ones(len(problem.items))
     price = cheapest(problem.offers.price, problem.offers.capacity > 0, (0, 2))
     return np.maximum(price / price.max(), 0.02) if price.any() else np.ones(len(price))
 

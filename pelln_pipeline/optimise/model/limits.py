@@ -39,6 +39,12 @@ def offers_ahead(problem: Problem) -> Bools:
     return np.asarray(offered[:, None] & offered[None, :] & (risk[:, None] < risk[None, :]))
 
 
+def gift_for_target(problem: Problem) -> Floats:
+    """[item]: how many donated units reach the target by themselves; 0 if they add nothing to it."""
+    effect = problem.donations.effectiveness
+    return np.asarray(np.divide(problem.donations.target, effect, out=np.zeros(len(effect)), where=effect > 0))
+
+
 def flow_limits(problem: Problem, known: MarketBounds) -> Limits:
     warehouses, centres, donations = problem.warehouses, problem.centres, problem.donations
     need = problem.required.sum(axis=0).astype(float)
@@ -50,16 +56,10 @@ def flow_limits(problem: Problem, known: MarketBounds) -> Limits:
     # Units that are never delivered can be dropped from a source that cannot run out: the follower's prices
     # stay optimal and nothing gets dearer. Whole-unit transfers may keep up to one such unit each.
     useful = to_come + problem.transfer_lanes.carries.sum(axis=(0, 1))[:, None] * problem.periods
-    for_target = np.divide(
-        donations.target,
-        donations.effectiveness,
-        out=np.zeros(len(problem.items)),
-        where=donations.effectiveness > 0,
-    )
     offer = np.minimum(
         np.where(np.isinf(problem.offers.capacity), useful, problem.offers.capacity), most_inflow
     )
-    gift = np.where(np.isinf(donations.limit), useful + for_target[:, None], donations.limit)
+    gift = np.where(np.isinf(donations.limit), useful + gift_for_target(problem)[:, None], donations.limit)
     gift = np.minimum(np.minimum(gift, most_inflow), known.most_given)
     spent_first = np.where(offers_ahead(problem) & known.pooled, problem.offers.capacity[:, None], 0).sum(axis=0)
     offer = np.clip(most_inflow - spent_first, 0, offer)

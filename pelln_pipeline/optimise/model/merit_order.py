@@ -8,7 +8,7 @@ import numpy as np
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.milp.expression import Expression, Variables
 from pelln_pipeline.optimise.milp.program import Builder
-from pelln_pipeline.optimise.model.limits import offers_ahead
+from pelln_pipeline.optimise.model.limits import gift_for_target, offers_ahead
 from pelln_pipeline.optimise.model.network import Sources
 from pelln_pipeline.problem.problem import Problem
 
@@ -84,10 +84,7 @@ def _donations(
     )
 
     # While an offer that is less risky in itself has stock, a donation serves the target and no more.
-    effect = np.broadcast_to(donations.effectiveness[:, None], most.shape)
-    for_target = np.minimum(
-        np.divide(donations.target, effect, out=np.zeros(most.shape), where=effect > 0), most
-    )
+    for_target = np.minimum(gift_for_target(problem)[:, None], most)
     last = leads & (problem.offers.risk == np.where(leads, problem.offers.risk, 0).max(axis=0, initial=0))
     allowed = taken.times(for_target, "it") + full.times(most - for_target, "it")
     builder.require("gift_for_target", "sit", last, sources.donations - allowed, at_most=0)

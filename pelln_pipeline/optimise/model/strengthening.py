@@ -6,6 +6,7 @@ the share of *one source* that it carries, or of *one period's need*, not of all
 
 import numpy as np
 
+from pelln_pipeline.arrays import Bools
 from pelln_pipeline.optimise.milp.expression import Expression, Variables
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.follower import pooled_markets
@@ -100,3 +101,23 @@ def _centres_are_supplied(builder: Builder, problem: Problem, network: Network) 
         short = (problem.required[:, None] > problem.centres.initial[None, :, :, None]).any(axis=2)
         lanes = so_far(network.transfer_used.sum("w"), problem.periods)
         builder.require("sites_are_supplied", "nct", short & (serves.index >= 0), serves - lanes, at_most=0)
+
+
+def strengthen_by_centre(builder: Builder, problem: Problem, network: Network, likely: Bools) -> None:
+    """For a problem of one item: follow the goods for the sites that a centre is likely to serve in period `u`.
+
+    No lane need carry more of them than those sites require, which is far less than the lane could carry.
+    `likely` is [site, centre, period]; the rows are valid whatever it holds.
+    """
+    own = likely * problem.required[:, 0, None, :]
+    need = own.sum(axis=0)  # c u
+    ahead = np.arange(problem.periods) - np.arange(problem.periods)[:, None]  # t u
+    recent = (ahead >= 0) & (ahead <= 1)
+    most = (network.transfer_used.index >= 0)[..., None] * need[:, None, :] * recent
+    meant = builder.add("meant_for", "wctu", most)
+    builder.require("meant_on_lane", "wctu", most > 0, meant - network.transfer_used.times(most, "wctu"), at_most=0)
+    builder.require("meant_is_moved", "wct", most.any(axis=3), meant - network.transfers, at_most=0)
+    older = network.centre_stock.times(ahead == 2, "tu")
+    served = builder.variables["serves"].times(own, "nct").rename({"t": "u"})
+    at_hand = problem.centres.initial * (np.arange(problem.periods) < 2)
+    builder.require("meant_suffices", "cu", need > 0, meant + older - served, at_least=-at_hand)

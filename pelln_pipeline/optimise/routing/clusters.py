@@ -218,3 +218,11 @@ def driven_variants(problem: Problem, cluster: Cluster) -> list[Driven]:
         found.append(Driven.of(problem, tours))
         served = np.isin(np.arange(len(served)), cluster.sites)
     return found
+
+
+def likely_assignment(problem: Problem, ranked: Sequence[Cluster]) -> Bools:
+    """[site, centre, period]: the centre of the first cluster that holds each site."""
+    likely = np.zeros((len(problem.sites), len(problem.centres.names), problem.periods), dtype=bool)
+    for cluster in reversed(ranked):
+        likely[cluster.sites, :, cluster.period] = np.arange(likely.shape[1]) == cluster.centre
+    return likely

@@ -1,6 +1,7 @@
 """Neighbourhoods of a plan's lanes, and a short search within one."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from pelln_pipeline.optimise.milp.frontier import Root
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.pseudo_costs import PseudoCosts
 from pelln_pipeline.optimise.milp.tree import Tree
-from pelln_pipeline.optimise.model.model import Model
+from pelln_pipeline.optimise.model.model import Model, Skeleton
 from pelln_pipeline.optimise.search.completion import Incumbent
 from pelln_pipeline.optimise.search.state import Search
 from pelln_pipeline.problem.problem import Problem
@@ -24,6 +25,11 @@ def nearby_lanes(
     """The lanes in use, and about `count` others that are short and come as ways from a supplier to a centre."""
     supply, transfer = (used[name].copy() for name in LANES)
     selling = supply.any(axis=1)
+    for period in range(problem.periods):
+        # Now and then the next supplier in the order of risk may come in too.
+        idle = np.flatnonzero(~selling[:, period] & problem.offers.capacity[:, :, period].any(axis=1))
+        if len(idle) and random.random() < 0.35:
+            selling[idle[problem.offers.risk[idle, :, period].max(axis=1).argmin()], period] = True
     to_warehouse = np.where(selling[:, None], np.where(supply, 0, problem.supply_lanes.minutes[..., None]), np.inf)
     to_centre = np.where(centres[:, None], np.where(transfer, 0, problem.transfer_lanes.minutes[..., None]), np.inf)
     # What each lane adds, if the rest of the way is the best there is. Initial stock needs no way in.
@@ -61,38 +67,60 @@ def lane_focus(problem: Problem, used: Mapping[str, Bools], random: np.random.Ge
             transfer[:, at] = used["transfer_used"][:, at].any()
         else:
             supply[..., at] = transfer[..., at] = True
-        if (supply & used["supply_used"]).sum() + (transfer & used["transfer_used"]).sum() >= _FOCUS_LANES:
+        if (supply & used["supply_used"]).sum() + (transfer & used["transfer_used"]).sum() >= _FOCUS_LANES * random.uniform(0.5, 1.3):
             break
     return dict(zip(LANES, (supply, transfer), strict=True))
 
 
-def keep_lanes(model: Model, program: Program, lanes: Mapping[str, Bools]) -> Program:
+def keep_lanes(model: Skeleton, program: Program, lanes: Mapping[str, Bools]) -> Program:
     variables = model.builder.variables
     kept = np.concatenate([variables[name].index[lanes[name]] for name in LANES])
     return program.fixing(kept[kept >= 0], 1)
 
 
-def only_lanes(model: Model, program: Program, lanes: Mapping[str, Bools]) -> Program:
+def only_lanes(model: Skeleton, program: Program, lanes: Mapping[str, Bools]) -> Program:
     variables = model.builder.variables
     barred = np.concatenate([variables[name].index[~lanes[name]] for name in LANES])
     return program.fixing(barred[barred >= 0], 0)
 
 
 def explore(
-    search: Search, model: Model, program: Program, cutoff: float, nodes: int, costs: PseudoCosts
-) -> Incumbent | None:
-    """The best plan below the cutoff that a few nodes find. It is offered to the search as well."""
-    best: Incumbent | None = None
+    search: Search, program: Program, cutoff: float, nodes: int, costs: PseudoCosts, take: Callable[[Floats], float]
+) -> None:
+    """Search a few nodes for solutions below the cutoff. `take` gets each, and returns the minutes it is worth."""
 
     class Restriction(Root):
         def found(self, solution: Floats) -> None:
-            nonlocal best, cutoff
-            plan = search.offer_solution(model, solution)
-            if plan is not None and plan.beats(best):
-                best, cutoff = plan, min(cutoff, plan.figures.minutes - search.tolerance)
+            nonlocal cutoff
+            cutoff = min(cutoff, take(solution) - search.tolerance)
 
     tree = Tree(search.clock, lambda: cutoff, diving=0.5, costs=costs)
     tree.add(0, lambda: Restriction(program))
     while tree.nodes < nodes and not search.over and tree.step():
         pass
+
+
+def explore_plans(
+    search: Search, model: Model, program: Program, cutoff: float, nodes: int, costs: PseudoCosts
+) -> Incumbent | None:
+    """The best verified plan below the cutoff that a few nodes find. It is offered to the search as well."""
+    best: Incumbent | None = None
+
+    def take(solution: Floats) -> float:
+        nonlocal best
+        plan = search.offer_solution(model, solution)
+        if plan is not None and plan.figures.minutes <= cutoff and plan.beats(best):
+            best = plan
+        return best.figures.minutes if best else math.inf
+
+    explore(search, program, cutoff, nodes, costs, take)
     return best
+
+
+def around(
+    problem: Problem, model: Skeleton, program: Program, used: Mapping[str, Bools], opened: Bools, random: np.random.Generator, count: int
+) -> Program:
+    """A random part of these lanes is free to change, with about `count` new ones to choose from."""
+    focus = lane_focus(problem, used, random)
+    lanes = nearby_lanes(problem, used, opened, random, count, focus)
+    return keep_lanes(model, only_lanes(model, program, lanes), {name: used[name] & ~focus[name] for name in LANES})

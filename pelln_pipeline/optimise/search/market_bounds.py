@@ -6,18 +6,19 @@ Mostly the budget rules that out, and showing it on the small market model remov
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from pelln_pipeline.arrays import Floats
-from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.cost import money_unit
-from pelln_pipeline.optimise.model.follower import pooled_markets
-from pelln_pipeline.optimise.model.limits import MarketBounds
+from pelln_pipeline.optimise.model.follower import pooled_markets, ties
+from pelln_pipeline.optimise.model.limits import MarketBounds, gift_for_target
 from pelln_pipeline.optimise.model.market import Market
 from pelln_pipeline.optimise.search.state import Search
+from pelln_pipeline.problem.problem import Problem
 
 _SAFETY = 1e-2  # units, well beyond the solvers' tolerances
 
@@ -25,37 +26,40 @@ _SAFETY = 1e-2  # units, well beyond the solvers' tolerances
 def market_bounds(search: Search, seconds: float) -> MarketBounds:
     """A probe that runs out of time still gives the bound that it has proved."""
     problem = search.problem
-    items, periods = len(problem.items), problem.periods
-    until = search.clock.now + seconds
     known = MarketBounds(pooled_markets(problem))
+    known = replace(known, least_bought=_least_bought(problem, np.inf))
+    if math.isfinite(problem.budget):
+        known = replace(known, most_inflow=_most(search, known, seconds / 2, bought=True))
+    most_given = _most(search, known, seconds / 2, bought=False)
+    return replace(known, most_given=most_given[:, None], least_bought=_least_bought(problem, most_given))
 
-    def most(market: tuple[Builder, Market], expression: Expression) -> float:
-        program = market[0].program(expression * -1)
-        if not program.cost.any():
-            return 0.0
-        request = Request(seconds=min(until - search.clock.now, seconds / 6), relative_gap=0.02, heuristics=False)
-        bound = search.run(program, request).bound
-        if bound == math.inf:
-            search.raise_bound(bound)
-        return -bound if math.isfinite(bound) else math.inf
 
-    def each(market: tuple[Builder, Market], expression: Expression, axes: str, *shape: int) -> Floats:
-        cells = np.eye(math.prod(shape)).reshape(-1, *shape)
-        found = np.array([most(market, expression.times(cell, axes)) for cell in cells]).reshape(shape)
-        return np.asarray(np.where(np.abs(found) < 1e-6, 0, found + _SAFETY))
+def _most(search: Search, known: MarketBounds, seconds: float, *, bought: bool) -> Floats:
+    """[item]: the most that can be donated, or bought and donated, over the horizon."""
+    problem, builder = search.problem, Builder()
+    market, unit = Market(builder, problem, known), money_unit(problem)
+    spare = problem.budget - market.fixed_spend - problem.opening_cost.min() * problem.required.any()
+    builder.require("budget", "", True, market.spend * (1 / unit), at_most=spare / unit)
+    flow = market.bought + market.given if bought else market.given
+    most = np.zeros(len(problem.items))
 
-    def build() -> tuple[Builder, Market]:
-        builder = Builder()
-        market = Market(builder, problem, known)
-        spare = problem.budget - market.fixed_spend - problem.opening_cost.min() * problem.required.any()
-        builder.require("budget", "", True, market.spend * (1 / money_unit(problem)), at_most=spare / money_unit(problem))
-        return builder, market
+    def probe(item: int) -> None:
+        program = builder.program(flow.times(-np.eye(len(most))[item], "i"))
+        if program.cost.any():
+            request = Request(seconds=seconds / len(most), relative_gap=0.03, heuristics=False)
+            bound = search.run(program, request).bound
+            if bound == math.inf:
+                search.raise_bound(bound)
+            most[item] = abs(bound) + _SAFETY if abs(bound) > 1e-6 else 0
 
-    built = build()
-    known = replace(known, most_inflow=each(built, built[1].bought + built[1].given, "i", items))
-    built = build()
-    known = replace(known, most_given=each(built, built[1].given, "i", items)[:, None].repeat(periods, axis=1))
-    built = build()
-    # Only the first period's purchases cannot be made up for earlier or later.
-    first = each(built, built[1].bought.times(np.eye(periods)[0], "t") * -1, "i", items)
-    return replace(known, least_bought=np.outer(np.maximum(-first, 0), np.eye(periods)[0]))
+    search.together(*(partial(probe, item) for item in range(len(most))))
+    return most
+
+
+def _least_bought(problem: Problem, most_given: Floats | float) -> Floats:
+    """[item, period]: the first period's need, less what can be donated before the better offers sell out."""
+    short, donations = problem.shortfall[:, 0], problem.donations
+    most = np.minimum(donations.limit[:, 0], most_given)
+    better_offers = np.where(ties(problem)[:, :, 0] > 0, problem.offers.capacity[:, :, 0], 0).sum(axis=0)
+    least = np.maximum(short - most, np.minimum(short - gift_for_target(problem), better_offers))
+    return np.outer(np.maximum(least - _SAFETY, 0), np.eye(problem.periods)[0])

@@ -103,7 +103,7 @@ class Search:
             for task in tasks:
                 task()
             return
-        with ThreadPoolExecutor(len(tasks), thread_name_prefix="pelln-search") as pool:
+        with ThreadPoolExecutor(self.cores, thread_name_prefix="pelln-search") as pool:
             for future in as_completed([pool.submit(task) for task in tasks]):
                 if future.exception():
                     self.clock.stop.set()

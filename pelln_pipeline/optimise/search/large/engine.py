@@ -19,7 +19,7 @@ from pelln_pipeline.optimise.search.state import Search
 
 _MOST_CANDIDATES = 12
 # Shares of the limit.
-_BOUNDING, _FIRST_ROUND, _SECOND_ROUND = 0.12, 0.2, 0.38
+_BOUNDING, _FIRST_ROUND, _SECOND_ROUND = 0.2, 0.25, 0.43
 def V(s,*a):
     if os.environ.get('V'): print(f'{s.clock.now:.1f}',*a,flush=True)
 
@@ -46,21 +46,31 @@ class LargeEngine:
         self._queue: list[Choice] = []
         self._allowance = math.inf  # what opening and driving may cost, as far as is known
         self._km_weight = 0.0
+        self._first_plan_took = self._round_ends = self._slice = self._lane_work = 0.0
         self._supply_lock = threading.Lock()
 
     def run(self, until: float = math.inf) -> None:
         search = self._search
         self._end = min(until, self._clock.limit)
-        search.together(self._first_plan, lambda: self._bounding.run(_BOUNDING * self._end) or V(search,'bound',search.bound))
+        likely = [self._siting.mask(choice) for _, choice in self._siting.ranked(math.inf, self._random)[:8]]
+
+        def race() -> None:
+            self._first_plan()
+            if self._candidates:
+                self._shortlist()
+                self._first_round(self._random)
+
+        def bound() -> None:
+            self._bounding.run(likely, _BOUNDING * self._end)
+            V(search,'bound',search.bound)
+            self._first_round(np.random.default_rng(search.options.seed + 1))
+
+        search.together(race, bound)
         if not self._candidates or search.over:
             return
-        self._shortlist()
-        if self._queue:
-            self._on_every_core(self._first_round)
-            self._second_round()
+        self._second_round()
         winner = min(self._candidates, key=lambda candidate: candidate.minutes)
         lanes = LaneSearch(search)
-        self._lane_work = self._lane_gain = 0.0
         self._on_every_core(lambda random: self._polish(winner, lanes, random))
         self._settle(winner)
 
@@ -77,10 +87,12 @@ class LargeEngine:
         attempts = 0
         while not self._candidates and self._running(self._end):
             attempts += 1
+            began = self._clock.now
             ranked = self._siting.ranked(self._allowance, self._random)
             choice = next((choice for _, choice in ranked[:3] if choice not in self._tried), None)
             if choice is not None and attempts % 4:
                 self._try(choice, 0.004 * self._end * attempts**2, self._random)
+                self._first_plan_took = self._clock.now - began
                 continue
             if problem.fleet.cost_per_km > 0 and math.isfinite(problem.budget):
                 self._km_weight = 4 * self._km_weight + 1
@@ -122,13 +134,13 @@ class LargeEngine:
         plan = self._candidates[0].plan
         doubt = 0.01 + 0.1 * (1 - len(plan.tours) / sum(len(tour.sites) for tour in plan.tours))
         choices = [choice for minutes, choice in ranked if minutes <= ranked[0][0] + doubt * plan.figures.minutes]
-        suggested = [frozenset(np.flatnonzero(mask).tolist()) for mask in self._bounding.suggested[:2]]
-        self._queue = list(dict.fromkeys(choices[:2] + suggested + choices))[:_MOST_CANDIDATES]
-        V(self._search,[(round(m),sorted(c)) for m,c in ranked[:14]],suggested)
-        if set(self._queue) == self._tried:
-            self._queue = []
-        self._slice = max(_FIRST_ROUND * self._end * self._search.cores / max(len(self._queue), 4) * 0.6, 0.004 * self._end)
+        V(self._search,[(round(m),sorted(c)) for m,c in ranked[:14]])
+        # A first plan that was slow to make shows that there is no time for a race.
+        affordable = int(_FIRST_ROUND * self._end / max(self._first_plan_took, 1e-3) / 2)
+        choices = choices[: min(_MOST_CANDIDATES, affordable)]
         self._round_ends = self._clock.now + _FIRST_ROUND * self._end
+        self._slice = _FIRST_ROUND * self._end / max(len(choices), 4) * 0.9
+        self._queue = choices if len(choices) > 1 else [choice for choice in choices if choice not in self._tried]
 
     def _first_round(self, random: np.random.Generator) -> None:
         while self._running(self._round_ends):

@@ -16,7 +16,7 @@ from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.model.response import Response
 from pelln_pipeline.optimise.routing.tour import Tour, deliveries
 from pelln_pipeline.optimise.search.completion import Incumbent
-from pelln_pipeline.optimise.search.lanes import LANES, explore, keep_lanes, lane_focus, nearby_lanes, only_lanes
+from pelln_pipeline.optimise.search.lanes import LANES, around, explore_plans
 from pelln_pipeline.optimise.search.state import Search
 
 _SCALING_ROUNDS = 5
@@ -131,7 +131,5 @@ class LaneSearch:
         _, model, program = self._built
         used = {name: start.values[name] > 0.5 for name in LANES}
         opened = start.values["opened"] > 0.5
-        focus = lane_focus(search.problem, used, random)
-        lanes = nearby_lanes(search.problem, used, opened, random, 12, focus)
-        program = keep_lanes(model, only_lanes(model, program, lanes), {name: used[name] & ~focus[name] for name in LANES})
-        return explore(search, model, program, start.figures.minutes - search.tolerance, _NODES, self._costs)
+        program = around(search.problem, model, program, used, opened, random, 12)
+        return explore_plans(search, model, program, start.figures.minutes - search.tolerance, _NODES, self._costs)

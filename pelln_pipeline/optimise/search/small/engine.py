@@ -49,7 +49,7 @@ class SmallEngine:
 
     def _bound_market(self) -> None:
         if self._many_lanes:
-            self._market = market_bounds(self._search, 0.1 * self._search.clock.limit)
+            self._market = market_bounds(self._search, 0.25 * self._search.clock.limit)
 
     def _tabulate(self) -> None:
         self._clusters = clusters(self._search.problem, self._search.grain)

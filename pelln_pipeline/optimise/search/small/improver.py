@@ -1,110 +1,159 @@
-"""Better plans from small restrictions of the model: a few lanes, and the clusters of the better routings."""
+"""Better plans from small restrictions of the model: a few lanes, and the clusters of the better routings.
 
-import heapq
+The search itself runs on the coarse model, whose nodes are several times cheaper. Each of its solutions, a
+*sketch*, is then tried on the exact model, with a few lanes to spare in case the items do not fit it.
+"""
+
+import heapq, os
 import itertools
+import math
 import threading
+from collections import Counter
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
-from pelln_pipeline.optimise.milp.frontier import Root
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.pseudo_costs import PseudoCosts
 from pelln_pipeline.optimise.model.cluster_choice import ClusterChoice
+from pelln_pipeline.optimise.model.coarse import CoarseModel
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model, Skeleton
-from pelln_pipeline.optimise.routing.clusters import Cluster, driven_variants
-from pelln_pipeline.optimise.search.completion import Incumbent
-from pelln_pipeline.optimise.search.lanes import LANES, explore, nearby_lanes, only_lanes
+from pelln_pipeline.optimise.routing.clusters import driven_variants, likely_assignment
+from pelln_pipeline.optimise.search.lanes import LANES, around, explore, explore_plans, keep_lanes, nearby_lanes, only_lanes
 from pelln_pipeline.optimise.search.small.layouts import Layouts
 from pelln_pipeline.optimise.search.state import Search
 
-import os
-_CLUSTERS = int(os.environ.get('CL',40))  # a period
-_NODES = int(os.environ.get('ND',60))
+_CLUSTERS = 40  # a period
+_NODES = 50
+_GUIDES_KEPT = 30  # of one layout and set of active suppliers
+
+Lanes = dict[str, Bools]
 
 
 @dataclass(frozen=True, eq=False)
-class _Guide:
+class _Sketch:
     layout: int
-    lanes: dict[str, Bools]
-    serves: Bools
+    lanes: Lanes
+    minutes: float
+
+
+class _Models:
+    """A layout's coarse and exact model, over clusters that can be driven as they say."""
+
+    def __init__(self, search: Search, market: MarketBounds, layouts: Layouts, layout: int) -> None:
+        problem = search.problem
+        relaxed = layouts.clusters(layout, np.inf, _CLUSTERS * problem.periods)
+        routing = partial(ClusterChoice, [real for cluster in relaxed for real in driven_variants(problem, cluster)])
+        self.coarse = CoarseModel(problem, routing, market, likely_assignment(problem, relaxed))
+        self.exact = Model(problem, routing, market)
+        self.coarse_program, self.exact_program = (
+            layouts.restrict(layout, model, model.program(model.minutes)) for model in (self.coarse, self.exact)
+        )
 
 
 class Improver:
-    """Takes turns between the lanes that the bounding tree's relaxations use, and those near the best plan's."""
+    """Takes turns between the lanes that the bounding tree's relaxations use, and those near the best plans'."""
 
     def __init__(self, search: Search, market: MarketBounds, layouts: Layouts) -> None:
-        self._search, self._market, self._layouts = search, market, layouts
+        self._search, self._layouts = search, layouts
+        self._models = cache(partial(_Models, search, market, layouts))
         self._random = np.random.default_rng(search.options.seed)
-        self._costs = PseudoCosts()
-        self._models: dict[int, tuple[Model, Program]] = {}
-        self._guides: dict[bytes, list[tuple[float, int, _Guide]]] = {}  # by layout and active suppliers
-        self._tried: dict[bytes, int] = {}
+        self._coarse_costs, self._exact_costs = PseudoCosts(), PseudoCosts()
+        self._guides: dict[tuple[int, bytes], list[tuple[float, int, Lanes]]] = {}
+        self._tried: Counter[tuple[int, bytes]] = Counter()
         self._numbers = itertools.count()
         self._lock = threading.Lock()
-        self._elite: dict[bytes, tuple[int, Incumbent]] = {}
-        self._steps = 0
+        self._elite: dict[tuple[int, bytes], _Sketch] = {}  # the lanes of verified plans
+        self._seen: set[tuple[int, bytes]] = set()
 
-    def listen(self, layout: int, model: Skeleton, solution: Floats, bound: float) -> None:
-        variables = model.builder.variables
-        values = {name: variables[name].value(solution) for name in LANES}
-        active = variables["supplier_active"].value(solution) > 0.5
-        guide = _Guide(layout, {name: used > 1e-4 for name, used in values.items()}, variables["serves"].value(solution) > 1e-3)
-        # Rounding a lane up costs about what is missing of it.
-        problem = self._search.problem
-        missing = sum(
-            float((np.where(guide.lanes[name], np.minimum(1 - used, 2 * used), 0).sum(axis=2) * np.nan_to_num(lanes.minutes, posinf=0)).sum())
-            for (name, used), lanes in zip(values.items(), (problem.supply_lanes, problem.transfer_lanes), strict=True)
+    def listen(self, layout: int, model: Skeleton, solution: Floats) -> None:
+        """Note the lanes of a relaxation, ranked by its minutes plus about what rounding them would add."""
+        problem, variables = self._search.problem, model.builder.variables
+        shares = [variables[name].value(solution) for name in LANES]
+        rounding = sum(
+            float(np.minimum(1 - share, 2 * share).sum(axis=2)[used] @ lanes.minutes[used])
+            for share, lanes in zip(shares, (problem.supply_lanes, problem.transfer_lanes), strict=True)
+            if (used := share.any(axis=2)).any()
         )
-        key = str(layout).encode() + active.tobytes()
+        lanes = {name: share > 1e-4 for name, share in zip(LANES, shares, strict=True)}
         with self._lock:
-            heap = self._guides.setdefault(key, [])
-            heapq.heappush(heap, (model.minutes.total(solution) + 0.5 * missing, next(self._numbers), guide))
-            del heap[50:]
+            heap = self._guides.setdefault(_kind(layout, lanes), [])
+            heapq.heappush(heap, (model.minutes.total(solution) + rounding, next(self._numbers), lanes))
+            del heap[_GUIDES_KEPT:]
 
     def step(self) -> bool:
         """False if there is nothing to try yet."""
-        search = self._search
-        self._steps += 1
-        with self._lock:
-            keys = [key for key, heap in self._guides.items() if heap and heap[0][0] < search.cutoff * 1.03]
-            key = min(keys, key=lambda k: self._guides[k][0][0] * (1 + 0.01 * self._tried.get(k, 0)), default=None)
-            guide = None
-            if key is not None and (self._steps % 2 or not self._elite):
-                self._tried[key] = self._tried.get(key, 0) + 1
-                guide = heapq.heappop(self._guides[key])[2]
-        if guide is not None:
-            lanes = nearby_lanes(search.problem, guide.lanes, self._layouts.sets[guide.layout], self._random, 4)
-            self._explore(guide.layout, lanes, guide.serves, None)
-        elif self._elite:
-            ranked = sorted(self._elite.values(), key=lambda entry: entry[1].figures.minutes)
-            layout, start = ranked[min(self._random.geometric(0.6), len(ranked)) - 1]
-            used = {name: start.values[name] > 0.5 for name in LANES}
-            lanes = nearby_lanes(search.problem, used, self._layouts.sets[layout], self._random, int(os.environ.get('NB',14)))
-            self._explore(layout, lanes, None, start)
-        return guide is not None or bool(self._elite)
-
-    def _explore(self, layout: int, lanes: dict[str, Bools], serves: Bools | None, start: Incumbent | None) -> None:
-        search = self._search
-        model, program = self._model(layout)
-        program = only_lanes(model, program, lanes)
-        cutoff = start.figures.minutes - search.tolerance if start else search.cutoff * 1.04
+        search, random = self._search, self._random
+        guide = self._next_guide() if not self._elite or random.random() < float(os.environ.get('GU',0.35)) else None
         t=search.clock.now
-        found = explore(search, model, program, cutoff, _NODES, self._costs)
-        if os.environ.get('V'): print(f'{t:.1f} {search.clock.now-t:.2f}', layout, 'lns' if start else 'guide', round(cutoff,0), found and found.figures.minutes, round(search.bound), flush=True)
-        if found is not None:
-            key = str(layout).encode() + found.values["supply_used"].any(axis=1).tobytes()
-            if key not in self._elite or found.beats(self._elite[key][1]):
-                self._elite[key] = (layout, found)
+        if guide is not None:
+            models, opened = self._models(guide.layout), self._layouts.sets[guide.layout]
+            lanes = nearby_lanes(search.problem, guide.lanes, opened, random, 6)
+            start, program = guide, only_lanes(models.coarse, models.coarse_program, lanes)
+        elif self._elite:
+            ranked = sorted(self._elite.values(), key=lambda sketch: sketch.minutes)
+            start = ranked[min(random.geometric(0.5), len(ranked)) - 1]
+            models, opened = self._models(start.layout), self._layouts.sets[start.layout]
+            program = around(search.problem, models.coarse, models.coarse_program, start.lanes, opened, random, int(os.environ.get('NB',14)))
+        else:
+            return False
+        sketch = self._sketch(start, program); t1=search.clock.now; r=None
+        if sketch is not None:
+            r=self._realise(sketch, start.minutes)
+        if os.environ.get('V'): print(f'{t:.1f} {t1-t:.2f} {search.clock.now-t1:.2f}', start.layout, 'guide' if guide else 'lns', round(min(start.minutes,9999)), sketch and round(sketch.minutes), r, round(search.bound), flush=True)
+        return True
 
-    def _model(self, layout: int) -> tuple[Model, Program]:
-        if layout not in self._models:
-            problem = self._search.problem
-            relaxed = self._layouts.clusters(layout, np.inf, _CLUSTERS * problem.periods)
-            columns: list[Cluster] = [real for cluster in relaxed for real in driven_variants(problem, cluster)]
-            model = Model(problem, partial(ClusterChoice, columns), self._market)
-            self._models[layout] = model, self._layouts.restrict(layout, model, model.program(model.minutes))
-        return self._models[layout]
+    def _next_guide(self) -> _Sketch | None:
+        with self._lock:
+            kinds = [kind for kind, heap in self._guides.items() if heap]
+            kind = min(kinds, key=lambda k: self._guides[k][0][0] * (1 + 0.02 * self._tried[k]), default=None)
+            if kind is None:
+                return None
+            self._tried[kind] += 1
+            return _Sketch(kind[0], heapq.heappop(self._guides[kind])[2], self._search.cutoff * 1.04)
+
+    def _sketch(self, start: _Sketch, program: Program) -> _Sketch | None:
+        """The best new sketch that is no worse than `start`."""
+        model, best = self._models(start.layout).coarse, None
+
+        def take(solution: Floats) -> float:
+            nonlocal best
+            lanes = {name: model.builder.variables[name].value(solution) > 0.5 for name in LANES}
+            if _identity(start.layout, lanes) in self._seen:
+                return math.inf
+            best = _Sketch(start.layout, lanes, model.minutes.total(solution))
+            return best.minutes
+
+        explore(self._search, program, start.minutes + 1e-6, _NODES if self._elite else 3 * _NODES, self._coarse_costs, take)
+        return best
+
+    def _realise(self, sketch: _Sketch, to_beat: float):
+        search, models = self._search, self._models(sketch.layout)
+        self._seen.add(_identity(sketch.layout, sketch.lanes))
+        model, opened = models.exact, self._layouts.sets[sketch.layout]
+        plan = None
+        for spare in (0, 12):
+            cutoff = plan.figures.minutes - search.tolerance if plan else to_beat + 1e-6
+            if cutoff >= sketch.minutes - 1e-6:
+                lanes = nearby_lanes(search.problem, sketch.lanes, opened, self._random, spare)
+                program = only_lanes(model, models.exact_program, lanes)
+                program = program if spare else keep_lanes(model, program, lanes)
+                plan = explore_plans(search, model, program, cutoff, _NODES // 2, self._exact_costs) or plan
+        if plan is not None:
+            found = _Sketch(sketch.layout, {name: plan.values[name] > 0.5 for name in LANES}, plan.figures.minutes)
+            self._seen.add(_identity(found.layout, found.lanes))
+            kind = _kind(found.layout, found.lanes)
+            if kind not in self._elite or found.minutes <= self._elite[kind].minutes:
+                self._elite[kind] = found
+            return found.minutes
+
+
+def _kind(layout: int, lanes: Lanes) -> tuple[int, bytes]:
+    return layout, lanes["supply_used"].any(axis=1).tobytes()
+
+
+def _identity(layout: int, lanes: Lanes) -> tuple[int, bytes]:
+    return layout, b"".join(lanes[name].tobytes() for name in LANES)

@@ -17,7 +17,7 @@ from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model, RoutingForm, Skeleton
 from pelln_pipeline.optimise.model.route_choice import MOST_SITES, RouteChoice
 from pelln_pipeline.optimise.model.three_index import ThreeIndex
-from pelln_pipeline.optimise.routing.clusters import has_shortcuts
+from pelln_pipeline.optimise.routing.clusters import has_shortcuts, likely_assignment
 from pelln_pipeline.optimise.search.exact import COST_TOLERANCE, drivable
 from pelln_pipeline.optimise.search.small.layouts import Layouts
 from pelln_pipeline.optimise.search.state import Search
@@ -25,7 +25,7 @@ from pelln_pipeline.problem.problem import Problem
 
 _FEW_SITES = 5
 
-Listener = Callable[[int, Skeleton, Floats, float], None]  # layout, model, solution, bound
+Listener = Callable[[int, Skeleton, Floats], None]  # layout, model, solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ def routes_suit(problem: Problem) -> bool:
 
 def coarse_tree(context: Context) -> Tree:
     search = context.search
-    tree = Tree(search.clock, lambda: search.cutoff, diving=0.02)
+    tree = Tree(search.clock, lambda: search.cutoff, diving=0)
     for layout in np.flatnonzero(np.isfinite(context.layouts.bounds)).tolist():
         tree.add(context.layouts.bounds[layout], partial(_CoarseRoot, context, layout))
     return tree
@@ -75,15 +75,15 @@ class _CoarseRoot(Root):
     def __init__(self, context: Context, layout: int) -> None:
         search = context.search
         columns = context.layouts.clusters(layout, search.cutoff)
-        model = CoarseModel(search.problem, partial(ClusterChoice, columns), context.market)
+        model = CoarseModel(search.problem, partial(ClusterChoice, columns), context.market, likely_assignment(search.problem, columns))
         super().__init__(context.layouts.restrict(layout, model, model.program(model.minutes)))
         self._listen = partial(context.listen, layout, model)
 
-    def sampled(self, solution: Floats, bound: float) -> None:
-        self._listen(solution, bound)
+    def sampled(self, solution: Floats) -> None:
+        self._listen(solution)
 
     def found(self, solution: Floats) -> None:
-        self._listen(solution, -np.inf)
+        self._listen(solution)
 
 
 class _ExactRoot(Root):
@@ -115,9 +115,9 @@ class _ExactRoot(Root):
             program = program.fixing(serves.columns, self._assignment[serves.index >= 0])
         return self._context.layouts.restrict(self._layout, model, program)
 
-    def sampled(self, solution: Floats, bound: float) -> None:
+    def sampled(self, solution: Floats) -> None:
         if not self._for_cost:
-            self._context.listen(self._layout, self._model, solution, bound)
+            self._context.listen(self._layout, self._model, solution)
 
     def found(self, solution: Floats) -> None:
         choices = np.rint(solution[self.program.integer & (self.program.priority > -2)]).astype(np.int64).tobytes()
