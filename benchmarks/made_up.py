@@ -13,7 +13,15 @@ _KM_A_DEGREE = 111
 
 
 def made_up_case(
-    folder: Path, sites: int, centres: int, warehouses: int, suppliers: int, periods: int, *, seed: int = 0, missing_lanes: float = 0.0
+    folder: Path,
+    sites: int,
+    centres: int,
+    warehouses: int,
+    suppliers: int,
+    periods: int,
+    *,
+    seed: int = 0,
+    missing_lanes: float = 0.0,
 ) -> Path:
     """Villages around towns, with needs that fall from period to period. It has no budget."""
     rng = np.random.default_rng(seed)
@@ -64,14 +72,30 @@ def made_up_case(
             ),
             "centres": (
                 "centre,opening_cost,capacity,latitude,longitude",
-                places("centre", np.round(units * rng.uniform(3, 6, centres), -3), np.round(units * rng.uniform(3, 6, centres) / centres)),
+                places(
+                    "centre",
+                    np.round(units * rng.uniform(3, 6, centres), -3),
+                    np.round(units * rng.uniform(3, 6, centres) / centres),
+                ),
             ),
-            "warehouses": ("warehouse,capacity,latitude,longitude", places("warehouse", np.full(warehouses, round(4 * units / warehouses)))),
-            "lanes": ("origin,destination,item,minutes,unit_cost", lanes("supplier", "warehouse", missing_lanes) + lanes("warehouse", "centre", missing_lanes)),
+            "warehouses": (
+                "warehouse,capacity,latitude,longitude",
+                places("warehouse", np.full(warehouses, round(4 * units / warehouses))),
+            ),
+            "lanes": (
+                "origin,destination,item,minutes,unit_cost",
+                lanes("supplier", "warehouse", missing_lanes) + lanes("warehouse", "centre", missing_lanes),
+            ),
             "supply": (
                 "supplier,item,capacity,price,risk",
                 [
-                    (supplier, item, round(need[item] * rng.uniform(2, 4) / suppliers), round(price * rng.uniform(0.9, 1.15)), risk)
+                    (
+                        supplier,
+                        item,
+                        round(need[item] * rng.uniform(2, 4) / suppliers),
+                        round(price * rng.uniform(0.9, 1.15)),
+                        risk,
+                    )
                     for supplier, risk in zip(names["supplier"], risks, strict=True)
                     for item, _, _, price, _ in _ITEMS
                 ],
@@ -79,7 +103,12 @@ def made_up_case(
             "stock": (
                 "place,item,initial,holding_cost",
                 [
-                    (place, item, round(need[item] * rng.uniform(0, 0.6) / warehouses) if kind == "warehouse" else 0, price * 0.02)
+                    (
+                        place,
+                        item,
+                        round(need[item] * rng.uniform(0, 0.6) / warehouses) if kind == "warehouse" else 0,
+                        price * 0.02,
+                    )
                     for kind in ("warehouse", "centre")
                     for place in names[kind]
                     for item, _, _, price, _ in _ITEMS

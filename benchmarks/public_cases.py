@@ -21,14 +21,18 @@ def write_case(folder: Path, tables: Mapping[str, tuple[str, Rows]]) -> Path:
 
 
 def public_case(file: Path, folder: Path) -> Path:
-    return {"prodhon": _prodhon, "split-delivery": _split_delivery, "cvrp": _cvrp}[file.parent.name](file, folder)
+    return {"prodhon": _prodhon, "split-delivery": _split_delivery, "cvrp": _cvrp}[file.parent.name](
+        file, folder
+    )
 
 
 def _prodhon(file: Path, folder: Path) -> Path:
     """Opening cost becomes the lane's minutes, and half the route cost lies on each road of a centre."""
     numbers = np.array(file.read_text().split(), dtype=float)
     sites, centres = int(numbers[0]), int(numbers[1])
-    points, truck, room, demand, opening, rest = np.split(numbers[2:], np.cumsum([2 * (sites + centres), 1, centres, sites, centres]))
+    points, truck, room, demand, opening, rest = np.split(
+        numbers[2:], np.cumsum([2 * (sites + centres), 1, centres, sites, centres])
+    )
     minutes = np.ceil(100 * _distances(points.reshape(-1, 2)) - 1e-9)
     minutes[:centres] += rest[0] / 2
     return _routing_case(folder, minutes, demand, truck[0], room, opening, split=False)
@@ -44,7 +48,9 @@ def _split_delivery(file: Path, folder: Path) -> Path:
 def _cvrp(file: Path, folder: Path) -> Path:
     instance = vrplib.read_instance(file, compute_edge_weights=False)
     minutes = np.floor(_distances(instance["node_coord"]) + 0.5)
-    return _routing_case(folder, minutes, instance["demand"][1:], instance["capacity"], [None], [0], split=False)
+    return _routing_case(
+        folder, minutes, instance["demand"][1:], instance["capacity"], [None], [0], split=False
+    )
 
 
 def _distances(points: Floats) -> Floats:
@@ -52,7 +58,14 @@ def _distances(points: Floats) -> Floats:
 
 
 def _routing_case(
-    folder: Path, minutes: Floats, demand: Floats, truck: float, room: Iterable[object], opening: Iterable[float], *, split: bool
+    folder: Path,
+    minutes: Floats,
+    demand: Floats,
+    truck: float,
+    room: Iterable[object],
+    opening: Iterable[float],
+    *,
+    split: bool,
 ) -> Path:
     centres = [f"centre {number}" for number in range(len(minutes) - len(demand))]
     sites = [f"site {number}" for number in range(len(demand))]
@@ -62,13 +75,22 @@ def _routing_case(
     return write_case(
         folder,
         {
-            "settings": ("setting,value", [("vehicle_capacity_kg", truck), ("split_deliveries", split), ("method", "nominal")]),
+            "settings": (
+                "setting,value",
+                [("vehicle_capacity_kg", truck), ("split_deliveries", split), ("method", "nominal")],
+            ),
             "items": ("item,weight_kg,per_person", [("goods", 1, 1)]),
             "sites": ("site,population", zip(sites, demand, strict=True)),
             "centres": ("centre,capacity", zip(centres, room, strict=True)),
             "warehouses": ("warehouse", [("store",)]),
             "stock": ("place,item,initial", [("store", "goods", demand.sum())]),
-            "lanes": ("origin,destination,minutes", [("store", *lane) for lane in zip(centres, opening, strict=True)]),
-            "roads": ("origin,destination,minutes", zip(names[origin], names[end], minutes[origin, end], strict=True)),
+            "lanes": (
+                "origin,destination,minutes",
+                [("store", *lane) for lane in zip(centres, opening, strict=True)],
+            ),
+            "roads": (
+                "origin,destination,minutes",
+                zip(names[origin], names[end], minutes[origin, end], strict=True),
+            ),
         },
     )

@@ -33,7 +33,10 @@ def solve(problem: Problem, options: Options, report: Callable[[Progress], None]
     with _ctrl_c_stops(search) as interrupted, _brisk_threads():
         _run(search, report)
     return Solved(
-        _result(search, interrupted.is_set()), search.clock.seconds, tuple(search.history), interrupted.is_set()
+        _result(search, interrupted.is_set()),
+        search.clock.seconds,
+        tuple(search.history),
+        interrupted.is_set(),
     )
 
 
@@ -48,6 +51,8 @@ def _run(search: Search, report: Callable[[Progress], None] | None) -> None:
                 if report:
                     report(search.progress())
             running.result()
+            if report:
+                report(search.progress())
         finally:
             search.clock.stop.set()
 

@@ -14,6 +14,7 @@ from pelln_pipeline.problem.network import build_lanes, build_places
 from pelln_pipeline.problem.network_notices import network_notices
 from pelln_pipeline.problem.problem import Fleet, Places, Problem
 from pelln_pipeline.problem.roads import build_roads
+from pelln_pipeline.problem.size import check_size, check_trips
 from pelln_pipeline.problem.supply import build_donations, build_offers
 from pelln_pipeline.risk.suppliers import RiskAssessment
 from pelln_pipeline.uncertainty.intervals import HistoryStatistics
@@ -34,6 +35,7 @@ class Prepared:
 
 def build_problem(case: Case, risk: RiskAssessment, statistics: HistoryStatistics) -> Prepared:
     """`risk` must be free of faults."""
+    check_size(case)
     settings = case.settings
     of_demand, of_cost = demand_factors(case, statistics), cost_factors(case, statistics)
     demand = build_demand(case, of_demand)
@@ -65,6 +67,7 @@ def build_problem(case: Case, risk: RiskAssessment, statistics: HistoryStatistic
         leftover_limit=_leftover_limit(demand.required, warehouses, centres, settings.max_leftover),
         currency=settings.currency,
     )
+    check_trips(problem)
     return Prepared(
         problem,
         intervals=pd.concat([of_demand.intervals, of_cost.intervals], ignore_index=True),

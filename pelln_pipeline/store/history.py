@@ -4,12 +4,14 @@ import pandas as pd
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.demand import nominal_demand
+from pelln_pipeline.problem.size import check_size
 from pelln_pipeline.store.duck import connect, query
 from pelln_pipeline.uncertainty.intervals import HistoryStatistics
 
 
 def history_statistics(case: Case) -> HistoryStatistics:
     """Of the settings only `periods` matters, and only where a row of demand history has no `expected`."""
+    check_size(case)
     pairs = pd.MultiIndex.from_product([case.names("sites"), case.names("items")], names=["site", "item"])
     nominal = pairs.to_frame(index=False).assign(nominal=nominal_demand(case).mean(axis=2).ravel())
     with connect() as connection:

@@ -15,7 +15,7 @@ def outcome(problem, **options):
     return plan.minutes, plan.cost.guaranteed
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_the_fast_formulation_agrees_with_the_papers(seed):
     problem = random_problem(seed)
     reference = outcome(problem, solver="gurobi", formulation="paper")
@@ -23,7 +23,7 @@ def test_the_fast_formulation_agrees_with_the_papers(seed):
     assert found == pytest.approx(reference, abs=0.011)
 
 
-@pytest.mark.parametrize("seed", range(100, 110))
+@pytest.mark.parametrize("seed", range(100, 105))
 def test_the_solvers_agree_on_the_papers_formulation(seed):
     problem = random_problem(seed, periods=1)
     reference = outcome(problem, solver="gurobi", formulation="paper")

@@ -66,7 +66,9 @@ class Node:
     age: int
     branch: Branch = field(compare=False)
     limits: NDArray[np.float32] = field(compare=False)  # [lower or upper, whole column]
-    origin: tuple[int, int, float, float] | None = field(compare=False)  # up, column, distance, parent's value
+    origin: tuple[int, int, float, float] | None = field(
+        compare=False
+    )  # up, column, distance, parent's value
 
     def bounds(self) -> tuple[Floats, Floats]:
         lower, upper = self.branch.program.lower.copy(), self.branch.program.upper.copy()
@@ -94,7 +96,12 @@ class Frontier:
             heapq.heappush(self._waiting, (bound, -next(self._ages), make))
 
     def node(
-        self, branch: Branch, bound: float, lower: Floats, upper: Floats, origin: tuple[int, int, float, float] | None = None
+        self,
+        branch: Branch,
+        bound: float,
+        lower: Floats,
+        upper: Floats,
+        origin: tuple[int, int, float, float] | None = None,
     ) -> Node:
         limits = np.array([lower[branch.whole], upper[branch.whole]])
         narrow = limits.astype(np.float32)

@@ -76,7 +76,9 @@ def _solve(model: Any, grb: Any, program: Program, request: Request) -> Answer:
     solution = np.array(x.X) if model.SolCount else None
     if mixed:
         sound = finished or model.Status in (grb.TIME_LIMIT, grb.INTERRUPTED, grb.NODE_LIMIT)
-        return Answer(finished, solution, min(model.ObjBound, request.cutoff) if sound else -math.inf, iterations)
+        return Answer(
+            finished, solution, min(model.ObjBound, request.cutoff) if sound else -math.inf, iterations
+        )
     if not finished:
         return Answer(False, None, -math.inf, iterations)
     duals = np.zeros(len(equal))

@@ -40,7 +40,9 @@ def load(program: Program) -> highspy.Highs:
 def solve(program: Program, request: Request) -> Answer:
     mixed = bool(program.integer.any())
     # HiGHS's search takes no cutoff, so it becomes a row.
-    highs = load(program.capping(program.cost, request.cutoff) if mixed and request.cutoff < math.inf else program)
+    highs = load(
+        program.capping(program.cost, request.cutoff) if mixed and request.cutoff < math.inf else program
+    )
     for name, value in _options(request, mixed).items():
         highs.setOptionValue(name, value)
     if mixed and request.start is not None:
@@ -59,12 +61,12 @@ def solve(program: Program, request: Request) -> Answer:
     solution = np.array(found.col_value) if feasible or finished else None
     if mixed:
         sound = finished or status in (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit)
-        return Answer(finished, solution, min(info.mip_dual_bound, request.cutoff) if sound else -math.inf, iterations)
+        return Answer(
+            finished, solution, min(info.mip_dual_bound, request.cutoff) if sound else -math.inf, iterations
+        )
     if not finished:
         return Answer(False, None, -math.inf, iterations)
-    return Answer(
-        True, solution, info.objective_function_value, iterations, np.array(found.row_dual)
-    )
+    return Answer(True, solution, info.objective_function_value, iterations, np.array(found.row_dual))
 
 
 def _options(request: Request, mixed: bool) -> dict[str, Any]:

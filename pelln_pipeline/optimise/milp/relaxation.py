@@ -34,7 +34,9 @@ class Relaxation:
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
 
-    def solve(self, lower: Floats, upper: Floats, cutoff: float, seconds: float, iterations: int = _NO_LIMIT) -> Relaxed:
+    def solve(
+        self, lower: Floats, upper: Floats, cutoff: float, seconds: float, iterations: int = _NO_LIMIT
+    ) -> Relaxed:
         if not len(lower):
             return Relaxed(0.0, 0, lower, lower) if cutoff >= 0 else Relaxed(math.inf, 0)
         lp = self._highs
@@ -50,7 +52,9 @@ class Relaxation:
             lp.run()
         status, value = lp.getModelStatus(), lp.getObjectiveValue()
         spent = max(lp.getInfoValue("simplex_iteration_count")[1], 0)
-        if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound) or (status == _STATUS.kOptimal and value > cutoff):
+        if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound) or (
+            status == _STATUS.kOptimal and value > cutoff
+        ):
             return Relaxed(math.inf, spent)
         if status != _STATUS.kOptimal:
             return Relaxed(value if status == _STATUS.kIterationLimit else -math.inf, spent)

@@ -24,7 +24,9 @@ _PROBES, _PROBE_ITERATIONS = 3, 25
 
 
 class Tree:
-    def __init__(self, clock: Clock, cutoff: Callable[[], float], *, diving: float, costs: PseudoCosts | None = None):
+    def __init__(
+        self, clock: Clock, cutoff: Callable[[], float], *, diving: float, costs: PseudoCosts | None = None
+    ):
         """`diving` is the share of nodes spent going straight down to a solution."""
         self._clock, self._cutoff, self._diving = clock, cutoff, diving
         self._costs = costs or PseudoCosts()
@@ -96,7 +98,9 @@ class Tree:
 
     def _open_root(self, root: Root, program: Program, bound: float) -> list[Node]:
         size = len(program.cost)
-        return self._open(Branch(root, program, np.arange(size), np.zeros(size), 0.0), program.lower, program.upper, bound)
+        return self._open(
+            Branch(root, program, np.arange(size), np.zeros(size), 0.0), program.lower, program.upper, bound
+        )
 
     def _open(self, parent: Branch, lower: Floats, upper: Floats, bound: float) -> list[Node]:
         reduced = parent.program.reduced(lower, upper)
@@ -109,7 +113,9 @@ class Tree:
         return [self._frontier.node(branch, bound, program.lower, program.upper)]
 
     def _relax(self, branch: Branch, lp: Relaxation, lower: Floats, upper: Floats, *limit: int) -> Relaxed:
-        relaxed = lp.solve(lower, upper, self._cutoff() - branch.offset, self._clock.real_seconds(math.inf), *limit)
+        relaxed = lp.solve(
+            lower, upper, self._cutoff() - branch.offset, self._clock.real_seconds(math.inf), *limit
+        )
         self._clock.charge(branch.program, relaxed.iterations)
         return relaxed
 
@@ -150,7 +156,9 @@ class Tree:
         candidates = fractional[branch.level[fractional] == level]
         return self._divide(self._frontier.node(branch, bound, lower, upper), lp, x, value, candidates, dive)
 
-    def _fix_zeros(self, branch: Branch, lower: Floats, upper: Floats, bound: float, zeros: Ints) -> tuple[Floats, Floats] | None:
+    def _fix_zeros(
+        self, branch: Branch, lower: Floats, upper: Floats, bound: float, zeros: Ints
+    ) -> tuple[Floats, Floats] | None:
         """Bounds with all of `zeros` fixed, leaving a sibling for each; unless too little would fall away."""
         lower, upper = lower.copy(), upper.copy()
         siblings = []
@@ -165,15 +173,21 @@ class Tree:
             self._frontier.push(sibling)
         return lower, upper
 
-    def _refine(self, branch: Branch, lower: Floats, upper: Floats, bound: float, refined: Program | Ints) -> list[Node]:
+    def _refine(
+        self, branch: Branch, lower: Floats, upper: Floats, bound: float, refined: Program | Ints
+    ) -> list[Node]:
         if isinstance(refined, Program):
-            return self._open_root(branch.root, refined.within(branch.expand(lower), branch.expand(upper)), bound)
+            return self._open_root(
+                branch.root, refined.within(branch.expand(lower), branch.expand(upper)), bound
+            )
         for column in np.flatnonzero(np.isin(branch.columns, refined) & (lower < upper)):
             self._frontier.push(self._frontier.node(branch, bound, lower, _with(upper, column, 0)))
             lower[column] = 1
         return []
 
-    def _divide(self, node: Node, lp: Relaxation, x: Floats, value: float, candidates: Ints, dive: bool) -> list[Node]:
+    def _divide(
+        self, node: Node, lp: Relaxation, x: Floats, value: float, candidates: Ints, dive: bool
+    ) -> list[Node]:
         branch, (lower, upper) = node.branch, node.bounds()
         columns, fractions = branch.columns[candidates], x[candidates] % 1
 
@@ -195,11 +209,17 @@ class Tree:
         gains = self._costs.estimate(columns, fractions)
         at = int(fractions.argmax() if dive else gains.prod(axis=0).argmax())
         down, up = (
-            self._frontier.node(branch, node.bound, *child(at, way), (way, columns[at], distance(at, way), value))
+            self._frontier.node(
+                branch, node.bound, *child(at, way), (way, columns[at], distance(at, way), value)
+            )
             for way in (0, 1)
         )
         # Opening a lane never makes a plan impossible, but a choice of higher priority may.
-        upward = (branch.level[candidates[at]] < 1 or fractions[at] >= 0.5) if dive else gains[1, at] <= gains[0, at]
+        upward = (
+            (branch.level[candidates[at]] < 1 or fractions[at] >= 0.5)
+            if dive
+            else gains[1, at] <= gains[0, at]
+        )
         return [down, up] if upward else [up, down]
 
 

@@ -27,7 +27,9 @@ class _Priced:
 class Allocation(_Priced):
     """`minutes` and `km` are [site, centre, period]; `among` limits the choices."""
 
-    def __init__(self, minutes: Floats, km: Floats, among: Bools, builder: Builder, problem: Problem, network: Network):
+    def __init__(
+        self, minutes: Floats, km: Floats, among: Bools, builder: Builder, problem: Problem, network: Network
+    ):
         self.serves = add_assignment(builder, problem, network, among)
         self.minutes = self.serves.times(minutes, "nct").sum("nct")
         self.km = self.serves.times(km, "nct").sum("nct")
@@ -42,7 +44,13 @@ class PooledAllocation(_Priced):
     """
 
     def __init__(
-        self, bounds: Sequence[tuple[float, Floats]], km: Floats, among: Bools, builder: Builder, problem: Problem, network: Network
+        self,
+        bounds: Sequence[tuple[float, Floats]],
+        km: Floats,
+        among: Bools,
+        builder: Builder,
+        problem: Problem,
+        network: Network,
     ) -> None:
         need = problem.required[:, 0].astype(float)
         total = need.sum(axis=1)
@@ -58,11 +66,15 @@ class PooledAllocation(_Priced):
 
         def priced(prices: Floats) -> Expression:
             table = whole_horizon(prices)
-            return (share.times(table, "nc") + far.times(np.where(near, np.inf, table).min(axis=1), "n")).sum("nc")
+            return (share.times(table, "nc") + far.times(np.where(near, np.inf, table).min(axis=1), "n")).sum(
+                "nc"
+            )
 
         builder.require("one_centre", "n", total > 0, share + far, equal=1)
         builder.require("open_centre", "nc", near, share - network.opened, at_most=0)
-        builder.require("deliveries", "t", np.ones(problem.periods), network.deliveries, equal=need.sum(axis=0))
+        builder.require(
+            "deliveries", "t", np.ones(problem.periods), network.deliveries, equal=need.sum(axis=0)
+        )
         handed_out = network.deliveries - share.times(total, "n")
         builder.require("share_delivered", "c", np.ones(near.shape[1]), handed_out, at_least=0)
         self.minutes = builder.add("trip_minutes", "", np.inf)

@@ -40,7 +40,9 @@ class ClusterChoice:
             served = self._serves.index[site, centre[owner], period[owner]]
             lacking = Terms(np.ones(len(owner)), chosen.columns[owner], row)
             allowed = Terms(-np.ones(len(owner)), served, row).take(np.flatnonzero(served >= 0))
-            builder.require("passes_own_sites", "p", np.ones(len(owner)), Expression((lacking, allowed)), at_most=0)
+            builder.require(
+                "passes_own_sites", "p", np.ones(len(owner)), Expression((lacking, allowed)), at_most=0
+            )
         if problem.fleet.vehicles is not None:
             trucks = np.array([cluster.trucks for cluster in clusters], dtype=float)
             trips = Expression((Terms(trucks, chosen.columns, {"t": period}),))

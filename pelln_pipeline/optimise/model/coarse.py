@@ -15,21 +15,33 @@ from pelln_pipeline.optimise.model.limits import Limits, MarketBounds
 from pelln_pipeline.optimise.model.market import Market, cheapest
 from pelln_pipeline.optimise.model.model import RoutingForm, Skeleton
 from pelln_pipeline.optimise.model.network import add_network
-from pelln_pipeline.optimise.model.strengthening import hint_search, so_far, strengthen_by_centre, strengthen_lanes, strengthen_sources
+from pelln_pipeline.optimise.model.strengthening import (
+    hint_search,
+    so_far,
+    strengthen_by_centre,
+    strengthen_lanes,
+    strengthen_sources,
+)
 from pelln_pipeline.problem.problem import Lanes, Places, Problem
 
 
 class CoarseModel(Skeleton):
-    def __init__(self, problem: Problem, routing: RoutingForm, known: MarketBounds, likely: Bools | None = None) -> None:
+    def __init__(
+        self, problem: Problem, routing: RoutingForm, known: MarketBounds, likely: Bools | None = None
+    ) -> None:
         self.builder = builder = Builder()
         market = Market(builder, problem, known)
         worth = _worth(problem)
         merged = _merged(problem, market, worth)
         self.network = network = add_network(builder, merged, _merged_limits(market.limits, worth))
         bought = market.bought.times(worth, "i")
-        builder.require("bought_worth", "st", market.limits.offer.any(axis=1), network.purchases - bought, equal=0)
+        builder.require(
+            "bought_worth", "st", market.limits.offer.any(axis=1), network.purchases - bought, equal=0
+        )
         given = market.given.times(worth, "i")
-        builder.require("given_worth", "t", market.limits.gift.any(axis=0), network.donations - given, equal=0)
+        builder.require(
+            "given_worth", "t", market.limits.gift.any(axis=0), network.donations - given, equal=0
+        )
         strengthen_sources(builder, problem, market.sources, network.supply_used)
         self.routing = routing(builder, merged, network)
         strengthen_lanes(builder, merged, network)
@@ -55,7 +67,9 @@ class CoarseModel(Skeleton):
             + self.routing.km * (problem.fleet.cost_per_km * rates[2])
         )
         unit = money_unit(problem)
-        builder.require("budget", "", True, cost * (1 / unit), at_most=(problem.budget - market.fixed_spend) / unit)
+        builder.require(
+            "budget", "", True, cost * (1 / unit), at_most=(problem.budget - market.fixed_spend) / unit
+        )
         hint_search(builder, problem)
 
 
@@ -93,4 +107,6 @@ def _merged(problem: Problem, market: Market, worth: Floats) -> Problem:
 
 
 def _merged_limits(limits: Limits, worth: Floats) -> Limits:
-    return Limits(**{name: np.einsum("...it,i->...t", most, worth)[..., None, :] for name, most in vars(limits).items()})
+    return Limits(
+        **{name: np.einsum("...it,i->...t", most, worth)[..., None, :] for name, most in vars(limits).items()}
+    )

@@ -68,7 +68,9 @@ class Cost:
         """Add the cut of the `z` that is worst for this solution, if the solution breaks it."""
         if self._margin is None or not self.understates(solution):
             return False
-        self._cut(self._margin, self._uncertainty.worst_rates(np.maximum(self._spend.value(solution), 0))[None, :])
+        self._cut(
+            self._margin, self._uncertainty.worst_rates(np.maximum(self._spend.value(solution), 0))[None, :]
+        )
         return True
 
     def _priced(self, rates: Floats) -> Expression:

@@ -42,7 +42,9 @@ def offers_ahead(problem: Problem) -> Bools:
 def gift_for_target(problem: Problem) -> Floats:
     """[item]: how many donated units reach the target by themselves; 0 if they add nothing to it."""
     effect = problem.donations.effectiveness
-    return np.asarray(np.divide(problem.donations.target, effect, out=np.zeros(len(effect)), where=effect > 0))
+    return np.asarray(
+        np.divide(problem.donations.target, effect, out=np.zeros(len(effect)), where=effect > 0)
+    )
 
 
 def flow_limits(problem: Problem, known: MarketBounds) -> Limits:
@@ -61,7 +63,9 @@ def flow_limits(problem: Problem, known: MarketBounds) -> Limits:
     )
     gift = np.where(np.isinf(donations.limit), useful + gift_for_target(problem)[:, None], donations.limit)
     gift = np.minimum(np.minimum(gift, most_inflow), known.most_given)
-    spent_first = np.where(offers_ahead(problem) & known.pooled, problem.offers.capacity[:, None], 0).sum(axis=0)
+    spent_first = np.where(offers_ahead(problem) & known.pooled, problem.offers.capacity[:, None], 0).sum(
+        axis=0
+    )
     offer = np.clip(most_inflow - spent_first, 0, offer)
 
     room = warehouses.capacity[:, None, :]

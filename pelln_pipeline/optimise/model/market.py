@@ -31,8 +31,12 @@ class Market:
 
         rates = least_rates(problem)
         self.supply_cost = cheapest(problem.supply_lanes.unit_cost, problem.supply_lanes.carries, 1)  # s i
-        self.transfer_cost = cheapest(problem.transfer_lanes.unit_cost, problem.transfer_lanes.carries, (0, 1))
-        self.holding_cost = np.concatenate([problem.warehouses.holding_cost, problem.centres.holding_cost]).min(axis=0)
+        self.transfer_cost = cheapest(
+            problem.transfer_lanes.unit_cost, problem.transfer_lanes.carries, (0, 1)
+        )
+        self.holding_cost = np.concatenate(
+            [problem.warehouses.holding_cost, problem.centres.holding_cost]
+        ).min(axis=0)
         landed = problem.offers.price + self.supply_cost[..., None] * rates[0]
         self.spend = self.bought.times(landed, "sit") + self.stock.times(self.holding_cost, "i")
         moved = np.maximum(need.sum(axis=1) - problem.centres.initial.sum(axis=0), 0)

@@ -40,8 +40,7 @@ def add_merit_order(
     _donations(builder, problem, sources, offered, used, full, reaches, ties, breakpoints)
 
 
-def _offers(builder: Builder, sources: Sources, offered: Bools, used: Variables, full: Variables
-) -> None:
+def _offers(builder: Builder, sources: Sources, offered: Bools, used: Variables, full: Variables) -> None:
     """An offer sells only if used and sells out if full."""
     most = sources.limits.offer
     builder.require("offer_sells", "sit", offered, sources.purchases - used.times(most, "sit"), at_most=0)

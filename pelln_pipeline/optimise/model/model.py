@@ -79,4 +79,6 @@ class Model(Skeleton):
 
     def supply_choices(self, program: Program) -> Ints:
         """The columns of the binaries for centres, lanes and the follower."""
-        return np.setdiff1d(np.flatnonzero(program.integer[: self._supply_size]), self.network.transfers.columns)
+        return np.setdiff1d(
+            np.flatnonzero(program.integer[: self._supply_size]), self.network.transfers.columns
+        )

@@ -21,7 +21,9 @@ class Response:
         self.donations = builder.add("donations", "wit", limits.donation)
         limit_sources(builder, problem, Sources(limits, self.purchases, self.donations))
         builder.require("inflow", "wit", np.ones(inflow.shape), self.purchases + self.donations, equal=inflow)
-        self.risk = self.purchases.times(problem.offers.risk, "sit") + self.donations.times(problem.donations.risk, "i")
+        self.risk = self.purchases.times(problem.offers.risk, "sit") + self.donations.times(
+            problem.donations.risk, "i"
+        )
 
     def choices(self, solution: Floats) -> dict[str, Floats]:
         """Values for the follower's binaries. The worth of the target is left for a solver to find."""

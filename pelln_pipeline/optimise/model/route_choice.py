@@ -27,7 +27,10 @@ class RouteChoice:
         possible = servable(problem) & among
         serves = add_assignment(builder, problem, network, possible)
         truckloads, split = problem.required_kg / usable_capacity(problem), problem.fleet.split_deliveries
-        own = {(c, t): np.flatnonzero(possible[:, c, t]).tolist() for c, t in np.argwhere(possible.any(axis=0)).tolist()}
+        own = {
+            (c, t): np.flatnonzero(possible[:, c, t]).tolist()
+            for c, t in np.argwhere(possible.any(axis=0)).tolist()
+        }
         self._routes = [
             (period, centre, *order)
             for (centre, period), sites in own.items()
@@ -35,16 +38,28 @@ class RouteChoice:
             if split or truckloads[list(order[2]), period].sum() <= 1 + 1e-11
         ]
         period, centre = (np.array([route[at] for route in self._routes], dtype=int) for at in (0, 1))
-        calls = np.array([np.isin(np.arange(len(problem.sites)), route[4]) for route in self._routes], dtype=bool)
+        calls = np.array(
+            [np.isin(np.arange(len(problem.sites)), route[4]) for route in self._routes], dtype=bool
+        )
         calls = calls.reshape(len(period), len(problem.sites))
         most = trucks_needed(problem) if split else np.ones(problem.periods)
-        self.trips = trips = builder.add("chosen", "k", most[period], where=np.ones(len(period)), integer=True)
+        self.trips = trips = builder.add(
+            "chosen", "k", most[period], where=np.ones(len(period)), integer=True
+        )
         km = np.array([route[3] for route in self._routes])
         self.minutes = trips.times([route[2] for route in self._routes], "k").sum("k")
         self.km = trips.times(km, "k").sum("k")
         self.most_km = float(km.max(initial=0) * trucks_needed(problem).sum())
 
-        placed = Expression((Terms(np.ones(len(period)), trips.columns, {"k": np.arange(len(period)), "c": centre, "t": period}),))
+        placed = Expression(
+            (
+                Terms(
+                    np.ones(len(period)),
+                    trips.columns,
+                    {"k": np.arange(len(period)), "c": centre, "t": period},
+                ),
+            )
+        )
         visits = placed.times(calls, "kn")
         builder.require("own_sites_only", "nct", possible, visits - serves.times(most, "t"), at_most=0)
         least = np.maximum(np.ceil(truckloads - 1e-11), 1)
@@ -53,7 +68,14 @@ class RouteChoice:
             builder.require("fleet", "t", np.ones(problem.periods), placed, at_most=problem.fleet.vehicles)
         for now in range(problem.periods):
             groups = {tuple(sites) for (_, t), sites in own.items() if t == now}
-            subsets = sorted({part for sites in groups for size in range(2, len(sites) + 1) for part in itertools.combinations(sites, size)})
+            subsets = sorted(
+                {
+                    part
+                    for sites in groups
+                    for size in range(2, len(sites) + 1)
+                    for part in itertools.combinations(sites, size)
+                }
+            )
             if subsets:
                 members = np.array([np.isin(np.arange(len(problem.sites)), part) for part in subsets])
                 touching = trips.times((calls @ members.T) & (period == now)[:, None], "kh")
@@ -69,5 +91,9 @@ class RouteChoice:
             loads = pack(problem, period, [route[4] for route in routes])
             if loads is None:
                 return None
-            tours += [Tour(period, route[1], route[4], load) for route, load in zip(routes, loads, strict=True) if load.any()]
+            tours += [
+                Tour(period, route[1], route[4], load)
+                for route, load in zip(routes, loads, strict=True)
+                if load.any()
+            ]
         return tours

@@ -53,7 +53,9 @@ def _offers_need_lanes(builder: Builder, problem: Problem, lanes: Variables) -> 
     builder.require("active_if_selling", "sit", used.index >= 0, used - active, at_most=0)
     builder.require("active_needs_lane", "st", exists, active - lanes, at_most=0)
     builder.require("lane_needs_active", "swt", lanes.index >= 0, lanes - active, at_most=0)
-    builder.require("active_sells", "st", exists & pooled_markets(problem).all(axis=0), active - used, at_most=0)
+    builder.require(
+        "active_sells", "st", exists & pooled_markets(problem).all(axis=0), active - used, at_most=0
+    )
 
 
 def _offers_cover_the_need(builder: Builder, problem: Problem, sources: Sources) -> None:
@@ -70,7 +72,10 @@ def _offers_cover_the_need(builder: Builder, problem: Problem, sources: Sources)
 def _initial_stock_leaves(builder: Builder, problem: Problem, network: Network) -> None:
     """initial <= initial * lanes out so far + stock."""
     initial = problem.warehouses.initial[..., None].repeat(problem.periods, axis=2)
-    gone = so_far(network.transfer_used.sum("c"), problem.periods).times(initial, "wit") + network.warehouse_stock
+    gone = (
+        so_far(network.transfer_used.sum("c"), problem.periods).times(initial, "wit")
+        + network.warehouse_stock
+    )
     builder.require("initial_stock_leaves", "wit", initial > 0, gone, at_least=initial)
 
 
@@ -115,7 +120,9 @@ def strengthen_by_centre(builder: Builder, problem: Problem, network: Network, l
     recent = (ahead >= 0) & (ahead <= 1)
     most = (network.transfer_used.index >= 0)[..., None] * need[:, None, :] * recent
     meant = builder.add("meant_for", "wctu", most)
-    builder.require("meant_on_lane", "wctu", most > 0, meant - network.transfer_used.times(most, "wctu"), at_most=0)
+    builder.require(
+        "meant_on_lane", "wctu", most > 0, meant - network.transfer_used.times(most, "wctu"), at_most=0
+    )
     builder.require("meant_is_moved", "wct", most.any(axis=3), meant - network.transfers, at_most=0)
     older = network.centre_stock.times(ahead == 2, "tu")
     served = builder.variables["serves"].times(own, "nct").rename({"t": "u"})

@@ -5,17 +5,23 @@ start near their final size, and the temperature falls to suit the time that is 
 """
 
 import math
-import os
 from collections.abc import Callable
 
 import numpy as np
 import pyvrp
-from pyvrp.search import OPERATORS, LocalSearch, NeighbourhoodParams, PerturbationManager, PerturbationParams, compute_neighbours
+from pyvrp.search import (
+    OPERATORS,
+    LocalSearch,
+    NeighbourhoodParams,
+    PerturbationManager,
+    PerturbationParams,
+    compute_neighbours,
+)
 
 _ADJUST_EVERY = 40
-_FEASIBLE_SHARE = float(os.environ.get('FS',0.5))
-_COOLING = float(os.environ.get('CO',0.03))  # the last temperature over the first
-_NEIGHBOURS = int(os.environ.get('NN',30))
+_FEASIBLE_SHARE = 0.5
+_COOLING = 0.03  # the last temperature over the first
+_NEIGHBOURS = 30
 
 
 def anneal(
@@ -33,7 +39,7 @@ def anneal(
     """
     rng, chance = pyvrp.RandomNumberGenerator(seed=seed), np.random.default_rng(seed)
     neighbours = compute_neighbours(data, NeighbourhoodParams(num_neighbours=_NEIGHBOURS))
-    search = LocalSearch(data, rng, neighbours, PerturbationManager(PerturbationParams(1,int(os.environ.get('PP',25)))))
+    search = LocalSearch(data, rng, neighbours, PerturbationManager(PerturbationParams()))
     for operator in OPERATORS:
         if operator.supports(data):
             search.add_operator(operator(data))
@@ -55,7 +61,9 @@ def anneal(
             current = candidate
         if iteration % _ADJUST_EVERY == 0:
             scarce = feasible < _FEASIBLE_SHARE * _ADJUST_EVERY
-            weights = np.clip(weights * np.where(scarce, 1.25, 0.85), np.array(penalties) / 100, np.array(penalties) * 1000)
+            weights = np.clip(
+                weights * np.where(scarce, 1.25, 0.85), np.array(penalties) / 100, np.array(penalties) * 1000
+            )
             costs, feasible = pyvrp.CostEvaluator([weights[0]], weights[1], 0), np.zeros(2)
     polished = search(best, strict, exhaustive=True)
     best = min(best, polished, key=costs.cost)

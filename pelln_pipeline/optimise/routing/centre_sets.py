@@ -24,14 +24,18 @@ class CentreSets:
         self._mask = np.array([sum(bits[c.period][site] for site in c.sites) for c in clusters], dtype=int)
         self._best: dict[int, Floats] = {}  # by period: [sites, set]
         for periods in like_periods(problem):
-            self._best.update(dict.fromkeys(periods, self._partitions(periods[0], int(needy[:, periods[0]].sum()))))
+            self._best.update(
+                dict.fromkeys(periods, self._partitions(periods[0], int(needy[:, periods[0]].sum())))
+            )
         self.minutes: Floats = np.sum([best[-1] for best in self._best.values()], axis=0)
 
     def _partitions(self, period: int, count: int) -> Floats:
         own = self._period == period
         by_centre = np.full((1 << count, self.sets.shape[1]), np.inf)
         np.minimum.at(by_centre, (self._mask[own], self._centre[own]), self._length[own])
-        whole_cluster = np.stack([by_centre[:, chosen].min(axis=1, initial=np.inf) for chosen in self.sets], axis=1)
+        whole_cluster = np.stack(
+            [by_centre[:, chosen].min(axis=1, initial=np.inf) for chosen in self.sets], axis=1
+        )
         listed = np.isfinite(by_centre).any(axis=1)
         best = np.full_like(whole_cluster, np.inf)
         best[0] = 0

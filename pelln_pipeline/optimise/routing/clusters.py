@@ -15,7 +15,7 @@ from pelln_pipeline.problem.problem import Problem
 
 # Lengths are tabulated as whole multiples of this, so that sums are exact and equal lengths tie.
 _TICK = 1e-9
-_MOST_STEPS = 1.3e8
+_STEPS_A_SECOND = 2.5e6  # of the limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +35,14 @@ class Cluster(ABC):
         """The trips, given all the sites that the centre serves. None if whole units do not fit them."""
 
 
-def can_tabulate(problem: Problem) -> bool:
+def can_tabulate(problem: Problem, seconds: float) -> bool:
+    """Whether the tables take a modest part of these seconds."""
     needy = problem.required.any(axis=1).sum(axis=0)
     steps = sum(3.0 ** min(needy[periods[0]], 99) * needy[periods[0]] for periods in like_periods(problem))
-    return bool(steps * len(problem.centres.names) <= _MOST_STEPS)
+    depth = min(problem.required_kg.max(initial=0) // problem.fleet.capacity_kg, needy.max()) / 2 + 1
+    return bool(
+        steps * depth * (len(problem.centres.names) + 1) <= _STEPS_A_SECOND * min(max(seconds, 1), 60)
+    )
 
 
 def clusters(problem: Problem, grain: float) -> list[Cluster]:
@@ -59,7 +63,9 @@ def has_shortcuts(problem: Problem) -> bool:
     """Whether some leg is faster by way of a site, which is where clusters understate most."""
     minutes = problem.roads.minutes
     vias = range(len(problem.centres.names), len(minutes))
-    return problem.fleet.split_deliveries and any((minutes[:, [v]] + minutes[[v]] < minutes - 1e-9).any() for v in vias)
+    return problem.fleet.split_deliveries and any(
+        (minutes[:, [v]] + minutes[[v]] < minutes - 1e-9).any() for v in vias
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,9 +162,7 @@ def _proportional(minutes: Floats, km: Floats) -> bool:
     return bool(np.allclose(km[road], speed * minutes[road], rtol=1e-9, atol=2 + speed))
 
 
-def _measure(
-    problem: Problem, period: int, sites: Ints, first: Floats, second: Floats
-) -> _Measure:
+def _measure(problem: Problem, period: int, sites: Ints, first: Floats, second: Floats) -> _Measure:
     legs = _lengths(first, second)
     next_stop = np.tile(np.arange(len(legs)), (len(legs), 1))
     if problem.fleet.split_deliveries:
@@ -202,9 +206,19 @@ class Driven(Cluster):
     @classmethod
     def of(cls, problem: Problem, tours: Sequence[Tour]) -> "Driven":
         called = {site for tour in tours for site in tour.sites}
-        sites = {site for tour in tours for site, load in zip(tour.sites, tour.loads, strict=True) if load.any()}
+        sites = {
+            site for tour in tours for site, load in zip(tour.sites, tour.loads, strict=True) if load.any()
+        }
         first, passes = tours[0], tuple(sorted(called - sites))
-        return cls(first.period, first.centre, tuple(sorted(sites)), *length(problem, tours), len(tours), passes, tuple(tours))
+        return cls(
+            first.period,
+            first.centre,
+            tuple(sorted(sites)),
+            *length(problem, tours),
+            len(tours),
+            passes,
+            tuple(tours),
+        )
 
     def tours(self, problem: Problem, served: Bools) -> list[Tour] | None:
         return [replace(tour, period=self.period) for tour in self.known]

@@ -35,7 +35,11 @@ def first_tours(problem: Problem, period: int, centre: int, sites: Ints) -> list
             room -= float(load @ weights)
             kg[row], lightest[row] = left[row] @ weights, np.where(left[row] > 0, weights, np.inf).min()
             waiting[row] = False
-            onward = np.where(waiting & ((lightest if split else kg) <= room + KG_TOLERANCE), minutes[stops[row], stops], np.inf)
+            onward = np.where(
+                waiting & ((lightest if split else kg) <= room + KG_TOLERANCE),
+                minutes[stops[row], stops],
+                np.inf,
+            )
             row = int(onward.argmin())
             if np.isinf(onward[row]):
                 break

@@ -9,8 +9,8 @@ from pelln_pipeline.arrays import Ints
 from pelln_pipeline.optimise.routing.loads import share_of
 from pelln_pipeline.optimise.routing.tour import Tour
 from pelln_pipeline.problem.problem import Problem
-import os
-_MOST_CUTS = int(os.environ.get('MC',3))
+
+_MOST_CUTS = 3
 _NEARBY_TRIPS = 4
 
 
@@ -21,7 +21,9 @@ class Piece:
 
 
 def whole_stops(tours: Sequence[Tour]) -> list[list[Piece]]:
-    return [[Piece(*stop) for stop in zip(tour.sites, tour.loads, strict=True) if stop[1].any()] for tour in tours]
+    return [
+        [Piece(*stop) for stop in zip(tour.sites, tour.loads, strict=True) if stop[1].any()] for tour in tours
+    ]
 
 
 def cut_stops(problem: Problem, tours: Sequence[Tour], random: np.random.Generator) -> list[list[Piece]]:
@@ -48,7 +50,12 @@ def cut_stops(problem: Problem, tours: Sequence[Tour], random: np.random.Generat
         # A stop that is small beside a truck is seldom worth splitting.
         cuts = min(int(kg[stop] / capacity * 8 + random.random()), _MOST_CUTS)
         for size in random.permutation(sizes[sizes > 0.01 * capacity]):
-            if cuts and size < left @ weights and (part := share_of(left, weights, size)).any() and (left - part).any():
+            if (
+                cuts
+                and size < left @ weights
+                and (part := share_of(left, weights, size)).any()
+                and (left - part).any()
+            ):
                 cut[number].append(Piece(piece.site, part))
                 left, cuts = left - part, cuts - 1
         cut[number].append(Piece(piece.site, left))

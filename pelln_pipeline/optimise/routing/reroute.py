@@ -1,6 +1,6 @@
 """Improve some trips of one period with PyVRP: those of one centre, or of a few that may trade sites."""
 
-import math, os
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ from pelln_pipeline.problem.problem import Problem
 
 _LONGEST_LEG = 1e6  # PyVRP counts in whole numbers
 _BARRED = 200 * _LONGEST_LEG
-_HEAT = float(os.environ.get('HT',0.3))  # the first temperature, in typical legs
+_HEAT = 0.3  # the first temperature, in typical legs
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,17 +34,27 @@ class Task:
 def is_direct(problem: Problem, tour: Tour) -> bool:
     """Whether a trip takes a whole truckload to one site, which leaves nothing to improve."""
     full = problem.fleet.capacity_kg * 0.995 - problem.weight_kg.min()
-    return problem.fleet.split_deliveries and len(tour.sites) == 1 and bool(tour.loads[0] @ problem.weight_kg > full)
+    return (
+        problem.fleet.split_deliveries
+        and len(tour.sites) == 1
+        and bool(tour.loads[0] @ problem.weight_kg > full)
+    )
 
 
-def reroute(problem: Problem, task: Task, progress: Callable[[], float], random: np.random.Generator) -> list[Tour] | None:
+def reroute(
+    problem: Problem, task: Task, progress: Callable[[], float], random: np.random.Generator
+) -> list[Tour] | None:
     """Trips with the same loads in all. None if none were found within the limits."""
     direct = [is_direct(problem, tour) for tour in task.tours]
     # A site keeps one trip in play, so that it can move. A few more are loosened when loads are cut anew.
-    in_play = {site for tour, fixed in zip(task.tours, direct, strict=True) if not fixed for site in tour.sites}
+    in_play = {
+        site for tour, fixed in zip(task.tours, direct, strict=True) if not fixed for site in tour.sites
+    }
     frozen, loose = [], []
     for tour, fixed in zip(task.tours, direct, strict=True):
-        stays = fixed and tour.sites[0] in in_play and not (task.cut and random.random() < 3 / len(task.tours))
+        stays = (
+            fixed and tour.sites[0] in in_play and not (task.cut and random.random() < 3 / len(task.tours))
+        )
         (frozen if stays else loose).append(tour)
         in_play.update(tour.sites)
     routes = cut_stops(problem, loose, random) if task.cut else whole_stops(loose)
@@ -87,7 +97,10 @@ class _Instance:
         for tour in frozen:
             units[first_piece[tour.sites[0]]] += tour.loads.sum()
         room = problem.centres.capacity[self._centres, self._period]
-        held = np.bincount([self._centres.index(tour.centre) for tour in task.tours], [tour.loads.sum() for tour in task.tours])
+        held = np.bincount(
+            [self._centres.index(tour.centre) for tour in task.tours],
+            [tour.loads.sum() for tour in task.tours],
+        )
         self._tight = depots > 1 and bool((room < np.minimum(held * 1.25, units.sum())).any())
 
         profiles = self._profiles(legs, sites, loose)
@@ -103,7 +116,13 @@ class _Instance:
         if self._tight:
             limits = np.minimum(room, units.sum()).astype(int).tolist()
             fleet = [
-                kind.replace(num_available=1, tw_late=limit, start_late=0, reload_depots=[kind.start_depot], max_reloads=kind.num_available - 1)
+                kind.replace(
+                    num_available=1,
+                    tw_late=limit,
+                    start_late=0,
+                    reload_depots=[kind.start_depot],
+                    max_reloads=kind.num_available - 1,
+                )
                 for kind, limit in zip(fleet, limits, strict=True)
             ]
         self.data = pyvrp.ProblemData(
@@ -115,12 +134,17 @@ class _Instance:
             [np.zeros_like(profiles[0])] * len(profiles),
         )
         self.start = self._start(loose, routes, trips)
-        self.penalties = (4 * self.typical_leg / max(weights.mean(), 1), 4 * self.typical_leg / max(units.mean(), 1))
+        self.penalties = (
+            4 * self.typical_leg / max(weights.mean(), 1),
+            4 * self.typical_leg / max(units.mean(), 1),
+        )
 
     def _profiles(self, legs: Floats, sites: Ints, loose: list[Tour]) -> list[Ints]:
         """A site's direct trips go with it to a new centre. A site on several trips stays where it is."""
         depots = len(self._centres)
-        calls = Counter(site for tour in loose for site, load in zip(tour.sites, tour.loads, strict=True) if load.any())
+        calls = Counter(
+            site for tour in loose for site, load in zip(tour.sites, tour.loads, strict=True) if load.any()
+        )
         directs = Counter(tour.sites[0] for tour in self._frozen)
         home = {site: self._centres.index(tour.centre) for tour in loose for site in tour.sites}
         extra = np.zeros((depots, len(legs)))
@@ -130,7 +154,9 @@ class _Instance:
             else:
                 round_trips = directs[site] * (legs[:depots, stop] + legs[stop, :depots])
                 extra[:, stop] = np.minimum(round_trips - round_trips.min(), _BARRED)
-        profiles = [np.rint(legs + surcharge).astype(np.int64) for surcharge in (extra if extra.any() else extra[:1])]
+        profiles = [
+            np.rint(legs + surcharge).astype(np.int64) for surcharge in (extra if extra.any() else extra[:1])
+        ]
         for profile in profiles:
             np.fill_diagonal(profile, 0)
         return profiles
@@ -148,7 +174,9 @@ class _Instance:
         numbers = iter(range(len(self._pieces)))
         own: list[list[list[pyvrp.Activity]]] = [[] for _ in self._centres]
         for tour, route in zip(loose, routes, strict=True):
-            own[self._centres.index(tour.centre)].append([pyvrp.Activity(pyvrp.ActivityType.CLIENT, next(numbers)) for _ in route])
+            own[self._centres.index(tour.centre)].append(
+                [pyvrp.Activity(pyvrp.ActivityType.CLIENT, next(numbers)) for _ in route]
+            )
         found = []
         for depot, listed in enumerate(own):
             kept = sorted(filter(None, listed), key=len, reverse=True)[: trips[depot]]
@@ -167,7 +195,10 @@ class _Instance:
                     piece, loads = self._pieces[activity.idx], trips[activity.trip]
                     loads[piece.site] = loads.get(piece.site, 0) + piece.load
             centre = self._centres[route.start_depot()]
-            tours += [Tour(self._period, centre, tuple(loads), np.array(list(loads.values()))) for loads in trips.values()]
+            tours += [
+                Tour(self._period, centre, tuple(loads), np.array(list(loads.values())))
+                for loads in trips.values()
+            ]
         home = {site: tour.centre for tour in tours for site in tour.sites}
         return tours + [replace(tour, centre=home[tour.sites[0]]) for tour in self._frozen]
 

@@ -27,7 +27,9 @@ class Tolled:
     round_trips: Floats  # [site, centre], on the discounted roads
 
 
-def tolled_bound(problem: Problem, truckloads: Floats, opened: Bools, solve: Callable[[Program], Answer]) -> Tolled | None:
+def tolled_bound(
+    problem: Problem, truckloads: Floats, opened: Bools, solve: Callable[[Program], Answer]
+) -> Tolled | None:
     """For one period's truckloads [site], from these centres. It stops when `solve` does, with None if too soon."""
     centres = len(problem.centres.names)
     sites = np.flatnonzero(truckloads > 0)
@@ -35,7 +37,9 @@ def tolled_bound(problem: Problem, truckloads: Floats, opened: Bools, solve: Cal
     out, back = problem.roads.minutes[:centres, rows], problem.roads.minutes[rows, :centres]
     out, back = np.where(opened[:, None], out, np.inf), np.where(opened, back, np.inf)
     # All centres become one last stop.
-    legs = np.block([[problem.roads.minutes[np.ix_(rows, rows)], back.min(axis=1)[:, None]], [out.min(axis=0), np.inf]])
+    legs = np.block(
+        [[problem.roads.minutes[np.ix_(rows, rows)], back.min(axis=1)[:, None]], [out.min(axis=0), np.inf]]
+    )
     np.fill_diagonal(legs, np.inf)
     arcs = legs.argsort(axis=1, kind="stable").argsort(axis=1) < _NEIGHBOURS
     arcs[-1] = True
@@ -131,7 +135,9 @@ def _broken_sets(driven: Floats, loads: Floats) -> Bools:
 def _shortest(first_legs: Floats, between: Floats) -> Floats | None:
     """Bellman-Ford from each centre. None if a cycle is negative."""
     reached = first_legs.copy()
-    floor = min(first_legs.min(), 0) + np.minimum(between.min(axis=0), 0).sum() - 1e-6  # no simple path is shorter
+    floor = (
+        min(first_legs.min(), 0) + np.minimum(between.min(axis=0), 0).sum() - 1e-6
+    )  # no simple path is shorter
     for row in reached:
         changed = np.flatnonzero(np.isfinite(row))
         for _ in range(len(between) + 1):

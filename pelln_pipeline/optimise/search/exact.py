@@ -59,7 +59,8 @@ def least_cost(search: Search, model: Model, seconds: float = math.inf, *, prove
             should_stop=lambda: search.clock.left <= 0 or search.cheapest,
         )
         answer = search.run(
-            model.program(model.cost.guaranteed, whole_units=True).capping(model.minutes, search.tie_minutes), request
+            model.program(model.cost.guaranteed, whole_units=True).capping(model.minutes, search.tie_minutes),
+            request,
         )
         if answer.solution is not None:
             search.offer_solution(model, answer.solution)

@@ -20,7 +20,12 @@ _FOCUS_LANES = 10
 
 
 def nearby_lanes(
-    problem: Problem, used: Mapping[str, Bools], centres: Bools, random: np.random.Generator, count: int, focus: Mapping[str, Bools] | None = None
+    problem: Problem,
+    used: Mapping[str, Bools],
+    centres: Bools,
+    random: np.random.Generator,
+    count: int,
+    focus: Mapping[str, Bools] | None = None,
 ) -> dict[str, Bools]:
     """The lanes in use, and about `count` others that are short and come as ways from a supplier to a centre."""
     supply, transfer = (used[name].copy() for name in LANES)
@@ -30,12 +35,25 @@ def nearby_lanes(
         idle = np.flatnonzero(~selling[:, period] & problem.offers.capacity[:, :, period].any(axis=1))
         if len(idle) and random.random() < 0.35:
             selling[idle[problem.offers.risk[idle, :, period].max(axis=1).argmin()], period] = True
-    to_warehouse = np.where(selling[:, None], np.where(supply, 0, problem.supply_lanes.minutes[..., None]), np.inf)
-    to_centre = np.where(centres[:, None], np.where(transfer, 0, problem.transfer_lanes.minutes[..., None]), np.inf)
+    to_warehouse = np.where(
+        selling[:, None], np.where(supply, 0, problem.supply_lanes.minutes[..., None]), np.inf
+    )
+    to_centre = np.where(
+        centres[:, None], np.where(transfer, 0, problem.transfer_lanes.minutes[..., None]), np.inf
+    )
     # What each lane adds, if the rest of the way is the best there is. Initial stock needs no way in.
     way_in = to_warehouse.min(axis=0, initial=np.inf)
-    way_in = np.minimum(way_in, np.where(problem.warehouses.initial.any(axis=1), np.median(to_centre[np.isfinite(to_centre)]) / 4 if np.isfinite(to_centre).any() else 0, np.inf)[:, None])
-    extra = np.concatenate([(to_warehouse + to_centre.min(axis=1)).ravel(), (to_centre + way_in[:, None]).ravel()])
+    way_in = np.minimum(
+        way_in,
+        np.where(
+            problem.warehouses.initial.any(axis=1),
+            np.median(to_centre[np.isfinite(to_centre)]) / 4 if np.isfinite(to_centre).any() else 0,
+            np.inf,
+        )[:, None],
+    )
+    extra = np.concatenate(
+        [(to_warehouse + to_centre.min(axis=1)).ravel(), (to_centre + way_in[:, None]).ravel()]
+    )
     if focus is not None:
         extra[~np.concatenate([focus[name].ravel() for name in LANES])] = np.inf
     order = np.argsort((extra + 1) * random.lognormal(0, 0.6, len(extra)), kind="stable")
@@ -67,7 +85,9 @@ def lane_focus(problem: Problem, used: Mapping[str, Bools], random: np.random.Ge
             transfer[:, at] = used["transfer_used"][:, at].any()
         else:
             supply[..., at] = transfer[..., at] = True
-        if (supply & used["supply_used"]).sum() + (transfer & used["transfer_used"]).sum() >= _FOCUS_LANES * random.uniform(0.5, 1.3):
+        if (supply & used["supply_used"]).sum() + (
+            transfer & used["transfer_used"]
+        ).sum() >= _FOCUS_LANES * random.uniform(0.5, 1.3):
             break
     return dict(zip(LANES, (supply, transfer), strict=True))
 
@@ -85,7 +105,12 @@ def only_lanes(model: Skeleton, program: Program, lanes: Mapping[str, Bools]) ->
 
 
 def explore(
-    search: Search, program: Program, cutoff: float, nodes: int, costs: PseudoCosts, take: Callable[[Floats], float]
+    search: Search,
+    program: Program,
+    cutoff: float,
+    nodes: int,
+    costs: PseudoCosts,
+    take: Callable[[Floats], float],
 ) -> None:
     """Search a few nodes for solutions below the cutoff. `take` gets each, and returns the minutes it is worth."""
 
@@ -118,9 +143,17 @@ def explore_plans(
 
 
 def around(
-    problem: Problem, model: Skeleton, program: Program, used: Mapping[str, Bools], opened: Bools, random: np.random.Generator, count: int
+    problem: Problem,
+    model: Skeleton,
+    program: Program,
+    used: Mapping[str, Bools],
+    opened: Bools,
+    random: np.random.Generator,
+    count: int,
 ) -> Program:
     """A random part of these lanes is free to change, with about `count` new ones to choose from."""
     focus = lane_focus(problem, used, random)
     lanes = nearby_lanes(problem, used, opened, random, count, focus)
-    return keep_lanes(model, only_lanes(model, program, lanes), {name: used[name] & ~focus[name] for name in LANES})
+    return keep_lanes(
+        model, only_lanes(model, program, lanes), {name: used[name] & ~focus[name] for name in LANES}
+    )

@@ -1,8 +1,8 @@
 """What the searches of one solve share: the clock, the best plan and the best bound."""
 
 import math
-import threading
 import os
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
@@ -34,7 +34,9 @@ class Search:
         self.history: list[Progress] = []
         self.clock = Clock(options.time_limit_s, options.work_limit)
         self.cores = 1 if self.clock.counts_work else options.cores or available_cores()
-        self.pending: dict[int, Callable[[], object]] = {}  # by thread: its latest solution, for the main thread
+        self.pending: dict[
+            int, Callable[[], object]
+        ] = {}  # by thread: its latest solution, for the main thread
         self.lock = threading.Lock()
 
     @property
@@ -78,7 +80,9 @@ class Search:
 
     def progress(self) -> Progress:
         minutes = self.best.figures.minutes if self.best else None
-        return Progress(self.clock.seconds, minutes, minutes if minutes is not None and self.proven else self.bound)
+        return Progress(
+            self.clock.seconds, minutes, minutes if minutes is not None and self.proven else self.bound
+        )
 
     def run(self, program: Program, request: Request) -> Answer:
         """Solve within what is left of the limit."""
@@ -87,7 +91,9 @@ class Search:
             return Answer(False, None, -math.inf)
         if self.clock.counts_work:
             nodes = math.ceil(seconds / self.clock.iteration_work(program) / _ITERATIONS_A_NODE)
-            request = replace(request, nodes=min(nodes, request.nodes or nodes, 2**31 - 1), on_solution=None, on_bound=None)
+            request = replace(
+                request, nodes=min(nodes, request.nodes or nodes, 2**31 - 1), on_solution=None, on_bound=None
+            )
         should_stop = request.should_stop or (lambda: self.over)
         seconds, seed = self.clock.real_seconds(seconds), self.options.seed + request.seed
         return self._solve(program, replace(request, seconds=seconds, seed=seed, should_stop=should_stop))

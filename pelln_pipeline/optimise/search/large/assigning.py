@@ -24,7 +24,9 @@ def assign(search: Search, estimates: Estimates, opened: Bools, km_weight: float
         sites = np.flatnonzero(estimates.truckloads[:, period] > 0)
         allowed = estimates.possible[sites, :, period] & opened
         cost = (estimates.minutes + km_weight * estimates.km)[sites, :, period]
-        own = _assign(search, period, sites, np.where(allowed, cost, np.inf), estimates.truckloads[sites, period])
+        own = _assign(
+            search, period, sites, np.where(allowed, cost, np.inf), estimates.truckloads[sites, period]
+        )
         if own is None:
             return None
         centre_of[np.ix_(sites, periods)] = own[:, None]
@@ -35,7 +37,11 @@ def _assign(search: Search, period: int, sites: Ints, cost: Floats, truckloads: 
     problem = search.problem
     if np.isinf(cost).all(axis=1).any():
         return None
-    units, room, fleet = problem.required[sites, :, period].sum(axis=1), problem.centres.capacity[:, period], problem.fleet.vehicles
+    units, room, fleet = (
+        problem.required[sites, :, period].sum(axis=1),
+        problem.centres.capacity[:, period],
+        problem.fleet.vehicles,
+    )
     own = cost.argmin(axis=1)
     trucks = np.ceil(np.bincount(own, truckloads) - 1e-9).sum()
     if (np.bincount(own, units, len(room)) <= room).all() and (fleet is None or trucks <= fleet):
@@ -46,7 +52,9 @@ def _assign(search: Search, period: int, sites: Ints, cost: Floats, truckloads: 
     builder.require("centre_capacity", "c", np.ones(len(room)), serves.times(units, "n"), at_most=room)
     if fleet is not None:
         trips = builder.add("trips", "c", np.full(len(room), fleet), integer=True)
-        builder.require("carried", "c", np.ones(len(room)), serves.times(truckloads, "n") - trips * 0.998, at_most=0)
+        builder.require(
+            "carried", "c", np.ones(len(room)), serves.times(truckloads, "n") - trips * 0.998, at_most=0
+        )
         builder.require("fleet", "", True, trips, at_most=fleet)
     program = builder.program(serves.times(cost, "nc"))
     relaxed = search.run(program.relaxing(), Request()).solution
@@ -55,30 +63,44 @@ def _assign(search: Search, period: int, sites: Ints, cost: Floats, truckloads: 
     # Most sites are whole in the relaxation. Free the others, and then more of those nearest to changing centre.
     share = serves.value(relaxed)
     ordered = np.sort(cost, axis=1)
-    doubt = np.where(share.max(axis=1) < 1 - 1e-6, -1, (ordered[:, min(1, len(room) - 1)] - ordered[:, 0]) / units)
+    doubt = np.where(
+        share.max(axis=1) < 1 - 1e-6, -1, (ordered[:, min(1, len(room) - 1)] - ordered[:, 0]) / units
+    )
     for freed in (25, 100, len(sites)):
         kept = np.argsort(doubt, kind="stable")[freed + int((doubt < 0).sum()) :]
         restricted = program.fixing(serves.index[kept, share[kept].argmax(axis=1)], 1)
-        solution = search.run(restricted, Request(seconds=0.05 * search.clock.limit, relative_gap=0.05)).solution
+        solution = search.run(
+            restricted, Request(seconds=0.05 * search.clock.limit, relative_gap=0.05)
+        ).solution
         if solution is not None:
             return np.asarray(serves.value(solution).argmax(axis=1))
     return None
 
 
-def assign_with_supply(search: Search, estimates: Estimates, km_factor: float, seconds: float) -> Ints | None:
+def assign_with_supply(
+    search: Search, estimates: Estimates, random: np.random.Generator, seconds: float
+) -> Ints | None:
     """The cheapest assignment under the whole model, with km estimated. For when the simple way finds no plan."""
     problem = search.problem
     nearest = max(_MOST_CHOICES // estimates.truckloads.size, 3)
-    rank = np.where(estimates.possible, estimates.minutes, np.inf).argsort(axis=1, kind="stable").argsort(axis=1)
+    rank = (
+        np.where(estimates.possible, estimates.minutes, np.inf).argsort(axis=1, kind="stable").argsort(axis=1)
+    )
     among = estimates.possible & (rank < nearest)
-    model = Model(problem, partial(Allocation, estimates.minutes, estimates.km * km_factor, among), tight=False)
+    model = Model(
+        problem,
+        partial(Allocation, estimates.minutes, estimates.km * random.uniform(0.9, 1.3), among),
+        tight=False,
+    )
     serves = model.builder.variables["serves"]
     for periods in like_periods(problem):
         later = np.isin(np.arange(problem.periods), periods[1:])
         first = serves.times(np.eye(problem.periods)[periods[0]], "t").sum("t")
         model.builder.require("like_periods", "nct", among & later, serves - first, equal=0)
     lanes = np.concatenate([model.network.supply_used.columns, model.network.transfer_used.columns])
-    program = model.program(model.cost.guaranteed + model.routing.minutes * (1 / max(estimates.minutes.sum(), 1)))
+    program = model.program(
+        model.cost.guaranteed + model.routing.minutes * (1 / max(estimates.minutes.sum(), 1))
+    )
     solution = search.run(program.relaxing(lanes), Request(seconds=seconds, relative_gap=0.002)).solution
     if solution is None:
         return None

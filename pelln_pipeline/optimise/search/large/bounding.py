@@ -45,7 +45,9 @@ class Bounding:
             each = 0.6 * seconds / (len(likely) + 1)
             bounds.append(self._tolled(every, each))
             search.raise_bound(self._at_nearest(every, *bounds[1]))
-            conditional = [(opened, self._at_nearest(opened, *self._tolled(opened, each))) for opened in likely]
+            conditional = [
+                (opened, self._at_nearest(opened, *self._tolled(opened, each))) for opened in likely
+            ]
         market = MarketBounds(pooled_markets(search.problem))
         if search.problem.offers.capacity.size <= 60:
             market = market_bounds(search, 0.08 * seconds)
@@ -54,26 +56,39 @@ class Bounding:
         for opened, least in conditional:
             if radial < least < math.inf:
                 others = model.network.opened.times(~opened, "c") * (least - radial)
-                model.builder.require("trip_minutes", "", True, model.routing.minutes + others, at_least=least)
+                model.builder.require(
+                    "trip_minutes", "", True, model.routing.minutes + others, at_least=least
+                )
         program = model.program(model.minutes)
         if program.matrix.shape[0] > _MOST_TREE_ROWS:
-            search.raise_bound(search.run(program.relaxing(), Request(seconds=3 * seconds, interior=True)).bound)
+            search.raise_bound(
+                search.run(program.relaxing(), Request(seconds=3 * seconds, interior=True)).bound
+            )
             return
         tree = Tree(search.clock, lambda: search.cutoff, diving=0)
         tree.add(0, lambda: Root(program))
-        while (search.clock.now < until or not tree.nodes) and not search.over and not tree.finished and tree.step():
+        while (
+            (search.clock.now < until or not tree.nodes)
+            and not search.over
+            and not tree.finished
+            and tree.step()
+        ):
             search.raise_bound(tree.bound)
         search.raise_bound(tree.bound)
 
     def _at_nearest(self, opened: Bools | bool, constant: float, prices: Floats) -> float:
         allowed = self._estimates.possible & np.reshape(opened, (-1, 1))
-        return constant + float(np.where(allowed, prices, np.inf).min(axis=1)[self._estimates.truckloads > 0].sum())
+        return constant + float(
+            np.where(allowed, prices, np.inf).min(axis=1)[self._estimates.truckloads > 0].sum()
+        )
 
     def _tolled(self, opened: Bools, seconds: float) -> tuple[float, Floats]:
         """Periods for which there was no time keep their radial prices."""
         search, estimates = self._search, self._estimates
         tolls, prices = 0.0, estimates.least_minutes.copy()
-        groups = [periods for periods in like_periods(search.problem) if estimates.truckloads[:, periods[0]].any()]
+        groups = [
+            periods for periods in like_periods(search.problem) if estimates.truckloads[:, periods[0]].any()
+        ]
         until = search.clock.now + seconds
         for number, periods in enumerate(groups):
             own_end = search.clock.now + (until - search.clock.now) / (len(groups) - number)
@@ -82,10 +97,15 @@ class Bounding:
                 search.problem,
                 truckloads,
                 opened,
-                lambda program, end=own_end: search.run(program, Request(seconds=until - search.clock.now if search.clock.now < end else 0)),
+                lambda program, end=own_end: search.run(
+                    program, Request(seconds=until - search.clock.now if search.clock.now < end else 0)
+                ),
             )
             if found is not None and math.isfinite(found.tolls):
                 tolls += found.tolls * len(periods)
-                priced = np.where(estimates.possible[:, :, periods[0]] & opened, found.round_trips, 0) * truckloads[:, None]
+                priced = (
+                    np.where(estimates.possible[:, :, periods[0]] & opened, found.round_trips, 0)
+                    * truckloads[:, None]
+                )
                 prices[:, :, periods] = priced[..., None]
         return tolls, prices

@@ -19,7 +19,9 @@ class Estimates:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self.truckloads = problem.required_kg / usable_capacity(problem)
-        stocked = (problem.required[:, None] <= problem.centres.initial[None, :, :, None]) | problem.transfer_lanes.carries.any(axis=0)[None, :, :, None]
+        stocked = (
+            problem.required[:, None] <= problem.centres.initial[None, :, :, None]
+        ) | problem.transfer_lanes.carries.any(axis=0)[None, :, :, None]
         self.possible = servable(problem) & stocked.all(axis=2)
         centres, roads = len(problem.centres.names), problem.roads
         self.minutes, self.km = (
@@ -36,7 +38,9 @@ class Estimates:
         problem = self._problem
         if problem.fleet.cost_per_km == 0 or np.isinf(problem.budget):
             return np.zeros(self.possible.shape)
-        return self._by_load(round_trips(problem, np.where(np.isinf(problem.roads.minutes), np.inf, problem.roads.km)))
+        return self._by_load(
+            round_trips(problem, np.where(np.isinf(problem.roads.minutes), np.inf, problem.roads.km))
+        )
 
     def _by_load(self, round_trip: Floats) -> Floats:
         return np.asarray(np.where(self.possible, round_trip[..., None], 0) * self.truckloads[:, None])

@@ -1,6 +1,6 @@
 """The trips of a candidate plan, which threads improve a part at a time."""
 
-import threading, os
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from pelln_pipeline.optimise.routing.tour import Tour, length, like_periods
 from pelln_pipeline.optimise.search.state import Search
 from pelln_pipeline.problem.problem import Problem
 
-_PART_STOPS = int(os.environ.get('PS',220))
+_PART_STOPS = 220
 _PART_CENTRES = 5
 _ITERATION_WORK = 6e-4
 
@@ -52,12 +52,19 @@ class Routes:
 
     def reset(self, tours: Sequence[Tour]) -> None:
         with self._lock:
-            self._groups = [[tour for tour in tours if tour.period == periods[0]] for periods in self._periods]
+            self._groups = [
+                [tour for tour in tours if tour.period == periods[0]] for periods in self._periods
+            ]
 
     def tours(self) -> list[Tour]:
         with self._lock:
             groups = list(self._groups)
-        return [replace(tour, period=period) for tours, periods in zip(groups, self._periods, strict=True) for period in periods for tour in tours]
+        return [
+            replace(tour, period=period)
+            for tours, periods in zip(groups, self._periods, strict=True)
+            for period in periods
+            for tour in tours
+        ]
 
     @property
     def fits_fleet(self) -> bool:
@@ -78,7 +85,14 @@ class Routes:
         stops = self.stops()
         for group, part in parts:
             if self._search.clock.left > 0:
-                self._improve(group, part, seconds * _stops(self._problem, part) / max(stops, 1), random, cut=False, heat=0.3)
+                self._improve(
+                    group,
+                    part,
+                    seconds * _stops(self._problem, part) / max(stops, 1),
+                    random,
+                    cut=False,
+                    heat=0.3,
+                )
 
     def improve(self, seconds: float, random: np.random.Generator, heat: float = 1.0) -> None:
         """Work on one part for at most these seconds; a small part takes less."""
@@ -89,7 +103,14 @@ class Routes:
             one_centre = len({tour.centre for tour in part}) == 1
             cut = one_centre and self._problem.fleet.split_deliveries
             stops = _stops(self._problem, part)
-            self._improve(group, part, min(seconds, 0.05 + (float(os.environ.get('CS',0.02)) if cut else 0.0006 * stops) * stops), random, cut=cut, heat=heat)
+            self._improve(
+                group,
+                part,
+                min(seconds, 0.05 + (0.012 if cut else 0.0006 * stops) * stops),
+                random,
+                cut=cut,
+                heat=heat,
+            )
         finally:
             with self._lock:
                 for tour in part:
@@ -100,16 +121,24 @@ class Routes:
         busy = set(self._busy)
         everything = [(group, tour) for group, tours in enumerate(self._groups) for tour in tours]
         free = [entry for entry in everything if entry[1] not in busy] or everything
-        weights = np.array([(len(t.sites) - 0.9 * is_direct(self._problem, t)) * len(self._periods[g]) for g, t in free])
+        weights = np.array(
+            [(len(t.sites) - 0.9 * is_direct(self._problem, t)) * len(self._periods[g]) for g, t in free]
+        )
         group, seed = free[random.choice(len(free), p=weights / weights.sum())]
         first_site = len(self._problem.centres.names)
         distance = self._legs[first_site + seed.sites[random.integers(len(seed.sites))], first_site:]
-        tours = sorted(self._groups[group], key=lambda tour: (tour is not seed, float(distance[list(tour.sites)].mean())))
+        tours = sorted(
+            self._groups[group], key=lambda tour: (tour is not seed, float(distance[list(tour.sites)].mean()))
+        )
         by_centre: dict[int, list[Tour]] = {}
         for tour in tours:
             by_centre.setdefault(tour.centre, []).append(tour)
         part, *others = by_centre.values()
-        if self.trading and others and random.random() < (0.3 if self._problem.fleet.split_deliveries else float(os.environ.get('TR',0.6))):
+        if (
+            self.trading
+            and others
+            and random.random() < (0.3 if self._problem.fleet.split_deliveries else 0.6)
+        ):
             others = [own for own in others if busy.isdisjoint(own)] or others
             joined = part + others[0]
             for own in others[1 : _PART_CENTRES - 1]:
@@ -123,9 +152,20 @@ class Routes:
         sizes = np.cumsum([0 if is_direct(self._problem, tour) else len(tour.sites) for tour in part])
         return group, part[: max(int(np.searchsorted(sizes, most * random.uniform(0.6, 1))) + 1, 2)]
 
-    def _improve(self, group: int, part: list[Tour], seconds: float, random: np.random.Generator, *, cut: bool, heat: float) -> None:
+    def _improve(
+        self,
+        group: int,
+        part: list[Tour],
+        seconds: float,
+        random: np.random.Generator,
+        *,
+        cut: bool,
+        heat: float,
+    ) -> None:
         fleet = self._problem.fleet.vehicles
         spare = None if fleet is None else max(fleet - len(self._groups[group]), -1)
+        # A short run has no time to cool from a high temperature.
+        heat *= min(max(25 * seconds / max(_stops(self._problem, part), 1), 0.1), 1.5)
         task = Task(part, self._legs, None if spare is None else len(part) + spare, cut, heat)
         better = reroute(self._problem, task, self._progress(seconds), random)
         if better is None:
@@ -163,7 +203,9 @@ class Routes:
         """Each site has one centre, and each centre has the room."""
         calls = {(site, tour.centre) for tour in tours for site in tour.sites}
         capacity = self._problem.centres.capacity[:, tours[0].period]
-        units = np.bincount([tour.centre for tour in tours], [tour.loads.sum() for tour in tours], len(capacity))
+        units = np.bincount(
+            [tour.centre for tour in tours], [tour.loads.sum() for tour in tours], len(capacity)
+        )
         return len(calls) == len(dict(calls)) and bool((units <= capacity + 1e-9).all())
 
 

@@ -40,7 +40,9 @@ class Siting:
         """The estimated cost of opening and driving."""
         return self._evaluate(choice, priced=True)[1]
 
-    def ranked(self, allowance: float, random: np.random.Generator, restarts: int = 0) -> list[tuple[float, Choice]]:
+    def ranked(
+        self, allowance: float, random: np.random.Generator, restarts: int = 0
+    ) -> list[tuple[float, Choice]]:
         """Promising choices that spend at most the allowance, with their estimated minutes, best first.
 
         If none does, those that spend least come first.
@@ -56,16 +58,28 @@ class Siting:
             if attempt:
                 best = min(seen, key=seen.__getitem__)
                 swapped = set(random.choice(self._usable, min(3, len(self._usable)), replace=False).tolist())
-                current = frozenset(list(self._stocked) + list((best ^ swapped) - self._stocked)[: self._most - len(self._stocked)])
+                current = frozenset(
+                    list(self._stocked)
+                    + list((best ^ swapped) - self._stocked)[: self._most - len(self._stocked)]
+                )
             for swaps in (False, True):
                 while True:
-                    near = sorted(self._neighbours(current, swaps), key=lambda choice: (score(choice, False), sorted(choice)))
-                    tried = {choice: score(choice, True) for choice in [current, *near[: _PRICED_NEIGHBOURS if swaps else 2]]}
+                    near = sorted(
+                        self._neighbours(current, swaps),
+                        key=lambda choice: (score(choice, False), sorted(choice)),
+                    )
+                    tried = {
+                        choice: score(choice, True)
+                        for choice in [current, *near[: _PRICED_NEIGHBOURS if swaps else 2]]
+                    }
                     seen.update(tried)
                     if (step := min(tried, key=tried.__getitem__)) == current:
                         break
                     current = step
-        ranked = sorted(((value, choice) for choice, value in seen.items()), key=lambda entry: (entry[0], sorted(entry[1])))
+        ranked = sorted(
+            ((value, choice) for choice, value in seen.items()),
+            key=lambda entry: (entry[0], sorted(entry[1])),
+        )
         return [entry for entry in ranked if entry[0] < self._out_of_reach] or ranked[:1]
 
     def _neighbours(self, choice: Choice, swaps: bool) -> list[Choice]:
@@ -78,7 +92,9 @@ class Siting:
 
     def _evaluate(self, choice: Choice, *, priced: bool) -> tuple[float, float]:
         if (choice, priced) not in self._known:
-            self._known[choice, priced] = self._estimate(sorted(choice), priced) if choice else (math.inf, 0.0)
+            self._known[choice, priced] = (
+                self._estimate(sorted(choice), priced) if choice else (math.inf, 0.0)
+            )
         return self._known[choice, priced]
 
     def _estimate(self, centres: list[int], priced: bool) -> tuple[float, float]:
@@ -95,7 +111,9 @@ class Siting:
         # Stock held for later periods saves lanes but costs money, so reckon on half the saving.
         lanes = self._lane[centres] @ ((np.clip(fills, 1, periods) + periods) / 2)
         spend = self._problem.opening_cost[centres].sum() + self._km_cost[sites, np.array(centres)[own]].sum()
-        return routing + lanes + self._out_of_reach * (lacking > 0) * (1 + 100 * lacking / self._all_units), float(spend)
+        return routing + lanes + self._out_of_reach * (lacking > 0) * (
+            1 + 100 * lacking / self._all_units
+        ), float(spend)
 
     def mask(self, choice: Choice) -> Bools:
         return np.isin(np.arange(len(self._lane)), list(choice))

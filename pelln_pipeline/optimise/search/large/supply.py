@@ -29,12 +29,18 @@ class Supply:
     def __init__(self, search: Search, tours: Sequence[Tour]) -> None:
         self._search, self._tours = search, tours
         problem = search.problem
-        self._model = model = Model(replace(problem, budget=math.inf), partial(FixedTours, tours), tight=False)
+        self._model = model = Model(
+            replace(problem, budget=math.inf), partial(FixedTours, tours), tight=False
+        )
         network = model.network
         opened = deliveries(problem, tours).any(axis=(1, 2)) | problem.centres.initial.any(axis=1)
-        into_open = np.broadcast_to(opened[:, None], network.transfer_used.index.shape)[network.transfer_used.index >= 0]
+        into_open = np.broadcast_to(opened[:, None], network.transfer_used.index.shape)[
+            network.transfer_used.index >= 0
+        ]
         program = model.program(model.cost.guaranteed).fixing(network.opened.columns, opened)
-        self._open = program.fixing(network.supply_used.columns, 1).fixing(network.transfer_used.columns, into_open)
+        self._open = program.fixing(network.supply_used.columns, 1).fixing(
+            network.transfer_used.columns, into_open
+        )
         self._budget = problem.budget / model.cost.unit
         self.least_cost = math.inf  # the least that was found, whether or not it is within the budget
 
@@ -77,8 +83,12 @@ class Supply:
         if not choices:
             return None
         given = self._model.builder.solution(choices)
-        columns = np.flatnonzero(self._open.integer & (self._open.lower < self._open.upper) & ~np.isnan(given))
-        return self._noted(self._search.run(self._open.fixing(columns, np.rint(given[columns])), Request(nodes=50)).solution)
+        columns = np.flatnonzero(
+            self._open.integer & (self._open.lower < self._open.upper) & ~np.isnan(given)
+        )
+        return self._noted(
+            self._search.run(self._open.fixing(columns, np.rint(given[columns])), Request(nodes=50)).solution
+        )
 
     def _fewer_minutes(self, solution: Floats, like: Incumbent | None) -> Floats:
         """Slope scaling, with the follower's choices as they are."""
@@ -87,26 +97,43 @@ class Supply:
         program = self._open.fixing(whole, np.rint(solution[whole])).relaxing()
         if math.isfinite(self._budget):
             # A little is kept back for rounding the transfers and for the exact cost margin.
-            program = program.capping(program.cost, max(self._budget * (1 - 1e-5), float(program.cost @ solution)))
+            program = program.capping(
+                program.cost, max(self._budget * (1 - 1e-5), float(program.cost @ solution))
+            )
         flows, lanes = (network.purchases, network.transfers), (problem.supply_lanes, problem.transfer_lanes)
         typical = [max(float(flow.value(solution).sum(axis=2).max(initial=0)), 1) / 2 for flow in flows]
-        carried = [np.full(flow.index.sum(axis=2).shape, size) for flow, size in zip(flows, typical, strict=True)]
+        carried = [
+            np.full(flow.index.sum(axis=2).shape, size) for flow, size in zip(flows, typical, strict=True)
+        ]
         if like is not None:
-            carried = [np.where(like.values[name] > 0.5, 100 * size, size) for name, size in zip(LANES, typical, strict=True)]
+            carried = [
+                np.where(like.values[name] > 0.5, 100 * size, size)
+                for name, size in zip(LANES, typical, strict=True)
+            ]
         best, least = solution, math.inf
         for _ in range(_SCALING_ROUNDS):
-            slopes = [np.nan_to_num(lane.minutes, posinf=0)[..., None] / amount for lane, amount in zip(lanes, carried, strict=True)]
-            cost = (flows[0].times(slopes[0], "swt") + flows[1].times(slopes[1], "wct")).dense(len(program.cost))
+            slopes = [
+                np.nan_to_num(lane.minutes, posinf=0)[..., None] / amount
+                for lane, amount in zip(lanes, carried, strict=True)
+            ]
+            cost = (flows[0].times(slopes[0], "swt") + flows[1].times(slopes[1], "wct")).dense(
+                len(program.cost)
+            )
             found = self._search.run(replace(program, cost=cost * max(typical)), Request()).solution
             if found is None:
                 break
             totals = [flow.value(found).sum(axis=2) for flow in flows]
-            minutes = sum(float(lane.minutes[(total > 1e-6).nonzero()[:2]].sum()) for lane, total in zip(lanes, totals, strict=True))
+            minutes = sum(
+                float(lane.minutes[(total > 1e-6).nonzero()[:2]].sum())
+                for lane, total in zip(lanes, totals, strict=True)
+            )
             if minutes == least:
                 break
             if minutes < least:
                 best, least = found, minutes
-            carried = [np.where(total > 1e-6, total, before) for total, before in zip(totals, carried, strict=True)]
+            carried = [
+                np.where(total > 1e-6, total, before) for total, before in zip(totals, carried, strict=True)
+            ]
         return best
 
     def _offer(self, solution: Floats) -> Incumbent | None:
@@ -132,4 +159,6 @@ class LaneSearch:
         used = {name: start.values[name] > 0.5 for name in LANES}
         opened = start.values["opened"] > 0.5
         program = around(search.problem, model, program, used, opened, random, 12)
-        return explore_plans(search, model, program, start.figures.minutes - search.tolerance, _NODES, self._costs)
+        return explore_plans(
+            search, model, program, start.figures.minutes - search.tolerance, _NODES, self._costs
+        )

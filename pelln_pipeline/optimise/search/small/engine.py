@@ -16,18 +16,22 @@ from pelln_pipeline.optimise.search.small.improver import Improver
 from pelln_pipeline.optimise.search.small.layouts import Layouts, lane_bounds
 from pelln_pipeline.optimise.search.small.roots import Context, coarse_tree, exact_tree, routes_suit
 from pelln_pipeline.optimise.search.state import Search
+from pelln_pipeline.problem.problem import Problem
 
 _FEW_LANES = 40  # lanes times periods; up to here the exact tree needs no help
 _IDLE_S = 0.005
 
 
+def has_many_lanes(problem: Problem) -> bool:
+    lanes = problem.supply_lanes.carries.any(axis=2).sum() + problem.transfer_lanes.carries.any(axis=2).sum()
+    return bool(lanes * problem.periods > _FEW_LANES)
+
+
 class SmallEngine:
     def __init__(self, search: Search) -> None:
         self._search = search
-        problem = search.problem
-        lanes = problem.supply_lanes.carries.any(axis=2).sum() + problem.transfer_lanes.carries.any(axis=2).sum()
-        self._many_lanes = lanes * problem.periods > _FEW_LANES
-        self._market = MarketBounds(pooled_markets(problem))
+        self._many_lanes = has_many_lanes(search.problem)
+        self._market = MarketBounds(pooled_markets(search.problem))
         self._clusters: list[Cluster] = []
         self._improving = self._improved_at = 0.0
 
@@ -59,7 +63,11 @@ class SmallEngine:
         search = self._search
         if search.options.solver == "highs":
             return
-        routing = partial(RouteChoice, True) if routes_suit(search.problem) else partial(ClusterChoice, self._clusters)
+        routing = (
+            partial(RouteChoice, True)
+            if routes_suit(search.problem)
+            else partial(ClusterChoice, self._clusters)
+        )
         model = Model(search.problem, routing, self._market)
         if search.solver.gurobi_takes(model.program(model.minutes)):
             least_minutes(search, model)
@@ -82,7 +90,7 @@ class SmallEngine:
         """Take a turn unless the improver has had its share, which shrinks while it finds nothing."""
         search = self._search
         began, best = search.clock.now, search.best
-        patience = self._improved_at + 0.15 * search.clock.limit
+        patience = self._improved_at + 0.2 * search.clock.limit
         share = 0.45 * search.cores * min(began, patience) + 0.12 * search.cores * max(began - patience, 0)
         if self._improving > share or not improver.step():
             return False

@@ -4,7 +4,7 @@ The search itself runs on the coarse model, whose nodes are several times cheape
 *sketch*, is then tried on the exact model, with a few lanes to spare in case the items do not fit it.
 """
 
-import heapq, os
+import heapq
 import itertools
 import math
 import threading
@@ -22,12 +22,22 @@ from pelln_pipeline.optimise.model.coarse import CoarseModel
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model, Skeleton
 from pelln_pipeline.optimise.routing.clusters import driven_variants, likely_assignment
-from pelln_pipeline.optimise.search.lanes import LANES, around, explore, explore_plans, keep_lanes, nearby_lanes, only_lanes
+from pelln_pipeline.optimise.search.completion import Incumbent
+from pelln_pipeline.optimise.search.lanes import (
+    LANES,
+    around,
+    explore,
+    explore_plans,
+    keep_lanes,
+    nearby_lanes,
+    only_lanes,
+)
 from pelln_pipeline.optimise.search.small.layouts import Layouts
 from pelln_pipeline.optimise.search.state import Search
 
 _CLUSTERS = 40  # a period
 _NODES = 50
+_GUIDED_TURNS, _EXACT_TURNS = 0.35, 0.25
 _GUIDES_KEPT = 30  # of one layout and set of active suppliers
 
 Lanes = dict[str, Bools]
@@ -46,11 +56,14 @@ class _Models:
     def __init__(self, search: Search, market: MarketBounds, layouts: Layouts, layout: int) -> None:
         problem = search.problem
         relaxed = layouts.clusters(layout, np.inf, _CLUSTERS * problem.periods)
-        routing = partial(ClusterChoice, [real for cluster in relaxed for real in driven_variants(problem, cluster)])
+        routing = partial(
+            ClusterChoice, [real for cluster in relaxed for real in driven_variants(problem, cluster)]
+        )
         self.coarse = CoarseModel(problem, routing, market, likely_assignment(problem, relaxed))
         self.exact = Model(problem, routing, market)
         self.coarse_program, self.exact_program = (
-            layouts.restrict(layout, model, model.program(model.minutes)) for model in (self.coarse, self.exact)
+            layouts.restrict(layout, model, model.program(model.minutes))
+            for model in (self.coarse, self.exact)
         )
 
 
@@ -87,8 +100,7 @@ class Improver:
     def step(self) -> bool:
         """False if there is nothing to try yet."""
         search, random = self._search, self._random
-        guide = self._next_guide() if not self._elite or random.random() < float(os.environ.get('GU',0.35)) else None
-        t=search.clock.now
+        guide = self._next_guide() if not self._elite or random.random() < _GUIDED_TURNS else None
         if guide is not None:
             models, opened = self._models(guide.layout), self._layouts.sets[guide.layout]
             lanes = nearby_lanes(search.problem, guide.lanes, opened, random, 6)
@@ -97,13 +109,23 @@ class Improver:
             ranked = sorted(self._elite.values(), key=lambda sketch: sketch.minutes)
             start = ranked[min(random.geometric(0.5), len(ranked)) - 1]
             models, opened = self._models(start.layout), self._layouts.sets[start.layout]
-            program = around(search.problem, models.coarse, models.coarse_program, start.lanes, opened, random, int(os.environ.get('NB',14)))
+            if random.random() < _EXACT_TURNS:
+                program = around(
+                    search.problem, models.exact, models.exact_program, start.lanes, opened, random, 10
+                )
+                plan = explore_plans(
+                    search, models.exact, program, start.minutes - search.tolerance, _NODES, self._exact_costs
+                )
+                self._keep(start.layout, plan)
+                return True
+            program = around(
+                search.problem, models.coarse, models.coarse_program, start.lanes, opened, random, 14
+            )
         else:
             return False
-        sketch = self._sketch(start, program); t1=search.clock.now; r=None
+        sketch = self._sketch(start, program)
         if sketch is not None:
-            r=self._realise(sketch, start.minutes)
-        if os.environ.get('V'): print(f'{t:.1f} {t1-t:.2f} {search.clock.now-t1:.2f}', start.layout, 'guide' if guide else 'lns', round(min(start.minutes,9999)), sketch and round(sketch.minutes), r, round(search.bound), flush=True)
+            self._realise(sketch, start.minutes)
         return True
 
     def _next_guide(self) -> _Sketch | None:
@@ -127,10 +149,17 @@ class Improver:
             best = _Sketch(start.layout, lanes, model.minutes.total(solution))
             return best.minutes
 
-        explore(self._search, program, start.minutes + 1e-6, _NODES if self._elite else 3 * _NODES, self._coarse_costs, take)
+        explore(
+            self._search,
+            program,
+            start.minutes + 1e-6,
+            _NODES if self._elite else 3 * _NODES,
+            self._coarse_costs,
+            take,
+        )
         return best
 
-    def _realise(self, sketch: _Sketch, to_beat: float):
+    def _realise(self, sketch: _Sketch, to_beat: float) -> None:
         search, models = self._search, self._models(sketch.layout)
         self._seen.add(_identity(sketch.layout, sketch.lanes))
         model, opened = models.exact, self._layouts.sets[sketch.layout]
@@ -142,13 +171,15 @@ class Improver:
                 program = only_lanes(model, models.exact_program, lanes)
                 program = program if spare else keep_lanes(model, program, lanes)
                 plan = explore_plans(search, model, program, cutoff, _NODES // 2, self._exact_costs) or plan
+        self._keep(sketch.layout, plan)
+
+    def _keep(self, layout: int, plan: Incumbent | None) -> None:
         if plan is not None:
-            found = _Sketch(sketch.layout, {name: plan.values[name] > 0.5 for name in LANES}, plan.figures.minutes)
+            found = _Sketch(layout, {name: plan.values[name] > 0.5 for name in LANES}, plan.figures.minutes)
             self._seen.add(_identity(found.layout, found.lanes))
             kind = _kind(found.layout, found.lanes)
             if kind not in self._elite or found.minutes <= self._elite[kind].minutes:
                 self._elite[kind] = found
-            return found.minutes
 
 
 def _kind(layout: int, lanes: Lanes) -> tuple[int, bytes]:

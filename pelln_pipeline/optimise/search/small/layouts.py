@@ -29,7 +29,9 @@ def lane_bounds(search: Search, market: MarketBounds) -> Floats:
     centres = len(problem.centres.names)
     bounds = np.full(centres + 1, np.inf)
     for count in range(min(centres, centres if problem.max_centres is None else problem.max_centres) + 1):
-        bounds[count] = max(search.run(program.capping(opened, count).capping(opened * -1, -count), Request()).bound, 0)
+        bounds[count] = max(
+            search.run(program.capping(opened, count).capping(opened * -1, -count), Request()).bound, 0
+        )
     return bounds
 
 
@@ -51,7 +53,9 @@ class Layouts:
             self.sets, lane_minutes = np.ones((1, centres), dtype=bool), lanes.min()
         self._routing = CentreSets(problem, clusters, self.sets)
         stocked = problem.centres.initial.any(axis=1)
-        self.bounds: Floats = np.where((self.sets >= stocked).all(axis=1), self._routing.minutes + lane_minutes, np.inf)
+        self.bounds: Floats = np.where(
+            (self.sets >= stocked).all(axis=1), self._routing.minutes + lane_minutes, np.inf
+        )
 
     def clusters(self, layout: int, most_minutes: float, most: int | None = None) -> list[Cluster]:
         """Those that a plan of this layout within these minutes can use."""

@@ -55,7 +55,11 @@ def exact_tree(context: Context, *, for_cost: bool) -> Tree:
     unit = money_unit(search.problem)
 
     def cutoff() -> float:
-        return search.best.figures.guaranteed / unit - COST_TOLERANCE if for_cost and search.best else search.cutoff
+        return (
+            search.best.figures.guaranteed / unit - COST_TOLERANCE
+            if for_cost and search.best
+            else search.cutoff
+        )
 
     tree = Tree(search.clock, cutoff, diving=0.05 if for_cost else 0.2)
 
@@ -66,7 +70,9 @@ def exact_tree(context: Context, *, for_cost: bool) -> Tree:
         columns = layouts.clusters(layout, search.tie_minutes if for_cost else search.cutoff)
         return _ExactRoot(context, tree, layout, for_cost, partial(ClusterChoice, columns))
 
-    for layout in np.flatnonzero(np.isfinite(layouts.bounds) & (layouts.bounds <= search.tie_minutes)).tolist():
+    for layout in np.flatnonzero(
+        np.isfinite(layouts.bounds) & (layouts.bounds <= search.tie_minutes)
+    ).tolist():
         tree.add(0 if for_cost else layouts.bounds[layout], partial(root, layout))
     return tree
 
@@ -75,7 +81,12 @@ class _CoarseRoot(Root):
     def __init__(self, context: Context, layout: int) -> None:
         search = context.search
         columns = context.layouts.clusters(layout, search.cutoff)
-        model = CoarseModel(search.problem, partial(ClusterChoice, columns), context.market, likely_assignment(search.problem, columns))
+        model = CoarseModel(
+            search.problem,
+            partial(ClusterChoice, columns),
+            context.market,
+            likely_assignment(search.problem, columns),
+        )
         super().__init__(context.layouts.restrict(layout, model, model.program(model.minutes)))
         self._listen = partial(context.listen, layout, model)
 
@@ -120,7 +131,9 @@ class _ExactRoot(Root):
             self._context.listen(self._layout, self._model, solution)
 
     def found(self, solution: Floats) -> None:
-        choices = np.rint(solution[self.program.integer & (self.program.priority > -2)]).astype(np.int64).tobytes()
+        choices = (
+            np.rint(solution[self.program.integer & (self.program.priority > -2)]).astype(np.int64).tobytes()
+        )
         if choices not in self._offered:
             self._offered.add(choices)
             self._context.search.offer_solution(self._model, solution)

@@ -1,0 +1,131 @@
+"""The solver benchmarks. Each yields the rows of one table."""
+
+import math
+import statistics
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pandas as pd
+import pyvrp
+from pyvrp.stop import MaxRuntime
+
+from benchmarks.made_up import made_up_case
+from benchmarks.measure import Measured, apart, measure
+from benchmarks.public_cases import public_case
+from benchmarks.table import Row, Run
+
+_MADE_UP = {100: (8, 4, 5, 3), 1000: (30, 10, 12, 4)}  # centres, warehouses, suppliers, periods
+_BUDGET_SHARE = 0.97  # of what the plan without a budget costs
+
+
+def _proof(found: Measured) -> Row:
+    gap = math.nan if found.plan.gap is None else 100 * found.plan.gap
+    return {"minutes": found.minutes, "bound": found.plan.bound, "gap %": gap, "seconds": found.seconds}
+
+
+def sari(run: Run) -> Iterator[Row]:
+    for formulation in ("auto", "paper"):
+        for solver in ("gurobi", "highs"):
+            found = measure(Path("sari"), solver=solver, formulation=formulation)
+            yield {"formulation": formulation, "solver": solver, **_proof(found)}
+
+
+def sizes(run: Run) -> Iterator[Row]:
+    """With the paper's formulation as the baseline, which gets twice the time. It uses one core, so two run at once."""
+    folder = run.data / "cases" / "sizes"
+    reference = pd.read_csv(folder / "reference.csv")
+    with ThreadPoolExecutor(2) as pool:
+        baselines = list(
+            pool.map(
+                lambda name: measure(folder / name, formulation="paper", time_limit_s=2 * run.seconds),
+                reference["case"],
+            )
+        )
+    speed_ups = []
+    for name, minutes, paper in zip(reference["case"], reference["minutes"], baselines, strict=True):
+        found = measure(folder / name, time_limit_s=run.seconds)
+        row: Row = {
+            "case": name,
+            "reference": minutes,
+            **_proof(found),
+            "first plan s": found.reached(math.inf),
+        }
+        row |= {"paper minutes": paper.plan.minutes, "paper seconds": paper.seconds}
+        if paper.plan.has_decisions:
+            matched = found.reached(paper.minutes) or math.inf
+            speed_ups.append(paper.seconds / matched)
+            row |= {"matched s": matched, "speed-up": speed_ups[-1]}
+        yield row
+    yield {
+        "case": "geometric mean",
+        "speed-up": math.prod(speed_ups) ** (1 / len(speed_ups)) if speed_ups else None,
+    }
+
+
+def _public(run: Run, family: str) -> Iterator[Row]:
+    known = pd.read_csv(run.data / "public" / "best_known.csv")
+    rows = []
+    for file, best in known[known["file"].str.startswith(family)].to_numpy():
+        path = run.data / "public" / file
+        found = measure(public_case(path, run.scratch / path.stem), time_limit_s=run.seconds)
+        rows.append(
+            {
+                "case": path.stem,
+                "best known": best,
+                **_proof(found),
+                "above %": 100 * (found.minutes / best - 1),
+            }
+        )
+        if family == "cvrp":
+            rows[-1]["PyVRP above %"] = 100 * (apart(_pyvrp_alone, path, run.seconds) / best - 1)
+        yield rows[-1]
+    yield {
+        "case": "mean",
+        **{key: statistics.mean(row[key] for row in rows) for key in rows[0] if "%" in key},
+    }
+
+
+def _pyvrp_alone(file: Path, seconds: float) -> float:
+    return float(
+        pyvrp.solve(pyvrp.read(file, round_func="round"), MaxRuntime(seconds), collect_stats=False).cost()
+    )
+
+
+def prodhon(run: Run) -> Iterator[Row]:
+    return _public(run, "prodhon")
+
+
+def split_delivery(run: Run) -> Iterator[Row]:
+    return _public(run, "split-delivery")
+
+
+def cvrp(run: Run) -> Iterator[Row]:
+    return _public(run, "cvrp")
+
+
+def bicol(run: Run) -> Iterator[Row]:
+    found = measure(run.data / "cases" / "bicol", time_limit_s=run.seconds)
+    yield {
+        "case": "bicol",
+        **_proof(found),
+        "first plan s": found.reached(math.inf),
+        "peak MB": found.peak_mb,
+    }
+
+
+def made_up(run: Run) -> Iterator[Row]:
+    """The budget binds: it is less than the cost of the plan that a short run without one finds."""
+    for sites, shape in _MADE_UP.items():
+        case = made_up_case(run.scratch / f"made-up-{sites}", sites, *shape)
+        free = measure(case, time_limit_s=run.seconds / 4).plan.cost
+        assert free is not None
+        budget = round(free.guaranteed * _BUDGET_SHARE)
+        found = measure(case, time_limit_s=run.seconds, budget=budget)
+        spent = found.plan.cost and 100 * found.plan.cost.guaranteed / budget
+        timing = {
+            "load s": found.prepare_s,
+            "first plan s": found.reached(math.inf),
+            "peak MB": found.peak_mb,
+        }
+        yield {"sites": sites, **_proof(found), "budget used %": spent, **timing}

@@ -1,0 +1,62 @@
+"""The largest case that Pelln takes. Beyond it, memory and the first plan's time are not dependable."""
+
+from pelln_pipeline.case.case import Case
+from pelln_pipeline.errors import CaseError, Fault
+from pelln_pipeline.problem.problem import Problem
+
+MOST_STOPS = 3_000
+MOST_NEEDS = 300_000
+MOST_CHOICES = 3_000_000
+MOST_FLOWS = 150_000
+MOST_TRIPS = 50_000
+
+
+def check_size(case: Case) -> None:
+    """Before any array is built."""
+    sites, centres, warehouses, suppliers, items = (
+        len(case.names(table)) for table in ("sites", "centres", "warehouses", "supply", "items")
+    )
+    periods = case.settings.periods
+    sizes = (
+        (
+            "sites",
+            "sites and centres",
+            sites + centres,
+            MOST_STOPS,
+            "Merge neighbouring sites, or plan regions apart.",
+        ),
+        (
+            "sites",
+            "sites times items times periods",
+            sites * items * periods,
+            MOST_NEEDS,
+            "Merge items, or plan fewer periods.",
+        ),
+        (
+            "centres",
+            "sites times centres times periods",
+            sites * centres * periods,
+            MOST_CHOICES,
+            "List fewer centres.",
+        ),
+        (
+            "lanes",
+            "possible flows (warehouses times suppliers and centres, times items and periods)",
+            max(warehouses, suppliers) * (suppliers + centres) * items * periods,
+            MOST_FLOWS,
+            "Merge items or suppliers, or plan fewer periods.",
+        ),
+    )
+    if faults := [_too_many(*size) for size in sizes if size[2] > size[3]]:
+        raise CaseError(faults)
+
+
+def check_trips(problem: Problem) -> None:
+    trips = int(problem.required_kg.sum() / problem.fleet.capacity_kg)
+    if trips > MOST_TRIPS:
+        remedy = "Check that vehicle_capacity_kg and weight_kg are both in kg, or plan regions apart."
+        raise CaseError([_too_many("settings", "truckloads", trips, MOST_TRIPS, remedy)])
+
+
+def _too_many(table: str, what: str, count: int, most: int, remedy: str) -> Fault:
+    return Fault(table, f"The case has {count:,} {what}, and Pelln plans at most {most:,}.", remedy)

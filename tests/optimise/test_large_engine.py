@@ -1,0 +1,116 @@
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.made_up import made_up_case
+from pelln_pipeline import CaseError, load_case, plan_case, plan_json, verify_plan
+from pelln_pipeline.optimise.options import Options
+from pelln_pipeline.optimise.search.large.bounding import Bounding
+from pelln_pipeline.optimise.search.large.engine import LargeEngine
+from pelln_pipeline.optimise.search.large.estimates import Estimates
+from pelln_pipeline.optimise.search.state import Search
+from pelln_pipeline.optimise.solve import solve
+from pelln_pipeline.prepare import prepare
+from tests.random_cases import random_problem
+from tests.support import append
+
+QUICK = {"work_limit": 1.0, "solver": "highs"}
+
+
+@pytest.fixture(scope="module")
+def region(tmp_path_factory):
+    return made_up_case(
+        tmp_path_factory.mktemp("region"), sites=30, centres=4, warehouses=2, suppliers=3, periods=2
+    )
+
+
+@pytest.fixture(scope="module")
+def usual(region):
+    return plan_case(load_case(region, QUICK))
+
+
+def valid_plan(path, **settings):
+    case = load_case(path, QUICK | settings)
+    plan = plan_case(case)
+    assert verify_plan(case, plan).violations == ()
+    assert 0 < plan.bound <= plan.minutes
+    return plan
+
+
+@pytest.mark.parametrize("seed", range(200, 216))
+def test_the_bound_and_the_plan_enclose_the_exact_optimum(seed):
+    problem = random_problem(seed, periods=1 + (seed % 4 == 0))
+    exact = solve(problem, Options(formulation="paper", solver="gurobi")).plan
+    least = exact.minutes if exact.has_decisions else math.inf
+    search = Search(problem, Options(solver="highs", work_limit=2))
+    Bounding(search, Estimates(problem)).run([np.array([True, False]), np.array([False, True])], 2)
+    assert search.bound <= least + 1e-6
+    search = Search(problem, Options(solver="highs", work_limit=0.3))
+    LargeEngine(search).run()
+    assert search.best is None or search.best.figures.minutes >= least - 1e-6
+
+
+@pytest.mark.parametrize("method", ["dro-budget", "robust", "saa", "nominal"])
+def test_every_method_plans_at_size(region, usual, method):
+    assert valid_plan(region, method=method).cost.guaranteed != usual.cost.guaranteed
+
+
+def test_a_binding_budget_is_kept(region, usual):
+    budget = 0.96 * usual.cost.guaranteed
+    assert valid_plan(region, budget=budget).cost.guaranteed <= budget
+
+
+def test_a_fleet_with_no_truck_to_spare_is_kept(region):
+    least = math.ceil(prepare(load_case(region)).problem.required_kg.sum(axis=0).max() / 12000)
+    assert sum(trip.period == 1 for trip in valid_plan(region, vehicles=least).trips) == least
+
+
+def test_unsplit_sites_get_one_call(region):
+    plan = valid_plan(region, split_deliveries=False, vehicle_capacity_kg=40000)
+    assert sum(len(trip.stops) for trip in plan.trips) == 30 * 2
+
+
+def test_sites_that_need_many_truckloads_are_served(region):
+    assert len(valid_plan(region, vehicle_capacity_kg=500).trips) > 300
+
+
+def test_missing_lanes_keep_the_follower_optimal(tmp_path):
+    case = made_up_case(
+        tmp_path, sites=20, centres=3, warehouses=3, suppliers=4, periods=2, missing_lanes=0.4
+    )
+    assert valid_plan(case).purchases
+
+
+def test_sparse_one_way_fractional_roads_are_driven(tmp_path):
+    case = made_up_case(tmp_path, sites=20, centres=2, warehouses=2, suppliers=2, periods=1)
+    ring = [
+        "centre 1",
+        *(f"site {n}" for n in range(1, 11)),
+        "centre 2",
+        *(f"site {n}" for n in range(11, 21)),
+    ]
+    roads = [f"{a},{b},10.25\n{b},{a},17.5" for a, b in zip(ring, [*ring[1:], ring[0]], strict=True)]
+    append(case / "roads.csv", "origin,destination,minutes", *roads)
+    assert valid_plan(case).trips
+
+
+def test_a_work_limit_repeats_the_plan_whatever_the_order_of_rows(region, usual, tmp_path):
+    for file in region.iterdir():
+        heading, *rows = file.read_text().splitlines()
+        random.Random(1).shuffle(rows)
+        append(tmp_path / file.name, heading, *rows)
+    assert plan_json(plan_case(load_case(tmp_path, QUICK))) == plan_json(usual)
+
+
+def test_an_impossible_budget_is_proven_so_at_size(region):
+    problem = replace(prepare(load_case(region)).problem, budget=1000.0)
+    assert solve(problem, Options(**QUICK)).plan.status == "infeasible"
+
+
+def test_a_case_beyond_the_size_limit_is_refused(tmp_path):
+    case = made_up_case(tmp_path, sites=3000, centres=2, warehouses=1, suppliers=1, periods=1)
+    with pytest.raises(CaseError, match="3,002 sites and centres, and Pelln plans at most 3,000"):
+        plan_case(load_case(case))
