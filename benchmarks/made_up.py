@@ -74,7 +74,7 @@ def made_up_case(
                 "centre,opening_cost,capacity,latitude,longitude",
                 places(
                     "centre",
-                    np.round(units * rng.uniform(3, 6, centres), -3),
+                    np.round(units * rng.uniform(90, 180, centres) / centres, -3),
                     np.round(units * rng.uniform(3, 6, centres) / centres),
                 ),
             ),

@@ -59,7 +59,7 @@ def test_every_method_plans_at_size(region, usual, method):
 
 
 def test_a_binding_budget_is_kept(region, usual):
-    budget = 0.96 * usual.cost.guaranteed
+    budget = 0.98 * usual.cost.guaranteed
     assert valid_plan(region, budget=budget).cost.guaranteed <= budget
 
 

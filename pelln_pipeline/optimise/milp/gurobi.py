@@ -68,7 +68,10 @@ def _solve(model: Any, grb: Any, program: Program, request: Request) -> Answer:
         if request.should_stop and request.should_stop():
             model.terminate()
 
-    model.optimize(listen if request.on_solution or request.on_bound or request.should_stop else None)
+    if mixed and (request.on_solution or request.on_bound or request.should_stop):
+        model.optimize(listen, wheres=[grb.Callback.MIP, grb.Callback.MIPSOL])
+    else:
+        model.optimize()
     iterations = int(model.IterCount)
     if model.Status in (grb.INFEASIBLE, grb.INF_OR_UNBD, grb.CUTOFF):
         return Answer(True, None, request.cutoff if mixed else math.inf, iterations)

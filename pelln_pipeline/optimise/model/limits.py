@@ -63,10 +63,11 @@ def flow_limits(problem: Problem, known: MarketBounds) -> Limits:
     )
     gift = np.where(np.isinf(donations.limit), useful + gift_for_target(problem)[:, None], donations.limit)
     gift = np.minimum(np.minimum(gift, most_inflow), known.most_given)
-    spent_first = np.where(offers_ahead(problem) & known.pooled, problem.offers.capacity[:, None], 0).sum(
-        axis=0
-    )
-    offer = np.clip(most_inflow - spent_first, 0, offer)
+    ahead, capacity = offers_ahead(problem), problem.offers.capacity[:, None]
+    spent_first = np.where(ahead & known.pooled, capacity, 0).sum(axis=0)
+    not_behind = ~ahead.swapaxes(0, 1) & ~np.eye(len(ahead), dtype=bool)[..., None, None]
+    others_first = np.where(not_behind, capacity, 0).sum(axis=0)
+    offer = np.where(np.isinf(spent_first), 0, np.clip(most_inflow - np.nan_to_num(spent_first), 0, offer))
 
     room = warehouses.capacity[:, None, :]
     purchase = np.minimum(offer[:, None], room) * problem.supply_lanes.carries[..., None]
@@ -79,7 +80,7 @@ def flow_limits(problem: Problem, known: MarketBounds) -> Limits:
     transfer = np.floor(np.minimum(at_warehouse[:, None], at_centre) + 1e-6)
     kept = np.maximum(on_hand - need, 0)
     return Limits(
-        least_sold=np.clip(known.least_bought - spent_first, 0, offer) * known.pooled,
+        least_sold=np.clip(known.least_bought - others_first, 0, offer) * known.pooled,
         offer=offer,
         purchase=purchase,
         gift=gift,
