@@ -1,19 +1,20 @@
 """Run the assets from the command line, in the instance that the UI shows."""
 
 import uuid
+from collections.abc import Sequence
+from contextlib import closing
 
 import dagster as dg
-from pelln_pipeline.assets.factory import PLAN_JOB, build_definitions
+from pelln_pipeline.assets.factory import build_definitions
 from pelln_pipeline.assets.instance import open_instance
-from pelln_pipeline.assets.partitions import sync_partitions
+from pelln_pipeline.assets.partitions import partition_range, sync_partitions
 from pelln_pipeline.assets.resources import CaseSource, attach
 
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.flow.inputs import Inputs
 from pelln_pipeline.flow.session import Session
 from pelln_pipeline.flow.source import Source
-from pelln_pipeline.store.atomic import write_text
-from pelln_pipeline.store.output import folder_name
+from pelln_pipeline.store.atomic import locked, write_text
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _WORKSPACE = """\
@@ -24,17 +25,28 @@ load_from:
 """
 
 
-def materialise(source: Source, session: Session, scenario: str) -> None:
-    """Raises the `PellnError` behind a failed step, if there is one."""
-    job = build_definitions(CaseSource.of(source)).resolve_job_def(PLAN_JOB)
-    run_id = str(uuid.uuid4())
+def materialise(
+    source: Source, session: Session, job_name: str, scenarios: Sequence[str], without: Sequence[str] = ()
+) -> None:
+    """Run a job for these scenarios, less some assets. Raises the `PellnError` behind a failed step."""
+    job = build_definitions(CaseSource.of(source)).resolve_job_def(job_name)
+    kept = (
+        [key for key in job.asset_layer.executable_asset_keys if key.path[0] not in without]
+        if without
+        else None
+    )
+    run_id, output = str(uuid.uuid4()), session.inputs.output
     attach(run_id, session)
-    with open_instance(session.inputs.output) as instance:
+    # A range of partitions means something only while no other command reorders them.
+    with closing(session), locked(output.lock("command")), open_instance(output) as instance:
         sync_partitions(instance, session.inputs.case)
+        tags = partition_range(instance, scenarios) if scenarios else {}
         try:
-            job.execute_in_process(_QUIET, instance, partition_key=folder_name(scenario), run_id=run_id)
+            job.execute_in_process(_QUIET, instance, asset_selection=kept, run_id=run_id, tags=tags)
         except dg.Failure as failure:
             raise failure.__cause__ or PellnError(str(failure)) from None
+        except dg.DagsterExecutionInterruptedError:
+            raise KeyboardInterrupt from None
 
 
 def ui_environment(source: Source) -> dict[str, str]:

@@ -15,7 +15,7 @@ PREVIEW_ROWS = 20
 
 
 def result(
-    entry: Entry[Any], checks: Iterable[dg.AssetCheckResult] = (), **metadata: Any
+    entry: Entry[Any], checks: Iterable[dg.AssetCheckResult] = (), /, **metadata: Any
 ) -> dg.MaterializeResult[None]:
     return dg.MaterializeResult(
         metadata={"cached": entry.cached, **metadata},

@@ -1,7 +1,7 @@
 """Assets with a partition for each scenario."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import dagster as dg
 from pelln_pipeline.assets.case import history_statistics, supplier_risk
@@ -9,93 +9,128 @@ from pelln_pipeline.assets.metadata import bullets, plain_failures, preview
 from pelln_pipeline.assets.partitions import scenario_keys, scenario_partitions
 from pelln_pipeline.assets.resources import CaseSource
 
-from pelln_pipeline.flow.session import Session
+from pelln_pipeline.flow.scenario import Outline, ScenarioRun
+from pelln_pipeline.flow.session import Session, describe
+from pelln_pipeline.optimise.solve import Solved
+from pelln_pipeline.store.cache import Entry
+from pelln_pipeline.store.published import Record
+
+T = TypeVar("T")
 
 # One run takes a whole range of partitions: launching a run costs far more than a small solve.
-_BY_SCENARIO: dict[str, Any] = {
-    "partitions_def": scenario_partitions,
-    "backfill_policy": dg.BackfillPolicy.single_run(),
-}
+_ONE_RUN = dg.BackfillPolicy.single_run()
 
 
-@dg.asset(group_name="uncertainty", kinds={"scipy"}, deps=[history_statistics, supplier_risk], **_BY_SCENARIO)
-def ambiguity_sets(context: dg.AssetExecutionContext, source: CaseSource) -> None:
-    """The interval of each factor's mean, by the pivot variable method, and its sigma."""
-
-    def describe(session: Session, name: str) -> dict[str, Any]:
-        entry = session.outline(name)
-        return {
-            "cached": entry.cached,
-            "intervals": preview(entry.value.intervals),
-            "notices": bullets(entry.value.notices),
-        }
-
-    _each(context, source, describe)
-
-
-@dg.asset(group_name="uncertainty", kinds={"numpy"}, deps=[ambiguity_sets], **_BY_SCENARIO)
-def required_quantities(context: dg.AssetExecutionContext, source: CaseSource) -> None:
-    """What each site must get for its demand to be met at the stated probability."""
-
-    def describe(session: Session, name: str) -> dict[str, Any]:
-        entry = session.outline(name)
-        return {
-            "cached": entry.cached,
-            "kg": entry.value.required_kg,
-            "totals": preview(entry.value.required),
-        }
-
-    _each(context, source, describe)
+class SolveConfig(dg.Config):
+    force: bool = False  # solve even what is cached
 
 
 @dg.asset(
-    group_name="plan", kinds={"gurobi", "highs"}, deps=[required_quantities, supplier_risk], **_BY_SCENARIO
+    group_name="uncertainty",
+    kinds={"scipy"},
+    deps=[history_statistics, supplier_risk],
+    partitions_def=scenario_partitions,
+    backfill_policy=_ONE_RUN,
 )
-def solution(context: dg.AssetExecutionContext, source: CaseSource) -> None:
+def ambiguity_sets(context: dg.AssetExecutionContext, source: CaseSource) -> None:
+    """The interval of each factor's mean, by the pivot variable method, and its sigma."""
+
+    def figures(outline: Outline) -> dict[str, Any]:
+        return {"intervals": preview(outline.intervals), "notices": bullets(outline.notices)}
+
+    _each(context, source, Session.outline, figures)
+
+
+@dg.asset(
+    group_name="uncertainty",
+    kinds={"numpy"},
+    deps=[ambiguity_sets],
+    partitions_def=scenario_partitions,
+    backfill_policy=_ONE_RUN,
+)
+def required_quantities(context: dg.AssetExecutionContext, source: CaseSource) -> None:
+    """What each site must get for its demand to be met at the stated probability."""
+    _each(
+        context,
+        source,
+        Session.outline,
+        lambda outline: {"kg": outline.required_kg, "totals": preview(outline.required)},
+    )
+
+
+@dg.asset(
+    group_name="plan",
+    kinds={"gurobi", "highs"},
+    deps=[required_quantities],
+    partitions_def=scenario_partitions,
+    backfill_policy=_ONE_RUN,
+)
+def solution(context: dg.AssetExecutionContext, source: CaseSource, config: SolveConfig) -> None:
     """The model, built and solved within the time limit."""
 
-    def describe(session: Session, name: str) -> dict[str, Any]:
-        entry = session.solve(name, context.log.info)
-        plan = entry.value.plan
-        figures = {"minutes": plan.minutes, "bound": plan.bound, "solve_seconds": entry.value.seconds}
-        return {"cached": entry.cached, "status": plan.status, "solver": plan.solver, **_floats(figures)}
+    def figures(solved: Solved) -> dict[str, Any]:
+        plan = solved.plan
+        return {
+            "status": plan.status,
+            "solver": plan.solver,
+            **_floats(minutes=plan.minutes, bound=plan.bound, solve_seconds=solved.seconds),
+        }
 
-    _each(context, source, describe)
+    def solve(session: Session, runs: Sequence[ScenarioRun]) -> Mapping[ScenarioRun, Entry[Solved]]:
+        session.force |= config.force
+        return session.solve(runs)
+
+    _each(context, source, solve, figures)
 
 
-@dg.asset(group_name="plan", kinds={"json", "csv", "duckdb"}, deps=[solution], **_BY_SCENARIO)
+@dg.asset(
+    group_name="plan",
+    kinds={"json", "csv", "duckdb"},
+    deps=[solution],
+    partitions_def=scenario_partitions,
+    backfill_policy=_ONE_RUN,
+)
 def verified_plan(context: dg.AssetExecutionContext, source: CaseSource) -> None:
     """The plan, checked against every rule, as plan.json, as CSV tables and in the warehouse."""
 
-    def describe(session: Session, name: str) -> dict[str, Any]:
-        entry = session.publish(name)
-        summary = entry.value.summary
+    def figures(record: Record) -> dict[str, Any]:
+        summary = record.summary
         return {
-            "cached": entry.cached,
-            "folder": dg.MetadataValue.path(session.inputs.output.plan(name)),
+            "folder": dg.MetadataValue.path(source.session(context).inputs.output.plan(record.scenario)),
             **{key: summary[key] for key in ("status", "centres", "reasons") if summary[key]},
             **_floats(
-                {key: summary[key] for key in ("minutes", "gap", "guaranteed_cost", "budget", "trips")}
+                **{key: summary[key] for key in ("minutes", "gap", "guaranteed_cost", "budget", "trips")}
             ),
         }
 
-    _each(context, source, describe)
+    _each(context, source, Session.publish, figures)
     with plain_failures():
-        source.session(context).refresh_warehouse()
+        source.session(context).results()
 
 
 def _each(
     context: dg.AssetExecutionContext,
     source: CaseSource,
-    describe: Callable[[Session, str], Mapping[str, Any]],
+    stage: Callable[[Session, Sequence[ScenarioRun]], Mapping[ScenarioRun, Entry[T]]],
+    figures: Callable[[T], Mapping[str, Any]],
 ) -> None:
+    """A failed step would fail every partition of the run, so only a scenario that runs alone fails its step."""
     with plain_failures():
         session = source.session(context)
         names = scenario_keys(session.inputs.case)
-        for key in context.partition_keys:
-            context.add_asset_metadata(describe(session, names.get(key, key)), partition_key=key)
+        runs = {key: session.run(names.get(key, key)) for key in context.partition_keys}
+        found = stage(session, list(runs.values()))
+        for key, run in runs.items():
+            if run in found:
+                metadata = {"cached": found[run].cached, **figures(found[run].value)}
+            elif len(runs) == 1:
+                raise session.failures[run]
+            else:
+                metadata = {"status": "failed", "reasons": describe(session.failures[run])}
+                context.log.warning(f"Scenario {run.name} failed: {metadata['reasons']}")
+            context.add_asset_metadata(metadata, partition_key=key)
 
 
-def _floats(figures: Mapping[str, Any]) -> dict[str, float]:
+def _floats(**figures: float | None) -> dict[str, float]:
     """Dagster plots a figure across partitions only if its type never changes."""
     return {name: float(value) for name, value in figures.items() if value is not None}

@@ -7,6 +7,7 @@ from collections import OrderedDict
 import dagster as dg
 
 from pelln_pipeline.flow.inputs import Inputs
+from pelln_pipeline.flow.listener import Logged
 from pelln_pipeline.flow.session import Session
 from pelln_pipeline.flow.source import Source
 
@@ -14,7 +15,7 @@ _SESSIONS: OrderedDict[str, Session] = OrderedDict()
 _SESSIONS_KEPT = 2
 
 
-class CaseSource(dg.ConfigurableResource):  # type: ignore[type-arg]
+class CaseSource(dg.ConfigurableResource):
     """A case, its output folder and any `--set` values."""
 
     case: str = "sari"
@@ -43,7 +44,7 @@ class CaseSource(dg.ConfigurableResource):  # type: ignore[type-arg]
         """The same for every step of a run, so that they all see one version of the files."""
         run_id = context.run.run_id
         if run_id not in _SESSIONS:
-            attach(run_id, Session(Inputs.read(self.source)))
+            attach(run_id, Session(Inputs.read(self.source), Logged(context.log.info)))
         return _SESSIONS[run_id]
 
 
@@ -51,4 +52,4 @@ def attach(run_id: str, session: Session) -> None:
     """Have a run in this process use a session that its caller has begun."""
     _SESSIONS[run_id] = session
     while len(_SESSIONS) > _SESSIONS_KEPT:
-        _SESSIONS.popitem(last=False)
+        _SESSIONS.popitem(last=False)[1].close()

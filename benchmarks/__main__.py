@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import engine
+from benchmarks import engine, pipeline
 from benchmarks.table import Run, markdown
 
 SUITES = {
@@ -18,6 +18,9 @@ SUITES = {
         engine.prodhon,
         engine.split_delivery,
         engine.cvrp,
+        pipeline.plan_command,
+        pipeline.cached_study,
+        pipeline.cold_study,
     )
 }
 

@@ -12,8 +12,10 @@ os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 
 @pytest.fixture
 def sari_copy(tmp_path):
-    """The example's tables, free to edit."""
-    return shutil.copytree(SARI, tmp_path / "case")
+    """The example's tables without its studies, free to edit."""
+    return shutil.copytree(
+        SARI, tmp_path / "case", ignore=shutil.ignore_patterns("scenarios.csv", "changes.csv")
+    )
 
 
 @pytest.fixture
@@ -25,7 +27,7 @@ def pelln(tmp_path, monkeypatch):
     )
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if path is None:

@@ -14,6 +14,7 @@ import requests
 CASES = Path(__file__).parent / "cases"
 CHECKOUT = Path(__file__).parent.parent
 PELLN = [sys.executable, "-m", "pelln_pipeline"]
+ENDED = ("SUCCESS", "FAILURE")
 
 
 def edit(file, old, new):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,14 +36,36 @@ class Case:
     scenario: str = BASE
 
     def for_scenario(self, name: str) -> "Case":
-        for scenario in self.scenarios:
-            if scenario.name == name:
-                return replace(
-                    self, settings=replace(self.base_settings, **scenario.overrides), scenario=name
-                )
+        if (scenario := self._by_name.get(name)) is not None:
+            return replace(self, settings=replace(self.base_settings, **scenario.overrides), scenario=name)
         known = [scenario.name for scenario in self.scenarios]
         remedy = suggest(name, known, f"Choose {listing(known, 'or', most=10)}.")
         raise CaseError([Fault("scenarios", "There is no scenario of this name.", remedy, value=name)])
+
+    @cached_property
+    def _by_name(self) -> dict[str, Scenario]:
+        return {scenario.name: scenario for scenario in self.scenarios}
+
+    def with_settings(self, **settings: Any) -> "Case":
+        return replace(self, settings=replace(self.settings, **settings)) if settings else self
+
+    @cached_property
+    def _own_changes(self) -> pd.DataFrame:
+        rows = self.tables["changes"]
+        return rows[rows["scenario"].isin(["", self.scenario])] if len(rows) else rows
+
+    def changes(self, *kinds: str) -> pd.DataFrame:
+        """This scenario's rows of `changes` of these kinds."""
+        rows = self._own_changes
+        return rows[rows["change"].isin(kinds)] if len(rows) else rows
+
+    @property
+    def change_list(self) -> list[str]:
+        """Equal for scenarios that make the same changes."""
+        rows = self._own_changes
+        return (
+            sorted(map(str, rows.drop(columns=["scenario", "row"]).to_numpy().tolist())) if len(rows) else []
+        )
 
     @property
     def notices(self) -> tuple[str, ...]:

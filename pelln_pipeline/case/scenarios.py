@@ -1,6 +1,5 @@
 """Setting values from their three sources: the settings table, `--set`, and the scenarios table."""
 
-import re
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -18,9 +17,6 @@ from pelln_pipeline.errors import Fault
 
 # Stands for a value that was given but has a fault, so that nothing more is said about it.
 FAULTY = object()
-
-_FOLDER_NAME = re.compile(r'(?!\.)[^<>:"/\\|?*\x00-\x1f]+')
-_LONGEST_NAME_BYTES = 120
 
 
 class _BadValueError(ValueError):
@@ -94,17 +90,11 @@ def check_periods(review: Review, horizons: list[Any]) -> None:
 def _check_scenario_names(review: Review) -> None:
     taken = {BASE: BASE}
     for index, name in review.sound("scenarios", "scenario")["scenario"].items():
-        if not _FOLDER_NAME.fullmatch(name) or len(name.encode()) > _LONGEST_NAME_BYTES:
-            cause = "This name cannot be the name of a folder."
-            remedy = 'Keep it short, with no point at the start and none of < > : " / \\ | ? *.'
-        elif taken.setdefault(name.casefold(), name) != name:
+        if taken.setdefault(name.casefold(), name) != name:
             cause = (
                 f'Only capitals tell this name from "{taken[name.casefold()]}", so they could share a folder.'
             )
-            remedy = "Rename the scenario."
-        else:
-            continue
-        review.flag("scenarios", pd.Index([index]), "scenario", cause, remedy)
+            review.flag("scenarios", pd.Index([index]), "scenario", cause, "Rename the scenario.")
 
 
 def _unknown(table: str, name: str, row: int | None) -> Fault:

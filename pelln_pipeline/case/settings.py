@@ -8,6 +8,7 @@ from pelln_pipeline.uncertainty.margin import Method
 
 Solver = Literal["auto", "gurobi", "highs"]
 Formulation = Literal["auto", "paper"]
+Buyer = Literal["follower", "leader"]
 
 _CHANCE = Range(0, 1, open_low=True, open_high=True)
 
@@ -54,6 +55,12 @@ class Settings:
         default=40.0, metadata=_about("number", "Turns km into minutes, and minutes into blank km.", POSITIVE)
     )
     currency: str = field(default="", metadata=_about("text", "A label for money."))
+    purchasing: Buyer = field(
+        default="follower",
+        metadata=_about(
+            "choice", "Who chooses the suppliers. leader shows what the hierarchy costs.", among=Buyer
+        ),
+    )
     saa_samples: int = field(
         default=50, metadata=_about("whole", "How many draws the saa method takes.", Range(1, 100_000))
     )
@@ -79,6 +86,12 @@ class Settings:
             "number",
             "Replaces time_limit_s with units of work, each about a second. The same seed then repeats a plan.",
             POSITIVE,
+        ),
+    )
+    frontier_solves: int = field(
+        default=16,
+        metadata=_about(
+            "whole", "The most solves, of a quarter of the limit each, for a study's frontier.", Range(0, 200)
         ),
     )
     gap: float = field(

@@ -1,5 +1,6 @@
 """Every table and column of a case. The schemas, the name checks and docs/input.md follow from this."""
 
+from pelln_pipeline.case.changes import KINDS
 from pelln_pipeline.case.description import NOT_NEGATIVE, POSITIVE, Column, Range, Table
 from pelln_pipeline.case.settings import SETTINGS
 
@@ -215,7 +216,7 @@ _ALL = (
         "Variants of the case. Any setting may be a further column, in which a blank cell keeps the base "
         "value. The scenario base always exists.",
         (
-            _name("scenario", "The name of the scenario, which also names its folder."),
+            _name("scenario", "The name of the scenario."),
             Column("study", "text", "A group of scenarios to compare.", required=False, blank="no study"),
             *(
                 Column(name, "text", setting.note, required=False, blank="the base value")
@@ -223,6 +224,20 @@ _ALL = (
             ),
         ),
         key=("scenario",),
+    ),
+    Table(
+        "changes",
+        "What a scenario changes in the data, one change a row. "
+        + " ".join(f"`{name}`: {kind.note}" for name, kind in KINDS.items()),
+        (
+            Column("scenario", "text", "A row of scenarios, or base.", blank="every scenario"),
+            Column("change", "choice", "The kind of change.", choices=tuple(KINDS)),
+            Column("place", "text", "The site, centre, warehouse or supplier.", required=False, blank="all"),
+            Column("to", "text", "The other end of a road or lane.", required=False, blank="all"),
+            _item(required=False),
+            _period(required=False),
+            _optional("amount", "The multiplier: 1.2 adds a fifth.", "not needed", Range(0, 1000)),
+        ),
     ),
 )
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from pelln_pipeline.case import factor_rules, names, network_rules, risk_rules, scenarios
+from pelln_pipeline.case import change_rules, factor_rules, names, network_rules, risk_rules, scenarios
 from pelln_pipeline.case.case import BASE, Case
 from pelln_pipeline.case.parse import parse_table
 from pelln_pipeline.case.read import RawCase
@@ -27,6 +27,7 @@ RULES = (
     risk_rules.check_offers_have_risk,
     factor_rules.check_mean_intervals,
     factor_rules.check_cost_history,
+    change_rules.check_changes,
 )
 
 

@@ -19,6 +19,7 @@ OutOption = Annotated[
     typer.Option(metavar="DIR", help="Where a run writes.", show_default="pelln-out/<case name>"),
 ]
 ScenarioOption = Annotated[str, typer.Option(metavar="NAME", help="A row of the scenarios table.")]
+ForceOption = Annotated[bool, typer.Option("--force", help="Solve again even what is cached.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 

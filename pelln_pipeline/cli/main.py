@@ -11,11 +11,12 @@ import typer
 from pelln_pipeline.cli.check import check
 from pelln_pipeline.cli.init import init
 from pelln_pipeline.cli.plan import plan
+from pelln_pipeline.cli.study import study
 from pelln_pipeline.cli.ui import ui
 from pelln_pipeline.cli.verify import verify
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (init, check, plan, verify, ui):
+for command in (init, check, plan, verify, study, ui):
     app.command()(command)
 
 

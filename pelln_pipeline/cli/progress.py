@@ -1,27 +1,29 @@
-"""Progress on standard error: a live line in a terminal, and a line now and then in a log."""
+"""Progress on standard error: a live bar in a terminal, and a line now and then in a log."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pelln_pipeline.cli.printing import console, say
-from pelln_pipeline.optimise.options import Progress
+from rich.progress import BarColumn, SpinnerColumn, TextColumn
+from rich.progress import Progress as Bars
 
-_LOG_EVERY_S = 5.0
+from pelln_pipeline.cli.printing import console, say
+from pelln_pipeline.flow.listener import Listener, Logged
+
+
+class _Live(Listener):
+    def __init__(self, bars: Bars) -> None:
+        self._bars, self._task = bars, bars.add_task("Preparing", total=None)
+
+    def show(self, text: str, done: int | None = None, total: int | None = None) -> None:
+        self._bars.update(self._task, description=text, completed=done, total=total)
 
 
 @contextmanager
-def solve_progress() -> Iterator[Callable[[Progress], None]]:
+def progress_display() -> Iterator[Listener]:
     terminal = console(stderr=True)
-    if terminal.is_terminal:
-        with terminal.status("Preparing") as status:
-            yield lambda progress: status.update(f"Solving: {progress}. Ctrl-C keeps the best plan.")
+    if not terminal.is_terminal:
+        yield Logged(lambda text: say(text, stderr=True))
         return
-    logged = -_LOG_EVERY_S
-
-    def log(progress: Progress) -> None:
-        nonlocal logged
-        if progress.seconds >= logged + _LOG_EVERY_S:
-            logged = progress.seconds
-            say(f"Solving: {progress}", stderr=True)
-
-    yield log
+    columns = (SpinnerColumn(), BarColumn(20), TextColumn("{task.description}", markup=False))
+    with Bars(*columns, console=terminal, transient=True) as bars:
+        yield _Live(bars)

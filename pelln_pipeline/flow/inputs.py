@@ -86,7 +86,7 @@ class Inputs:
     @cached_property
     def data_key(self) -> str:
         """Of every table that a scenario's problem is built from, besides its own settings."""
-        tables = tuple(name for name in self.case.tables if name not in ("settings", "scenarios"))
+        tables = tuple(name for name in self.case.tables if name not in ("settings", "scenarios", "changes"))
         return fingerprint(self._content(tables), self.case.table_notices)
 
     def _content(self, tables: tuple[str, ...]) -> list[str]:

@@ -1,16 +1,19 @@
 """The stages of one scenario: prepare, solve, publish."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 
+from pelln_pipeline.analysis.stress import stress_test
 from pelln_pipeline.flow.inputs import Inputs
 from pelln_pipeline.flow.summary_row import summary_row
 from pelln_pipeline.optimise.options import Progress
 from pelln_pipeline.optimise.solve import Solved, solve
 from pelln_pipeline.plan.files import plan_json
+from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.planning import release, solve_options
 from pelln_pipeline.problem.build import Prepared, build_problem
@@ -27,6 +30,7 @@ class Outline:
     """A prepared scenario in brief, so that a cached one never loads its arrays."""
 
     solution_key: str
+    demand_key: str  # equal where the same trips could serve
     intervals: pd.DataFrame  # the distinct ones, cut short
     required: pd.DataFrame  # summed over sites, cut short
     required_kg: float
@@ -34,15 +38,24 @@ class Outline:
 
 
 class ScenarioRun:
-    def __init__(self, inputs: Inputs, name: str) -> None:
-        self.inputs, self.name = inputs, name
-        self.case = inputs.case.for_scenario(name)
-        self.key = cache_key(inputs.data_key, self.case.settings)
+    """`scenario` names a row of the case's table; `settings` are laid over it, for a run that is not published."""
+
+    def __init__(self, inputs: Inputs, scenario: str, **settings: object) -> None:
+        self.inputs, self.name, self.overrides = inputs, scenario, settings
+        self.case = inputs.case.for_scenario(scenario).with_settings(**settings)
+        self.key = cache_key(inputs.data_key, self.case.settings, self.case.change_list)
+
+    @property
+    def budget(self) -> float:
+        return math.inf if self.case.settings.budget is None else self.case.settings.budget
 
     @cached_property
     def prepared(self) -> Prepared:
         self.inputs.require_valid()
         return build_problem(self.case, self.inputs.risk.value, self.inputs.statistics(self.case).value)
+
+    def forget_arrays(self) -> None:
+        vars(self).pop("prepared", None)
 
     @cached_property
     def outline(self) -> Entry[Outline]:
@@ -50,15 +63,17 @@ class ScenarioRun:
 
     def _outline(self) -> Outline:
         prepared = self.prepared
+        problem = prepared.problem
         intervals = prepared.intervals.drop_duplicates(["target", "factor", "mean_low", "mean_high"])
         required = prepared.required.groupby(["period", "item"], as_index=False)[
             ["nominal", "required"]
         ].sum()
         return Outline(
-            solution_key=cache_key(prepared.problem, solve_options(self.case.settings)),
+            solution_key=cache_key(problem, solve_options(self.case.settings)),
+            demand_key=fingerprint(problem.sites, problem.items, problem.required),
             intervals=intervals.groupby("target").head(PREVIEW_ROWS // 2),
             required=required.head(PREVIEW_ROWS),
-            required_kg=float(prepared.problem.required_kg.sum()),
+            required_kg=float(problem.required_kg.sum()),
             notices=prepared.notices,
         )
 
@@ -66,33 +81,57 @@ class ScenarioRun:
         found: Solved | None = self.inputs.cache.get("solution", self.outline.value.solution_key)
         return found
 
-    def solve(self, report: Callable[[Progress], None] | None = None) -> Entry[Solved]:
+    def finished_solution(self) -> Entry[Solved] | None:
         """A search that was interrupted is kept for publishing, but does not count as done."""
+        found = self.stored_solution()
+        return (
+            None
+            if found is None or found.interrupted
+            else Entry(found, self.outline.value.solution_key, cached=True)
+        )
+
+    def store(self, solved: Solved) -> None:
+        self.inputs.cache.put("solution", self.outline.value.solution_key, solved, durable=True)
+
+    def solve(
+        self,
+        starts: Sequence[Plan] = (),
+        force: bool = False,
+        cores: int | None = None,
+        report: Callable[[Progress], None] | None = None,
+    ) -> Entry[Solved]:
         key = self.outline.value.solution_key
         with locked(self.inputs.output.lock(f"solve-{key}")):
-            found = self.stored_solution()
-            if found is not None and not found.interrupted:
-                return Entry(found, key, cached=True)
-            solved = solve(self.prepared.problem, solve_options(self.case.settings), report)
-            self.inputs.cache.put("solution", key, solved, durable=True)
+            if not force and (found := self.finished_solution()):
+                return found
+            solved = solve(self.prepared.problem, solve_options(self.case.settings, cores), report, starts)
+            self.store(solved)
         return Entry(solved, key, cached=False)
+
+    def current_record(self) -> Entry[Record] | None:
+        """The published folder, if it is whole and holds the stored solution."""
+        solved, record = self.stored_solution(), published(self.inputs.output, self.name, intact=True)
+        if (
+            solved is None
+            or record is None
+            or (record.key, record.plan) != (self.key, fingerprint(solved.plan))
+        ):
+            return None
+        return Entry(record, record.plan, cached=True)
 
     def publish(self) -> Entry[Record]:
         """Verify the plan and write its folder."""
-        solved = self.stored_solution() or self.solve().value
-        identity = fingerprint(solved.plan)
-        record = published(self.inputs.output, self.name, intact=True)
-        if record is not None and (record.key, record.plan) == (self.key, identity):
-            return Entry(record, identity, cached=True)
-        prepared = self.prepared
+        if found := self.current_record():
+            return found
+        solved, prepared = self.stored_solution() or self.solve().value, self.prepared
         plan = release(prepared, solved.plan, self.name)
-        record = Record(
-            self.name, self.key, identity, self.inputs.snapshot, summary_row(self.case, plan, solved)
-        )
+        summary = summary_row(self.case, prepared, plan, solved.seconds, self.outline.value.demand_key)
+        record = Record(self.name, self.key, fingerprint(solved.plan), self.inputs.snapshot, summary)
         tables = {
             **plan_tables(prepared.problem, plan),
             "required": prepared.required,
             "intervals": prepared.intervals,
+            "stress": stress_test(prepared, plan, self.case.settings.seed),
         }
         publish(self.inputs.output, record, {"plan.json": plan_json(plan).encode()}, tables)
-        return Entry(record, identity, cached=False)
+        return Entry(record, record.plan, cached=False)

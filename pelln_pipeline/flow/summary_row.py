@@ -1,39 +1,51 @@
 """One row a scenario, for the warehouse's `plans` table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.optimise.solve import Solved
+from pelln_pipeline.optimise.indifference import worst_response
 from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.problem.build import Prepared
+from pelln_pipeline.store.codec import fingerprint
 
+_TEXT = ("scenario", "study", "status", "centres", "method", "solver", "reasons", "variant", "demand_key")
+_FIGURES = (
+    "minutes",
+    "bound",
+    "gap",
+    "nominal_cost",
+    "guaranteed_cost",
+    "supply_risk",
+    "budget",
+    "epsilon",
+    "confidence",
+)
+_WORST = ("worst_minutes", "worst_cost_at_least", "worst_cost_at_most")
 COLUMNS = {
-    "scenario": "str",
-    "status": "str",
-    "minutes": "float64",
-    "bound": "float64",
-    "gap": "float64",
-    "nominal_cost": "float64",
-    "guaranteed_cost": "float64",
-    "supply_risk": "float64",
-    "centres": "str",
-    "trips": "Int64",
-    "method": "str",
-    "budget": "float64",
-    "epsilon": "float64",
-    "confidence": "float64",
-    "solver": "str",
-    "solve_seconds": "float64",
-    "reasons": "str",
+    **dict.fromkeys(_TEXT, "str"),
+    **dict.fromkeys((*_FIGURES, *_WORST, "solve_seconds"), "float64"),
+    **dict.fromkeys(("trips", "required_units", "position"), "Int64"),
+    "robust_margins": "boolean",
 }
 
 
-def summary_row(case: Case, plan: Plan, solved: Solved) -> dict[str, Any]:
-    settings = case.settings
+def settings_row(case: Case) -> dict[str, Any]:
+    """`variant` is equal for scenarios that differ only in the settings that the summaries compare."""
+    compared = {name: getattr(case.settings, name) for name in ("method", "budget", "epsilon", "confidence")}
+    others = case.with_settings(**dict.fromkeys(compared)).settings
+    return {"scenario": case.scenario, **compared, "variant": fingerprint(others, case.change_list)[:8]}
+
+
+def summary_row(
+    case: Case, prepared: Prepared, plan: Plan, seconds: float, demand_key: str
+) -> dict[str, Any]:
+    worst = worst_response(prepared.problem, plan) if plan.has_decisions else None
     return {
-        "scenario": plan.scenario,
+        **settings_row(case),
         "status": plan.status,
         "minutes": plan.minutes,
         "bound": plan.bound,
@@ -43,15 +55,24 @@ def summary_row(case: Case, plan: Plan, solved: Solved) -> dict[str, Any]:
         "supply_risk": plan.supply_risk,
         "centres": ", ".join(plan.centres),
         "trips": len(plan.trips) if plan.has_decisions else None,
-        "method": settings.method,
-        "budget": settings.budget,
-        "epsilon": settings.epsilon,
-        "confidence": settings.confidence,
+        "required_units": int(prepared.problem.required.sum()),
+        "robust_margins": bool(np.allclose(prepared.required["margin"], prepared.demand_shares.sum())),
+        **(
+            {name: round(value, 2) for name, value in zip(_WORST, vars(worst).values(), strict=True)}
+            if worst
+            else {}
+        ),
         "solver": plan.solver,
-        "solve_seconds": round(solved.seconds, 3),
+        "solve_seconds": round(seconds, 3),
         "reasons": " ".join(plan.reasons),
+        "demand_key": demand_key,
     }
 
 
-def summary_table(rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
-    return pd.DataFrame(list(rows), columns=list(COLUMNS)).astype(COLUMNS)
+def summary_table(case: Case, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    places = {
+        scenario.name: {"study": scenario.study, "position": at} for at, scenario in enumerate(case.scenarios)
+    }
+    return pd.DataFrame([{**row, **places[row["scenario"]]} for row in rows], columns=list(COLUMNS)).astype(
+        COLUMNS
+    )

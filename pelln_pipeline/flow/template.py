@@ -9,6 +9,8 @@ from pelln_pipeline.data import SARI
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.store.atomic import replacing
 
+_STUDIES = ("scenarios", "changes")  # they name Sari's places, and would only be in the way
+
 
 def write_template(folder: Path, *, xlsx: bool) -> Path:
     """Returns the path of the case. Nothing is overwritten."""
@@ -18,7 +20,7 @@ def write_template(folder: Path, *, xlsx: bool) -> Path:
         with replacing(book) as draft:
             _write_workbook(draft)
         return book
-    files = {folder / file.name: file for file in case_files(SARI)}
+    files = {folder / file.name: file for file in case_files(SARI) if file.stem not in _STUDIES}
     _refuse_existing(list(files))
     for target, file in files.items():
         with replacing(target) as draft:
@@ -34,6 +36,8 @@ def _refuse_existing(paths: list[Path]) -> None:
 def _write_workbook(path: Path) -> None:
     with xlsxwriter.Workbook(path, {"strings_to_numbers": True}) as book:
         for name, table in read_case(SARI).tables.items():
+            if name in _STUDIES:
+                continue
             sheet, cells = book.add_worksheet(name), table.drop(columns="row")
             for number, row in enumerate([list(cells.columns), *cells.to_numpy().tolist()]):
                 sheet.write_row(number, 0, row)

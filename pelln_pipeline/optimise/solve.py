@@ -5,14 +5,16 @@ import math
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 from pelln_pipeline.optimise.options import Options, Progress
 from pelln_pipeline.optimise.search.decisions import tidy
+from pelln_pipeline.optimise.search.starts import start_from
 from pelln_pipeline.optimise.search.state import Search
 from pelln_pipeline.optimise.search.strategies import run_search
+from pelln_pipeline.plan.figures import Figures
 from pelln_pipeline.plan.plan import Cost, Plan
 from pelln_pipeline.problem.problem import Problem
 
@@ -23,19 +25,27 @@ _POLL_S = 0.1
 class Solved:
     plan: Plan
     seconds: float
-    history: tuple[Progress, ...]  # each improvement of the plan
     interrupted: bool
 
 
-def solve(problem: Problem, options: Options, report: Callable[[Progress], None] | None = None) -> Solved:
-    """The best verified plan that is found before the limit or Ctrl-C. `report` hears of progress."""
+def solve(
+    problem: Problem,
+    options: Options,
+    report: Callable[[Progress], None] | None = None,
+    starts: Sequence[Plan] = (),
+) -> Solved:
+    """The best verified plan that is found before the limit or Ctrl-C. `report` hears of progress.
+
+    `starts` are plans to begin from, where they are valid.
+    """
     search = Search(problem, options)
     with _ctrl_c_stops(search) as interrupted, _brisk_threads():
+        for start in starts:
+            start_from(search, start)
         _run(search, report)
     return Solved(
         _result(search, interrupted.is_set()),
         search.clock.seconds,
-        tuple(search.history),
         interrupted.is_set(),
     )
 
@@ -102,14 +112,19 @@ def _result(search: Search, interrupted: bool) -> Plan:
         notices.append(
             "The minutes are proven least, but a plan with the same minutes may cost a little less."
         )
-    figures = search.best.figures
-    minutes = tidy(figures.minutes, 6)
-    return search.best.plan.model_copy(
+    bound = search.best.figures.minutes if search.proven else search.bound
+    return stated(search.best.plan, search.best.figures, bound, solver.name, notices)
+
+
+def stated(plan: Plan, figures: Figures, bound: float, solver: str, notices: Sequence[str]) -> Plan:
+    """Decisions with their figures, and the status that the bound proves."""
+    minutes, proven = tidy(figures.minutes, 6), bound >= figures.minutes - 1e-9
+    return plan.model_copy(
         update={
-            "status": "optimal" if search.proven else "feasible",
-            "solver": solver.name,
+            "status": "optimal" if proven else "feasible",
+            "solver": solver,
             "minutes": minutes,
-            "bound": minutes if search.proven else tidy(math.floor(search.bound * 1e6 + 1e-3) / 1e6, 6),
+            "bound": minutes if proven else tidy(math.floor(bound * 1e6 + 1e-3) / 1e6, 6),
             "cost": Cost(
                 nominal=tidy(round(figures.nominal, 2)), guaranteed=tidy(round(figures.guaranteed, 2))
             ),

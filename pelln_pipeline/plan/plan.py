@@ -77,6 +77,16 @@ class Plan(_Record):
     def has_decisions(self) -> bool:
         return self.status in ("optimal", "feasible")
 
+    def decisions(self) -> "Plan":
+        """The decisions alone, without any figure or claim."""
+        return Plan(
+            centres=self.centres,
+            purchases=self.purchases,
+            donations=self.donations,
+            transfers=self.transfers,
+            trips=self.trips,
+        )
+
     @property
     def gap(self) -> float | None:
         """The share of the minutes that a better plan could save at most."""

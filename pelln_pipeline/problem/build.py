@@ -7,6 +7,7 @@ import pandas as pd
 
 from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.case.case import Case
+from pelln_pipeline.problem.changes import changed_offers
 from pelln_pipeline.problem.demand import build_demand, required_table
 from pelln_pipeline.problem.factors import cost_factors, cost_uncertainty, demand_factors
 from pelln_pipeline.problem.margin_notices import margin_notices
@@ -51,7 +52,7 @@ def build_problem(case: Case, risk: RiskAssessment, statistics: HistoryStatistic
         centres=centres,
         opening_cost=case.column("centres", "opening_cost", 0),
         max_centres=settings.max_centres,
-        offers=build_offers(case, risk),
+        offers=changed_offers(case, build_offers(case, risk)),
         donations=build_donations(case),
         supply_lanes=build_lanes(case, "supply", "warehouses"),
         transfer_lanes=build_lanes(case, "warehouses", "centres"),
@@ -66,6 +67,7 @@ def build_problem(case: Case, risk: RiskAssessment, statistics: HistoryStatistic
         cost_uncertainty=cost_uncertainty(of_cost, settings),
         leftover_limit=_leftover_limit(demand.required, warehouses, centres, settings.max_leftover),
         currency=settings.currency,
+        leader_buys=settings.purchasing == "leader",
     )
     check_trips(problem)
     return Prepared(

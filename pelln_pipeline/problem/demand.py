@@ -9,6 +9,7 @@ from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.demand import nominal_demand
 from pelln_pipeline.case.settings import Settings
+from pelln_pipeline.problem.changes import scaling
 from pelln_pipeline.problem.factors import Factors
 from pelln_pipeline.uncertainty.margin import FactorSet
 
@@ -27,7 +28,7 @@ class Demand:
 
 
 def build_demand(case: Case, factors: Factors) -> Demand:
-    nominal = nominal_demand(case)
+    nominal = nominal_demand(case) * scaling(case, "scale demand", "sites")
     shape = (*nominal.shape[:2], len(factors.shares))
     low, high = (np.array(factors.intervals[end], float).reshape(shape) for end in ("mean_low", "mean_high"))
     return Demand(nominal, _margins(factors.shares, low, high, case.settings), low, high)

@@ -8,6 +8,7 @@ import pandas as pd
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.settings import Settings
+from pelln_pipeline.problem.changes import factor_parts
 from pelln_pipeline.problem.problem import LEGS, CostUncertainty
 from pelln_pipeline.uncertainty.intervals import (
     FEWEST_ROWS,
@@ -42,7 +43,7 @@ def demand_factors(case: Case, statistics: HistoryStatistics) -> Factors:
     has_own = own[:, 0] >= FEWEST_ROWS_OF_A_SITE
     rows[_SAMPLE] = np.where(has_own[:, None], own, pooled)
     rows = rows.assign(source=np.where(has_own, "site history", "item history"), reach=factors["share"].sum())
-    return _with_intervals(factors, rows.merge(factors, how="cross"), case.settings.confidence)
+    return _with_intervals(factors, rows.merge(factors, how="cross"), case)
 
 
 def cost_factors(case: Case, statistics: HistoryStatistics) -> Factors:
@@ -56,7 +57,7 @@ def cost_factors(case: Case, statistics: HistoryStatistics) -> Factors:
         reach=factors["share"].where(has_own, factors["share"].sum()),
     )
     rows[_SAMPLE] = samples.reindex(factors["factor"].where(has_own, "")).to_numpy(float)
-    return _with_intervals(factors, rows, case.settings.confidence)
+    return _with_intervals(factors, rows, case)
 
 
 def cost_uncertainty(factors: Factors, settings: Settings) -> CostUncertainty:
@@ -74,9 +75,9 @@ def _sorted_factors(case: Case, of_demand: bool) -> pd.DataFrame:
     return factors[(factors["target"] == "demand") == of_demand].sort_values("factor", ignore_index=True)
 
 
-def _with_intervals(factors: pd.DataFrame, rows: pd.DataFrame, confidence: float) -> Factors:
+def _with_intervals(factors: pd.DataFrame, rows: pd.DataFrame, case: Case) -> Factors:
     count = rows["n"].fillna(0).to_numpy(np.int64)
-    low, high = mean_interval(count, rows["mean"], rows["std"], rows["reach"], confidence)
+    low, high = mean_interval(count, rows["mean"], rows["std"], rows["reach"], case.settings.confidence)
     given = rows["mean_low"].notna().to_numpy()
     low, high = np.where(given, rows["mean_low"], low), np.where(given, rows["mean_high"], high)
     intervals = rows.assign(
@@ -88,5 +89,11 @@ def _with_intervals(factors: pd.DataFrame, rows: pd.DataFrame, confidence: float
     )
     labels = ["target", "site", "item", "factor", "source"]
     intervals = intervals[[*labels, "observations", "mean_low", "mean_high", "sigma"]]
-    shares = np.array(factors["share"], dtype=float)
-    return Factors(tuple(factors["target"]), shares, intervals.astype(dict.fromkeys(labels, "str")))
+    parts = factor_parts(case)
+    if parts > 1:
+        intervals = intervals.loc[intervals.index.repeat(parts)].reset_index(drop=True)
+        intervals["factor"] += [f" part {row % parts + 1}" for row in range(len(intervals))]
+    shares = np.array(factors["share"], dtype=float).repeat(parts) / parts
+    return Factors(
+        tuple(factors["target"].repeat(parts)), shares, intervals.astype(dict.fromkeys(labels, "str"))
+    )

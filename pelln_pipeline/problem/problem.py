@@ -76,6 +76,14 @@ class CostUncertainty:
     factors: FactorSet
     shares: Floats  # [factor, leg] over LEGS; 0 on the legs that a factor does not target
 
+    @property
+    def is_linear(self) -> bool:
+        """Whether the margin is a fixed rate on each leg, as it is when all factors target the same legs."""
+        return (
+            self.factors.method in ("robust", "nominal")
+            or len(np.unique(self.shares[self.shares.any(axis=1)] > 0, axis=0)) <= 1
+        )
+
     def margin(self, spend: Floats) -> float:
         """What is added to the nominal cost, given the nominal spend on each of LEGS."""
         return self.factors.margin(self.shares @ spend)
@@ -107,6 +115,7 @@ class Problem:
     cost_uncertainty: CostUncertainty
     leftover_limit: Floats  # [item]: the most final stock over all places; inf without `max_leftover`
     currency: str = ""
+    leader_buys: bool = False  # purchases need not be optimal for the follower
 
     @property
     def required_kg(self) -> Floats:

@@ -5,6 +5,7 @@ import numpy as np
 from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.grid import spread, winning_rows
+from pelln_pipeline.problem.changes import closed_roads
 from pelln_pipeline.problem.problem import Roads
 
 EARTH_RADIUS_KM = 6371.0
@@ -24,7 +25,9 @@ def _from_coordinates(case: Case) -> Roads:
     north, east = (np.sin(np.subtract.outer(angle, angle) / 2) ** 2 for angle in (latitude, longitude))
     haversine = north + np.outer(np.cos(latitude), np.cos(latitude)) * east
     km = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))) * case.settings.detour_factor
-    return Roads(km / case.settings.speed_kmh * 60, km)
+    return _with_detours(
+        case, case.names("centres") + case.names("sites"), km / case.settings.speed_kmh * 60, km
+    )
 
 
 def _from_table(case: Case) -> Roads:
@@ -37,8 +40,14 @@ def _from_table(case: Case) -> Roads:
     km = spread(rows["km"].fillna(rows["minutes"] * case.settings.speed_kmh / 60), listed, 0, 0)
     np.fill_diagonal(minutes, 0)
     np.fill_diagonal(km, 0)
+    return _with_detours(case, places, minutes, km)
 
-    wanted = slice(len(stops))
+
+def _with_detours(case: Case, places: tuple[str, ...], minutes: Floats, km: Floats) -> Roads:
+    """A pair with no open road takes the fastest path. The centres and sites come first in `places`."""
+    closed = closed_roads(case, places)
+    minutes[closed], km[closed] = np.inf, 0
+    wanted = slice(len(case.tables["centres"]) + len(case.tables["sites"]))
     origins = np.flatnonzero(np.isinf(minutes[wanted, wanted]).any(axis=1))
     if len(origins):
         path_minutes, path_km = _fastest_paths(minutes, km, origins)

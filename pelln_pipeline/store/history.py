@@ -1,5 +1,9 @@
 """Reducing the histories, however long, to a few statistics."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import duckdb
 import pandas as pd
 
 from pelln_pipeline.case.case import Case
@@ -11,6 +15,27 @@ from pelln_pipeline.uncertainty.intervals import HistoryStatistics
 
 def history_statistics(case: Case) -> HistoryStatistics:
     """Of the settings only `periods` matters, and only where a row of demand history has no `expected`."""
+    with _deviations(case) as connection:
+        rows = connection.execute(query("history_statistics")).df()
+    rows = rows.astype(dict.fromkeys(("level", "site", "item", "factor"), "str"))
+
+    def level(name: str, *key: str) -> pd.DataFrame:
+        return rows.loc[rows["level"] == name, [*key, *HistoryStatistics.COLUMNS]].reset_index(drop=True)
+
+    return HistoryStatistics(level("site", "site", "item"), level("item", "item"), level("factor", "factor"))
+
+
+def backtest_samples(case: Case) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each demand observation with the statistics of the other dates, and the spread of each history."""
+    with _deviations(case) as connection:
+        held_out = connection.execute(query("backtest_held_out")).df()
+        return held_out, connection.execute(
+            query("history_spread"), {"promise": 1 - case.settings.epsilon}
+        ).df()
+
+
+@contextmanager
+def _deviations(case: Case) -> Iterator[duckdb.DuckDBPyConnection]:
     check_size(case)
     pairs = pd.MultiIndex.from_product([case.names("sites"), case.names("items")], names=["site", "item"])
     nominal = pairs.to_frame(index=False).assign(nominal=nominal_demand(case).mean(axis=2).ravel())
@@ -20,10 +45,4 @@ def history_statistics(case: Case) -> HistoryStatistics:
             connection.register(table, case.tables[table])
         for view in ("demand_history_deviations", "cost_history_deviations"):
             connection.execute(f"CREATE TEMP VIEW {view} AS {query(view)}")
-        rows = connection.execute(query("history_statistics")).df()
-    rows = rows.astype(dict.fromkeys(("level", "site", "item", "factor"), "str"))
-
-    def level(name: str, *key: str) -> pd.DataFrame:
-        return rows.loc[rows["level"] == name, [*key, *HistoryStatistics.COLUMNS]].reset_index(drop=True)
-
-    return HistoryStatistics(level("site", "site", "item"), level("item", "item"), level("factor", "factor"))
+        yield connection

@@ -46,6 +46,10 @@ class Output:
     def plans(self) -> Path:
         return self.root / "plans"
 
+    @property
+    def summaries(self) -> Path:
+        return self.root / "summaries"
+
     def plan(self, scenario: str) -> Path:
         return self.plans / folder_name(scenario)
 

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+from pyarrow import parquet
 
 from pelln_pipeline.store.atomic import locked, recover, remove, replacing
 from pelln_pipeline.store.output import Output, read_record, record_text
@@ -32,9 +34,7 @@ def publish(
     contents = dict(files)
     for name, table in tables.items():
         contents[f"{name}.csv"] = csv_text(table).encode()
-        contents[f"parquet/{name}.parquet"] = (
-            table.assign(scenario=record.scenario).astype({"scenario": "str"}).to_parquet(index=False)
-        )
+        contents[f"parquet/{name}.parquet"] = _parquet(record.scenario, table)
     checksums = {name: _checksum(content) for name, content in contents.items()}
     contents[RECORD] = record_text({**asdict(record), "files": checksums}).encode()
     folder = output.plan(record.scenario)
@@ -72,6 +72,13 @@ def _record(folder: Path, intact: bool) -> Record | None:
         return Record(*(content[name] for name in Record.__dataclass_fields__))
     except (OSError, KeyError):
         return None
+
+
+def _parquet(scenario: str, table: pd.DataFrame) -> bytes:
+    rows = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata()
+    buffer = pa.BufferOutputStream()
+    parquet.write_table(rows.add_column(0, "scenario", pa.repeat(scenario, len(rows))), buffer)
+    return bytes(buffer.getvalue())
 
 
 def _checksum(content: bytes) -> str:

@@ -4,30 +4,38 @@ from collections.abc import Mapping, Sequence
 
 import duckdb
 import pandas as pd
+import pyarrow as pa
+from pyarrow import parquet
 
 from pelln_pipeline.errors import PellnError
-from pelln_pipeline.store.duck import connect, new_database, put_table
+from pelln_pipeline.store.duck import connect, new_database, put_table, query
 from pelln_pipeline.store.output import FORMAT, Output
-from pelln_pipeline.store.published import Record
+
+# Each is the query `summary_<name>`, and may use those before it.
+SUMMARIES = ("scenarios", "sensitivity", "trends", "methods", "stress", "indifference")
 
 
 def build_warehouse(
-    output: Output, key: str, tables: Mapping[str, pd.DataFrame], plans: Sequence[Record]
-) -> None:
-    """`tables` go in as they are; each table of the plans' folders goes in as `plan_<name>`."""
-    files: dict[str, list[str]] = {}
-    for record in plans:
-        for file in sorted((output.plan(record.scenario) / "parquet").iterdir()):
-            files.setdefault(file.stem, []).append(_literal(str(file)))
+    output: Output, key: str, tables: Mapping[str, pd.DataFrame], scenarios: Sequence[str]
+) -> dict[str, pd.DataFrame]:
+    """`tables` go in as they are, and each table of the scenarios' folders as `plan_<name>`. Returns the summaries."""
+    parts: dict[str, list[pa.Table]] = {}
+    for scenario in scenarios:
+        for file in sorted((output.plan(scenario) / "parquet").iterdir()):
+            parts.setdefault(file.stem, []).append(parquet.ParquetFile(file).read(use_threads=False))
     with new_database(output.warehouse) as database:
         put_table(database, "pelln", pd.DataFrame({"format": [FORMAT], "key": [key]}))
         for name, table in tables.items():
             put_table(database, name, table)
-        for name, paths in files.items():
-            source = "read_parquet(?, hive_partitioning = false)"
-            database.execute(
-                f"CREATE TABLE plan_{name} AS SELECT scenario, * EXCLUDE scenario FROM {source}", [paths]
+        for name, own in parts.items():
+            database.from_arrow(pa.concat_tables(own, promote_options="permissive").combine_chunks()).create(
+                f"plan_{name}"
             )
+        summaries = {}
+        for name in SUMMARIES if scenarios else SUMMARIES[:1]:
+            database.execute(f"CREATE TABLE summary_{name} AS {query(f'summary_{name}')}")
+            summaries[name] = database.table(f"summary_{name}").to_arrow_table().to_pandas()
+    return summaries
 
 
 def warehouse_key(output: Output) -> str | None:
@@ -42,8 +50,3 @@ def warehouse_key(output: Output) -> str | None:
             f"{output.warehouse} has format {version}, which needs a newer Pelln. Upgrade Pelln."
         )
     return str(key)
-
-
-def _literal(path: str) -> str:
-    """DuckDB reads a path as a pattern."""
-    return "".join(f"[{character}]" if character in "[*?" else character for character in path)

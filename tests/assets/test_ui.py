@@ -1,7 +1,20 @@
 import json
 import sys
 
-from tests.support import CHECKOUT, eventually, partitions, running, runs, spare_port
+import pandas as pd
+
+from tests.support import (
+    CHECKOUT,
+    ENDED,
+    PELLN,
+    append,
+    edit,
+    eventually,
+    partitions,
+    running,
+    runs,
+    spare_port,
+)
 
 
 def test_materialize_in_the_browser_plans_sari_with_nothing_to_type(browser, tmp_path):
@@ -15,7 +28,29 @@ def test_materialize_in_the_browser_plans_sari_with_nothing_to_type(browser, tmp
         page = browser.new_page(viewport={"width": 1500, "height": 900})
         page.goto(f"http://127.0.0.1:{port}/assets/verified_plan?view=partitions&partition=base")
         page.locator("button", has_text="Materialize").first.click(timeout=90_000)
+        page.locator("button", has_text="Confirm").click(timeout=90_000)
         page.locator("button", has_text="Launch 1 run").click(timeout=90_000)
-        eventually(lambda: any(run["status"] in ("SUCCESS", "FAILURE") for run in runs(port)))
+        eventually(lambda: any(run["status"] in ENDED for run in runs(port)))
         assert [run["status"] for run in runs(port)] == ["SUCCESS"]
     assert json.loads((tmp_path / "out/plans/base/plan.json").read_text())["minutes"] == 137
+
+
+def test_a_backfill_from_the_browser_follows_the_table_and_refreshes_the_summaries(
+    browser, sari_copy, tmp_path
+):
+    port, out = spare_port(), tmp_path / "out"
+    append(sari_copy / "scenarios.csv", "scenario,confidence", "dropped,0.8")
+    with running([*PELLN, "ui", sari_copy, "--out", out, "--port", port]):
+        eventually(lambda: partitions(port))
+        edit(sari_copy / "scenarios.csv", "dropped,0.8\n", "".join(f"level {n},0.9{n}\n" for n in range(7)))
+        eventually(lambda: partitions(port) == ["base", *(f"level {n}" for n in range(7))])
+        page = browser.new_page(viewport={"width": 1500, "height": 900})
+        page.goto(f"http://127.0.0.1:{port}/locations/pelln/jobs/plan")
+        page.locator("button", has_text="Materialize all").click(timeout=90_000)
+        page.get_by_role("dialog").get_by_text("All", exact=True).click(timeout=90_000)
+        page.locator("button", has_text="Launch").click(timeout=90_000)
+        eventually(
+            lambda: any(run["jobName"] == "summarise" and run["status"] in ENDED for run in runs(port))
+        )
+        assert {run["status"] for run in runs(port)} == {"SUCCESS"}
+    assert pd.read_csv(out / "summaries" / "scenarios.csv")["minutes"].tolist() == [137] * 8

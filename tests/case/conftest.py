@@ -1,8 +1,6 @@
-import shutil
 from pathlib import Path
 
 import pytest
-from pelln_pipeline.data import SARI
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.errors import CaseError, Fault
@@ -46,5 +44,5 @@ class Folder:
 
 
 @pytest.fixture
-def sari(tmp_path: Path) -> Folder:
-    return Folder(shutil.copytree(SARI, tmp_path / "case"))
+def sari(sari_copy: Path) -> Folder:
+    return Folder(sari_copy)

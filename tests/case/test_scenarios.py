@@ -55,7 +55,6 @@ def test_the_truck_capacity_must_come_from_somewhere(sari):
         (("scenario,method", "bold,best"), "method"),
         (("scenario,periods", "bold,1.5"), "periods"),
         (("scenario,trucks", "bold,2"), "trucks"),
-        (("scenario", "a/b"), "scenario"),
         (("scenario", "Base"), "scenario"),
         (("scenario", "a", "a"), "scenario"),
     ],

@@ -6,6 +6,7 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -105,7 +106,8 @@ class Frontier:
     ) -> Node:
         limits = np.array([lower[branch.whole], upper[branch.whole]])
         narrow = limits.astype(np.float32)
-        return Node(bound, next(self._ages), branch, narrow if (narrow == limits).all() else limits, origin)
+        kept: Any = narrow if (narrow == limits).all() else limits
+        return Node(bound, next(self._ages), branch, kept, origin)
 
     def push(self, node: Node) -> None:
         with self._lock:

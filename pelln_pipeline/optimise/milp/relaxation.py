@@ -12,7 +12,11 @@ from pelln_pipeline.optimise.milp.program import Program
 
 _STATUS = highspy.HighsModelStatus
 # Devex pricing: exact steepest-edge weights cost more to set up than a short re-solve takes.
-_OPTIONS = {"threads": 1, "presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+_OPTIONS: dict[str, bool | int | float | str] = {
+    "threads": 1,
+    "presolve": "off",
+    "simplex_dual_edge_weight_strategy": 1,
+}
 _NO_LIMIT = 2**31 - 1
 
 
@@ -51,7 +55,7 @@ class Relaxation:
             lp.clearSolver()
             lp.run()
         status, value = lp.getModelStatus(), lp.getObjectiveValue()
-        spent = max(lp.getInfoValue("simplex_iteration_count")[1], 0)
+        spent = max(int(lp.getInfoValue("simplex_iteration_count")[1]), 0)
         if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound) or (
             status == _STATUS.kOptimal and value > cutoff
         ):

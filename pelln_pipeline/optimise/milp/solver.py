@@ -25,7 +25,7 @@ class Solver:
     def gurobi_takes(self, program: Program) -> bool:
         """Whether Gurobi would solve this program. Asking counts as a refusal if it would not."""
         self._with_gurobi(program.relaxing(), Request(seconds=0))
-        return max(program.matrix.shape) < self._refused_size
+        return int(max(program.matrix.shape)) < self._refused_size
 
     def solve(self, program: Program, request: Request) -> Answer:
         return self._with_gurobi(program, request) or highs.solve(program, request)

@@ -180,7 +180,7 @@ class Tree:
             return self._open_root(
                 branch.root, refined.within(branch.expand(lower), branch.expand(upper)), bound
             )
-        for column in np.flatnonzero(np.isin(branch.columns, refined) & (lower < upper)):
+        for column in np.flatnonzero(np.isin(branch.columns, refined) & (lower < upper)).tolist():
             self._frontier.push(self._frontier.node(branch, bound, lower, _with(upper, column, 0)))
             lower[column] = 1
         return []
@@ -208,7 +208,7 @@ class Tree:
                     self._costs.learn(up, columns[at], distance(at, up), min(probed, self._cutoff()) - value)
         gains = self._costs.estimate(columns, fractions)
         at = int(fractions.argmax() if dive else gains.prod(axis=0).argmax())
-        down, up = (
+        below, above = (
             self._frontier.node(
                 branch, node.bound, *child(at, way), (way, columns[at], distance(at, way), value)
             )
@@ -220,7 +220,7 @@ class Tree:
             if dive
             else gains[1, at] <= gains[0, at]
         )
-        return [down, up] if upward else [up, down]
+        return [below, above] if upward else [above, below]
 
 
 def _with(bounds: Floats, column: int, value: float) -> Floats:

@@ -36,6 +36,21 @@ class Allocation(_Priced):
         self.most_km = float(np.where(self.serves.index >= 0, km, 0).max(axis=1).sum())
 
 
+def limit_fleet(builder: Builder, problem: Problem, truckloads: Floats) -> None:
+    """Each centre makes a whole number of trips, enough for its sites' truckloads [site, period]."""
+    if problem.fleet.vehicles is not None:
+        shape = problem.centres.capacity.shape
+        trips = builder.add("trips", "ct", np.full(shape, problem.fleet.vehicles), integer=True)
+        builder.require(
+            "carried",
+            "ct",
+            np.ones(shape),
+            builder.variables["serves"].times(truckloads, "nt") - trips,
+            at_most=0,
+        )
+        builder.require("fleet", "t", np.ones(problem.periods), trips, at_most=problem.fleet.vehicles)
+
+
 class PooledAllocation(_Priced):
     """A relaxation for a problem of one item, which knows only each centre's share of a site over all periods.
 

@@ -52,7 +52,7 @@ class ClusterChoice:
         serves = self._serves.value(solution) > 0.5
         tours: list[Tour] = []
         for number in np.flatnonzero(self.chosen.value(solution) > 0.5):
-            cluster = self._clusters[number]
+            cluster = self._clusters[int(number)]
             found = cluster.tours(problem, serves[:, cluster.centre, cluster.period])
             if found is None:
                 return None

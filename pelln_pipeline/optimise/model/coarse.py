@@ -49,7 +49,7 @@ class CoarseModel(Skeleton):
             strengthen_by_centre(builder, merged, network, likely)
 
         # Initial stock that no lane has left with yet is still in stock, item by item.
-        stocked = problem.warehouses.initial.any(axis=1)[:, None].repeat(problem.periods, axis=1)
+        stocked = np.asarray(problem.warehouses.initial.any(axis=1))[:, None].repeat(problem.periods, axis=1)
         stays = builder.add("stock_stays", "wt", stocked)
         lanes = so_far(network.transfer_used.sum("c"), problem.periods)
         builder.require("stays_or_leaves", "wt", stocked, stays + lanes, at_least=1)
@@ -91,7 +91,7 @@ def _merged(problem: Problem, market: Market, worth: Floats) -> Problem:
 
     def lanes(of: Lanes, charged: Floats) -> Lanes:
         extra = cheapest((of.unit_cost - charged) / worth, of.carries, 2)
-        return Lanes(of.minutes, of.carries.any(axis=2, keepdims=True), extra[..., None])
+        return Lanes(of.minutes, np.asarray(of.carries.any(axis=2, keepdims=True)), extra[..., None])
 
     return replace(
         problem,

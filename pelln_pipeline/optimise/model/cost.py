@@ -79,7 +79,7 @@ class Cost:
     def _first_rates(self, problem: Problem) -> Floats:
         """Rows of margin per unit of spend. One row means that the margin is linear."""
         uncertainty = self._uncertainty
-        if len(np.unique(uncertainty.shares[uncertainty.shares.any(axis=1)] > 0, axis=0)) <= 1:
+        if uncertainty.is_linear:
             return uncertainty.worst_rates(np.ones(len(LEGS)))[None, :]
         if uncertainty.factors.method == "saa":
             return np.asarray(uncertainty.factors.draws @ uncertainty.shares)
@@ -131,5 +131,5 @@ def least_rates(problem: Problem) -> Floats:
     """[leg]: what a unit of spend adds to the guaranteed cost at least."""
     uncertainty = problem.cost_uncertainty
     if uncertainty.factors.method == "saa":
-        return np.maximum(1 + (uncertainty.factors.draws @ uncertainty.shares).min(axis=0), 0)
+        return np.asarray(np.maximum(1 + (uncertainty.factors.draws @ uncertainty.shares).min(axis=0), 0))
     return np.maximum(1 + uncertainty.worst_rates(np.ones(len(LEGS))), 0)

@@ -17,6 +17,8 @@ from pelln_pipeline.problem.problem import Problem
 
 
 def add_paper_follower(builder: Builder, problem: Problem, network: Network) -> None:
+    if problem.leader_buys:
+        return
     most = float(breakpoints(problem).max(initial=0))
     worth = builder.add("worth", "", most)
     binds = builder.binaries("target_binds", "", most > 0)
@@ -29,7 +31,7 @@ def add_paper_follower(builder: Builder, problem: Problem, network: Network) -> 
 def add_follower(builder: Builder, problem: Problem, network: Network) -> None:
     """A merit order wherever the lanes allow one, and complementary slackness elsewhere."""
     worth = add_pooled_follower(builder, problem, network)
-    if not (pooled := pooled_markets(problem)).all():
+    if not (pooled := pooled_markets(problem)).all() and not problem.leader_buys:
         add_kkt(builder, problem, network, ~pooled, worth, float(breakpoints(problem).max(initial=0)))
 
 
@@ -52,7 +54,7 @@ def pooled_markets(problem: Problem) -> Bools:
     offered = problem.offers.capacity[:, None] > 0
     reaches = offered & problem.supply_lanes.carries[..., None]
     supplied = reaches.any(axis=0) | (problem.donations.limit > 0)
-    return np.asarray((reaches | ~offered | ~supplied).all(axis=(0, 1)))
+    return np.asarray((reaches | ~offered | ~supplied).all(axis=(0, 1)) & (not problem.leader_buys))
 
 
 def ties(problem: Problem) -> Floats:

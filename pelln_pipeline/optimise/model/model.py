@@ -77,6 +77,11 @@ class Model(Skeleton):
             strengthen_lanes(builder, problem, network)
         hint_search(builder, problem)
 
+    def open_lanes(self, program: Program) -> Program:
+        """For a goal that ignores minutes: every lane from a supplier, or to an open centre, is free to use."""
+        network = self.network
+        return program.fixing(network.supply_used.columns, 1).relaxing(network.transfer_used.columns)
+
     def supply_choices(self, program: Program) -> Ints:
         """The columns of the binaries for centres, lanes and the follower."""
         return np.setdiff1d(

@@ -65,7 +65,7 @@ def _balance(builder: Builder, kind: str, places: Places, net_inflow: Expression
     """(4), (25): opening stock + inflow - outflow = closing stock."""
     opening = np.zeros(stock.index.shape)
     opening[:, :, 0] = places.initial
-    carried = stock.mix("t", np.eye(opening.shape[2], k=1))
+    carried = stock.mix("t", np.eye(places.capacity.shape[1], k=1))
     builder.require(
         f"{kind}_balance", kind[0] + "it", np.ones(opening.shape), stock - carried - net_inflow, equal=opening
     )

@@ -19,7 +19,7 @@ class CentreSets:
         self._period = np.array([cluster.period for cluster in clusters], dtype=int)
         self._centre = np.array([cluster.centre for cluster in clusters], dtype=int)
         self._length = np.array([cluster.minutes for cluster in clusters])
-        needy = problem.required.any(axis=1)
+        needy = np.asarray(problem.required.any(axis=1))
         bits = np.where(needy, 1 << np.maximum(needy.cumsum(axis=0) - 1, 0), 0).T.tolist()
         self._mask = np.array([sum(bits[c.period][site] for site in c.sites) for c in clusters], dtype=int)
         self._best: dict[int, Floats] = {}  # by period: [sites, set]

@@ -71,7 +71,7 @@ def _pack_exactly(problem: Problem, period: int, routes: Sequence[Sequence[int]]
     calls = np.zeros((len(routes), len(problem.sites)), dtype=bool)
     for number, route in enumerate(routes):
         calls[number, list(route)] = True
-    required = problem.required[:, :, period] * calls.any(axis=0)[:, None]
+    required = problem.required[:, :, period] * np.asarray(calls.any(axis=0))[:, None]
     if not required.any():
         return None
     builder = Builder()

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 import pyvrp
@@ -50,7 +51,8 @@ def reroute(
     in_play = {
         site for tour, fixed in zip(task.tours, direct, strict=True) if not fixed for site in tour.sites
     }
-    frozen, loose = [], []
+    frozen: list[Tour] = []
+    loose: list[Tour] = []
     for tour, fixed in zip(task.tours, direct, strict=True):
         stays = (
             fixed and tour.sites[0] in in_play and not (task.cut and random.random() < 3 / len(task.tours))
@@ -130,8 +132,8 @@ class _Instance:
             clients,
             [pyvrp.Depot(depot) for depot in range(depots)],
             fleet,
-            profiles,
-            [np.zeros_like(profiles[0])] * len(profiles),
+            cast(Any, profiles),
+            cast(Any, [np.zeros_like(profiles[0])] * len(profiles)),
         )
         self.start = self._start(loose, routes, trips)
         self.penalties = (

@@ -37,7 +37,7 @@ class Incumbent:
         saved = other.figures.minutes - self.figures.minutes
         if abs(saved) > 1e-9 * max(self.figures.minutes, 1):
             return saved > 0
-        return self.figures.guaranteed < other.figures.guaranteed * (1 - 1e-12)
+        return self.figures.guaranteed < other.figures.guaranteed * (1 - 1e-10)
 
 
 def complete(
@@ -56,7 +56,7 @@ def complete(
         given = model.builder.solution(values)
         choices = model.supply_choices(program)
         choices = choices[~np.isnan(given[choices])]
-        chosen = np.rint(given[choices])
+        chosen = np.ceil(given[choices] - 1e-6)
         if (chosen < program.lower[choices]).any():
             return None
         solution = solve(program.fixing(choices, chosen), Request(nodes=_ROUNDING_NODES)).solution

@@ -29,7 +29,7 @@ def nearby_lanes(
 ) -> dict[str, Bools]:
     """The lanes in use, and about `count` others that are short and come as ways from a supplier to a centre."""
     supply, transfer = (used[name].copy() for name in LANES)
-    selling = supply.any(axis=1)
+    selling = np.asarray(supply.any(axis=1))
     for period in range(problem.periods):
         # Now and then the next supplier in the order of risk may come in too.
         idle = np.flatnonzero(~selling[:, period] & problem.offers.capacity[:, :, period].any(axis=1))

@@ -31,7 +31,6 @@ class Search:
         self.best: Incumbent | None = None
         self.bound = 0.0  # inf once it is proven that there is no plan
         self.cheapest = False  # whether no plan of the best minutes costs less
-        self.history: list[Progress] = []
         self.clock = Clock(options.time_limit_s, options.work_limit)
         self.cores = 1 if self.clock.counts_work else options.cores or available_cores()
         self.pending: dict[
@@ -127,12 +126,15 @@ class Search:
         began = self.clock.now
         paper = self.options.formulation == "paper"
         found = complete(self.problem, tours, values, self._solve, paper=paper)
-        with self.lock:
-            self.clock.reserve = self.clock.now - began
-            if found is not None and found.beats(self.best):
-                self.best = found
-                self.history.append(self.progress())
+        self.clock.reserve = self.clock.now - began
+        if found is not None:
+            self.keep(found)
         return found
+
+    def keep(self, found: Incumbent) -> None:
+        with self.lock:
+            if found.beats(self.best):
+                self.best = found
 
     def offer_solution(self, model: Model, solution: Floats) -> Incumbent | None:
         self.pending.pop(threading.get_ident(), None)

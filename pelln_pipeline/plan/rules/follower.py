@@ -25,6 +25,8 @@ class Response:
 def follower_takes_the_least_risk(evidence: Evidence) -> Iterator[str]:
     """(29): no other purchases and donations give each warehouse the same inflow at less risk."""
     problem, tally, risk = evidence.problem, evidence.tally, evidence.figures.supply_risk
+    if problem.leader_buys:
+        return
     best = best_response(problem, tally)
     if best is None:
         yield "The least supply risk could not be computed; look for an extreme quantity or risk."

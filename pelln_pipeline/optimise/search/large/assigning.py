@@ -1,19 +1,22 @@
 """Which open centre serves each site."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
+from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.milp.request import Request
-from pelln_pipeline.optimise.model.allocation import Allocation
+from pelln_pipeline.optimise.model.allocation import Allocation, limit_fleet
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.routing.tour import like_periods
 from pelln_pipeline.optimise.search.large.estimates import Estimates
 from pelln_pipeline.optimise.search.state import Search
 
 _MOST_CHOICES = 12_000
+_PACKED = 0.998  # how full whole units can be relied on to make a truck
 
 
 def assign(search: Search, estimates: Estimates, opened: Bools, km_weight: float) -> Ints | None:
@@ -29,7 +32,7 @@ def assign(search: Search, estimates: Estimates, opened: Bools, km_weight: float
         )
         if own is None:
             return None
-        centre_of[np.ix_(sites, periods)] = own[:, None]
+        centre_of[np.ix_(sites, np.array(periods))] = own[:, None]
     return centre_of
 
 
@@ -45,7 +48,7 @@ def _assign(search: Search, period: int, sites: Ints, cost: Floats, truckloads: 
     own = cost.argmin(axis=1)
     trucks = np.ceil(np.bincount(own, truckloads) - 1e-9).sum()
     if (np.bincount(own, units, len(room)) <= room).all() and (fleet is None or trucks <= fleet):
-        return own
+        return np.asarray(own)
     builder = Builder()
     serves = builder.binaries("serves", "nc", np.isfinite(cost))
     builder.require("one_centre", "n", np.ones(len(sites)), serves, equal=1)
@@ -53,7 +56,7 @@ def _assign(search: Search, period: int, sites: Ints, cost: Floats, truckloads: 
     if fleet is not None:
         trips = builder.add("trips", "c", np.full(len(room), fleet), integer=True)
         builder.require(
-            "carried", "c", np.ones(len(room)), serves.times(truckloads, "n") - trips * 0.998, at_most=0
+            "carried", "c", np.ones(len(room)), serves.times(truckloads, "n") - trips * _PACKED, at_most=0
         )
         builder.require("fleet", "", True, trips, at_most=fleet)
     program = builder.program(serves.times(cost, "nc"))
@@ -77,10 +80,14 @@ def _assign(search: Search, period: int, sites: Ints, cost: Floats, truckloads: 
     return None
 
 
-def assign_with_supply(
-    search: Search, estimates: Estimates, random: np.random.Generator, seconds: float
-) -> Ints | None:
-    """The cheapest assignment under the whole model, with km estimated. For when the simple way finds no plan."""
+def solve_allocation(
+    search: Search,
+    estimates: Estimates,
+    goal: Callable[[Model], Expression],
+    km_factor: float,
+    seconds: float,
+) -> tuple[Ints, dict[str, Floats]] | None:
+    """An assignment under the whole model, with km estimated, and the model's values for it."""
     problem = search.problem
     nearest = max(_MOST_CHOICES // estimates.truckloads.size, 3)
     rank = (
@@ -88,21 +95,19 @@ def assign_with_supply(
     )
     among = estimates.possible & (rank < nearest)
     model = Model(
-        problem,
-        partial(Allocation, estimates.minutes, estimates.km * random.uniform(0.9, 1.3), among),
-        tight=False,
+        problem, partial(Allocation, estimates.minutes, estimates.km * km_factor, among), tight=False
     )
     serves = model.builder.variables["serves"]
+    limit_fleet(model.builder, problem, estimates.truckloads / _PACKED)
     for periods in like_periods(problem):
         later = np.isin(np.arange(problem.periods), periods[1:])
         first = serves.times(np.eye(problem.periods)[periods[0]], "t").sum("t")
         model.builder.require("like_periods", "nct", among & later, serves - first, equal=0)
-    lanes = np.concatenate([model.network.supply_used.columns, model.network.transfer_used.columns])
-    program = model.program(
-        model.cost.guaranteed + model.routing.minutes * (1 / max(estimates.minutes.sum(), 1))
-    )
-    solution = search.run(program.relaxing(lanes), Request(seconds=seconds, relative_gap=0.002)).solution
+    # Of equally good assignments, take one that is short to drive.
+    nearness = model.routing.minutes * (0.01 / max(estimates.minutes.sum(), 1))
+    program = model.open_lanes(model.program(goal(model) + nearness))
+    solution = search.run(program, Request(seconds=seconds, relative_gap=0.002)).solution
     if solution is None:
         return None
     chosen = serves.value(solution)
-    return np.asarray(np.where(chosen.max(axis=1) > 0.5, chosen.argmax(axis=1), -1))
+    return np.where(chosen.max(axis=1) > 0.5, chosen.argmax(axis=1), -1), model.builder.values(solution)

@@ -8,7 +8,8 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.milp.frontier import Root
-from pelln_pipeline.optimise.milp.request import Request
+from pelln_pipeline.optimise.milp.program import Program
+from pelln_pipeline.optimise.milp.request import Answer, Request
 from pelln_pipeline.optimise.milp.tree import Tree
 from pelln_pipeline.optimise.model.allocation import PooledAllocation
 from pelln_pipeline.optimise.model.coarse import CoarseModel
@@ -97,9 +98,7 @@ class Bounding:
                 search.problem,
                 truckloads,
                 opened,
-                lambda program, end=own_end: search.run(
-                    program, Request(seconds=until - search.clock.now if search.clock.now < end else 0)
-                ),
+                partial(_run_if_early, search, own_end, until),
             )
             if found is not None and math.isfinite(found.tolls):
                 tolls += found.tolls * len(periods)
@@ -109,3 +108,8 @@ class Bounding:
                 )
                 prices[:, :, periods] = priced[..., None]
         return tolls, prices
+
+
+def _run_if_early(search: Search, latest_start: float, until: float, program: Program) -> Answer:
+    now = search.clock.now
+    return search.run(program, Request(seconds=until - now if now < latest_start else 0))

@@ -8,7 +8,7 @@ import numpy as np
 from pelln_pipeline.arrays import Ints
 from pelln_pipeline.optimise.routing.tour import length
 from pelln_pipeline.optimise.search.completion import Incumbent
-from pelln_pipeline.optimise.search.large.assigning import assign, assign_with_supply
+from pelln_pipeline.optimise.search.large.assigning import assign, solve_allocation
 from pelln_pipeline.optimise.search.large.estimates import Estimates
 from pelln_pipeline.optimise.search.large.routes import Routes
 from pelln_pipeline.optimise.search.large.siting import Choice, Siting
@@ -86,11 +86,22 @@ class Candidates:
             if problem.fleet.cost_per_km > 0 and math.isfinite(problem.budget):
                 self._km_weight = min(4 * self._km_weight + 1, 1e3)
             self.tried.clear()
-            centre_of = assign_with_supply(
-                search, self._estimates, random, min(0.15 * limit, until - self._clock.now)
+            allowed = min(0.15 * limit, until - self._clock.now)
+            found = solve_allocation(
+                search,
+                self._estimates,
+                lambda model: model.cost.guaranteed,
+                random.uniform(0.9, 1.3),
+                allowed,
             )
-            if centre_of is not None:
-                self._build(centre_of, min(seconds, 0.1 * limit), random)
+            if found is not None:
+                self._build(found[0], min(seconds, 0.1 * limit), random)
+
+    def take_up(self, plan: Incumbent) -> None:
+        """Enter a plan that came from elsewhere."""
+        routes = Routes(self._search, [], self._km_weight)
+        routes.reset(plan.tours)
+        self.found.append(Candidate(self._search, routes, plan, LaneSearch(self._search)))
 
     def shortlist(self, random: np.random.Generator) -> list[Choice]:
         """The choices that the estimates cannot tell from the best. They err more, the more stops a trip has."""

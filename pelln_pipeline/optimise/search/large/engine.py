@@ -32,6 +32,8 @@ class LargeEngine:
         self._queue: deque[Choice] = deque()
         self._round_ends = self._slice = self._lane_work = 0.0
         self._supplying = threading.Lock()
+        if search.best is not None:
+            self._candidates.take_up(search.best)
 
     def first_plan(self, seconds: float) -> None:
         self._candidates.find_first(self._clock.now + min(seconds, 1.0), self._random)

@@ -19,9 +19,9 @@ class Estimates:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self.truckloads = problem.required_kg / usable_capacity(problem)
-        stocked = (
-            problem.required[:, None] <= problem.centres.initial[None, :, :, None]
-        ) | problem.transfer_lanes.carries.any(axis=0)[None, :, :, None]
+        stocked = (problem.required[:, None] <= problem.centres.initial[None, :, :, None]) | np.asarray(
+            problem.transfer_lanes.carries.any(axis=0)
+        )[None, :, :, None]
         self.possible = servable(problem) & stocked.all(axis=2)
         centres, roads = len(problem.centres.names), problem.roads
         self.minutes, self.km = (

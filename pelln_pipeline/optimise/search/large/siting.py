@@ -50,7 +50,7 @@ class Siting:
 
         def score(choice: Choice, priced: bool) -> float:
             minutes, spend = self._evaluate(choice, priced=priced)
-            return minutes + 0.01 * self._out_of_reach * max(spend - allowance, 0) / max(spend, 1e-9)
+            return float(minutes + 0.01 * self._out_of_reach * max(spend - allowance, 0) / max(spend, 1e-9))
 
         seen: dict[Choice, float] = {}
         for attempt in range(restarts + 1):

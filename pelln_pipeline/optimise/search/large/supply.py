@@ -33,7 +33,7 @@ class Supply:
             replace(problem, budget=math.inf), partial(FixedTours, tours), tight=False
         )
         network = model.network
-        opened = deliveries(problem, tours).any(axis=(1, 2)) | problem.centres.initial.any(axis=1)
+        opened = np.asarray(deliveries(problem, tours).any(axis=(1, 2)) | problem.centres.initial.any(axis=1))
         into_open = np.broadcast_to(opened[:, None], network.transfer_used.index.shape)[
             network.transfer_used.index >= 0
         ]
@@ -59,7 +59,7 @@ class Supply:
         return self._offer(self._fewer_minutes(cheapest, like)) or self._offer(cheapest)
 
     def _affordable(self, solution: Floats | None) -> bool:
-        return solution is not None and self._open.cost @ solution <= self._budget
+        return solution is not None and bool(self._open.cost @ solution <= self._budget)
 
     def _noted(self, solution: Floats | None) -> Floats | None:
         if solution is not None:

@@ -1,0 +1,15 @@
+"""The selections of assets that commands, sensors and schedules run."""
+
+import dagster as dg
+
+_PLANNING = dg.AssetSelection.assets("verified_plan").upstream()
+
+plan = dg.define_asset_job("plan", _PLANNING, description="Plan one scenario or several.")
+study = dg.define_asset_job(
+    "study",
+    _PLANNING | dg.AssetSelection.groups("study"),
+    description="Plan scenarios, analyse base, and summarise.",
+)
+summarise = dg.define_asset_job(
+    "summarise", dg.AssetSelection.assets("summaries"), description="Summarise what has been planned."
+)

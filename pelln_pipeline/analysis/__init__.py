@@ -1,0 +1,1 @@
+"""Simulation, backtests and comparisons. Nothing here calls a solver."""

@@ -1,0 +1,83 @@
+"""`pelln study`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pelln_pipeline.cli.arguments import (
+    CaseArgument,
+    ForceOption,
+    JsonOption,
+    OutOption,
+    SetOption,
+    overrides,
+)
+from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, records
+from pelln_pipeline.errors import CaseError, Fault
+
+if TYPE_CHECKING:
+    from pelln_pipeline.case.case import Case
+
+
+def study(
+    case: CaseArgument,
+    name: Annotated[
+        str | None,
+        typer.Option("--study", metavar="NAME", help="Only this study, without the frontier and hierarchy."),
+    ] = None,
+    force: ForceOption = False,
+    settings: SetOption = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Plan every scenario, analyse the base one, and summarise. What has not changed is not solved again."""
+    with plain_errors(as_json):
+        from pelln_pipeline.cli.running import open_session
+        from pelln_pipeline.cli.study_summary import print_study
+
+        with open_session(case, out, overrides(settings), force) as (source, session):
+            from pelln_pipeline.assets.launch import materialise
+
+            chosen = _scenarios(session.inputs.case, name)
+            materialise(
+                source, session, "study", ["base", *chosen], without=("frontier", "hierarchy") if name else ()
+            )
+        results = session.results().value
+    plans = results.plans[results.plans["scenario"].isin(chosen)]
+    runs = [session.run(scenario) for scenario in plans["scenario"]]
+    cached = [
+        run not in session.failures and run.outline.value.solution_key not in session.solved_now
+        for run in runs
+    ]
+    plans = plans.drop(columns=["variant", "demand_key", "position"]).assign(cached=cached)
+    if as_json:
+        print_json(
+            {
+                "scenarios": records(plans),
+                "summaries": {title: records(table) for title, table in results.summaries.items()},
+            }
+        )
+    else:
+        print_study(plans, results.summaries, session.inputs.output)
+    if (plans["status"] == "failed").any():
+        raise typer.Exit(Exit.BAD_INPUT)
+
+
+def _scenarios(case: "Case", study: str | None) -> list[str]:
+    from pelln_pipeline.case.wording import listing, suggest
+
+    chosen = [scenario.name for scenario in case.scenarios if study in (None, scenario.study)]
+    if not chosen:
+        studies = list(dict.fromkeys(scenario.study for scenario in case.scenarios if scenario.study))
+        remedy = f"Choose {listing(studies, 'or', most=20)}." if studies else "Fill the column study."
+        raise CaseError(
+            [
+                Fault(
+                    "scenarios",
+                    "There is no study of this name.",
+                    suggest(str(study), studies, remedy),
+                    value=study,
+                )
+            ]
+        )
+    return chosen

@@ -1,0 +1,61 @@
+"""A scenario's changes, applied to the arrays of its problem."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pelln_pipeline.arrays import Bools, Floats
+from pelln_pipeline.case.case import Case
+from pelln_pipeline.problem.problem import Lanes, Offers, Places
+
+
+def scaling(case: Case, change: str, table: str) -> Floats:
+    """[place, item, period]: the product of the amounts that apply to each cell."""
+    axes = {"place": case.names(table), "item": case.names("items"), "period": case.periods}
+    factor = np.ones([len(labels) for labels in axes.values()])
+    for row in case.changes(change).to_dict("records"):
+        cells = np.ix_(*(_matching(labels, row[axis]) for axis, labels in axes.items()))
+        factor[cells] *= 0 if pd.isna(row["amount"]) else row["amount"]
+    return factor
+
+
+def changed_offers(case: Case, offers: Offers) -> Offers:
+    share = scaling(case, "scale supply", "supply") * scaling(case, "lose supplier", "supply")
+    capacity = np.where(share > 0, offers.capacity, 0) * share
+    return replace(offers, capacity=capacity, price=offers.price * scaling(case, "scale prices", "supply"))
+
+
+def changed_places(case: Case, places: Places) -> Places:
+    kept = ~np.isin(places.names, case.changes("close centre", "close warehouse")["place"])[:, None]
+    return replace(places, capacity=np.where(kept, places.capacity, 0), initial=places.initial * kept)
+
+
+def changed_lanes(case: Case, lanes: Lanes, origins: Sequence[str], ends: Sequence[str]) -> Lanes:
+    carries = lanes.carries.copy()
+    for row in case.changes("close lane").itertuples():
+        carries[
+            np.ix_(
+                _matching(origins, row.place),
+                _matching(ends, row.to),
+                _matching(case.names("items"), row.item),
+            )
+        ] = False
+    return Lanes(np.where(carries.any(axis=2), lanes.minutes, np.inf), carries, lanes.unit_cost * carries)
+
+
+def closed_roads(case: Case, places: Sequence[str]) -> Bools:
+    closed = np.zeros((len(places), len(places)), dtype=bool)
+    for row in case.changes("close road").itertuples():
+        closed[np.ix_(_matching(places, row.place), _matching(places, row.to))] = True
+    return np.asarray((closed | closed.T) & ~np.eye(len(places), dtype=bool))
+
+
+def factor_parts(case: Case) -> int:
+    return int(case.changes("split factors")["amount"].max()) if len(case.changes("split factors")) else 1
+
+
+def _matching(labels: Sequence[object], wanted: object) -> Bools:
+    """A blank matches every label."""
+    return np.array([pd.isna(wanted) or wanted in ("", label) for label in labels], dtype=bool)

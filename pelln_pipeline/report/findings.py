@@ -1,0 +1,104 @@
+"""What a study's summaries show, in plain words."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from pelln_pipeline.plan.wording import money, number
+
+
+def findings(summaries: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
+    """Sentences by heading, for the summaries that there are."""
+    writers = {
+        "trends": ("Sensitivity", _trends),
+        "frontier": ("Frontier", _frontier),
+        "stress": ("Stress test", _stress),
+        "backtest": ("Backtest", _backtest),
+        "ranges": ("The assumed range", lambda table: iter(dict.fromkeys(table["finding"]))),
+        "hierarchy": ("What the hierarchy costs", _hierarchy),
+        "indifference": ("Where the follower is indifferent", _indifference),
+    }
+    return {
+        title: list(write(summaries[name]))
+        for name, (title, write) in writers.items()
+        if len(summaries.get(name, ()))
+    }
+
+
+def _minutes(value: float) -> str:
+    return f"{number(round(value, 1))} minutes"
+
+
+def _trends(table: pd.DataFrame) -> Iterator[str]:
+    for row in table.itertuples():
+        span = "" if pd.isna(row.most_minutes) else _minutes(row.most_minutes) + ". "
+        if row.least_minutes < row.most_minutes:
+            span = f"{number(round(row.least_minutes, 1))} to {span}"
+        varied = f"{row.setting} {number(row.lowest)} to {number(row.highest)}"
+        yield f"{row.study or 'No study'}, {row.method}, {varied}: {span}{row.finding}"
+
+
+def _frontier(table: pd.DataFrame) -> Iterator[str]:
+    for row in table[table["note"] != ""].itertuples():
+        yield f"{money(row.guaranteed_cost, '')} for {_minutes(row.minutes)}: {row.note}"
+
+
+def _stress(table: pd.DataFrame) -> Iterator[str]:
+    for method, rows in table.groupby("method"):
+        failed = rows[rows["rate"] > 0]
+        if failed.empty:
+            yield f"{method}: no failure in any draw."
+            continue
+        worst = failed.loc[(failed["rate"] - failed["promised"].fillna(0)).idxmax()]
+        promise = (
+            "nothing is promised"
+            if pd.isna(worst["promised"])
+            else f"at most {worst['promised']:.0%} is promised"
+        )
+        broken = " The promise is broken." if worst["low"] > worst["promised"] else ""
+        yield (
+            f"{method}: at worst, in {worst['scenario']}, the {worst['risk']} in {worst['rate']:.1%} of "
+            f"{worst['distribution']} draws ({worst['low']:.1%} to {worst['high']:.1%}); {promise}.{broken}"
+        )
+
+
+def _backtest(table: pd.DataFrame) -> Iterator[str]:
+    whole, worst = table.iloc[-1], table.loc[table["delivered"].idxmin()]
+    promise = (
+        "nothing was promised" if pd.isna(whole["promised"]) else f"{whole['promised']:.0%} was promised"
+    )
+    yield (
+        f"Demand would have been met in {whole['delivered']:.0%} of {whole['observations']:,} observations, "
+        f"where {promise}. {whole['unmet_share']:.1%} of all units would have been missing."
+    )
+    if worst["delivered"] < 1:
+        yield f"The worst date is {worst['date']}, with {worst['delivered']:.0%} met."
+
+
+def _hierarchy(table: pd.DataFrame) -> Iterator[str]:
+    follower, leader = (row for _, row in table.iterrows())
+    if table["minutes"].isna().any():
+        yield f"With the follower buying, the result is {follower['status']}; with the leader, {leader['status']}."
+        return
+    unproven = (
+        "" if (table["status"] == "optimal").all() else " These are the best plans found, not proven optima."
+    )
+    yield (
+        f"If the leader dictated purchases, the plan would take {_minutes(leader['minutes'])} "
+        f"against {number(round(follower['minutes'], 1))}, "
+        f"at a supply risk of {leader['supply_risk']:,.0f} against {follower['supply_risk']:,.0f}.{unproven}"
+    )
+
+
+def _indifference(table: pd.DataFrame) -> Iterator[str]:
+    row = table.iloc[0]
+    cost = money(row["worst_cost_at_least"], "")
+    if row["cost_is"] != "exact":
+        cost = f"between {cost} and {money(row['worst_cost_at_most'], '')}"
+    yield (
+        f"In {row['scenario']}, its other equally safe choices could take up to {_minutes(row['worst_minutes'])} "
+        f"against {number(round(row['minutes'], 1))}, "
+        f"or cost at worst {cost} against {money(row['guaranteed_cost'], '')}."
+    )
+    if broken := int(table["breaks_budget"].eq(True).sum()):
+        yield f"In {broken} of {len(table)} plans such a choice could break the budget."

@@ -1,0 +1,15 @@
+-- Each scenario beside base.
+SELECT
+    plans.study,
+    plans.scenario,
+    plans.status,
+    plans.minutes,
+    plans.gap,
+    plans.minutes - base.minutes AS minutes_over_base,
+    plans.guaranteed_cost,
+    plans.guaranteed_cost - base.guaranteed_cost AS cost_over_base,
+    plans.centres,
+    plans.reasons
+FROM plans
+LEFT JOIN plans AS base ON base.scenario = 'base'
+ORDER BY plans.position
