@@ -1,5 +1,6 @@
 """Names: each one used is defined, and no two places share one."""
 
+import unicodedata
 import pandas as pd
 
 from pelln_pipeline.case.review import Review
@@ -10,6 +11,28 @@ from pelln_pipeline.case.wording import listing, suggest
 def noun(table: str) -> str:
     """What one name in this table stands for: a site, a supplier."""
     return TABLES[table].columns[0].name
+
+
+def align_spellings(review: Review) -> None:
+    """Excel takes `Water` for `water`, so a name that differs from just one known name in that way is that name."""
+    for table in TABLES.values():
+        for column in (column for column in table.columns if column.references and len(review.tables[table.name])):
+            known = {name for source in column.references for name in review.names(source) or ()}
+            used = review.tables[table.name][column.name]
+            if not (strange := set(used.unique()) - known - {""}):
+                continue
+            alike: dict[str, list[str]] = {}
+            for name in known:
+                alike.setdefault(_folded(name), []).append(name)
+            meant = {name: same[0] for name in sorted(strange) if len(same := alike.get(_folded(name), [])) == 1}
+            if meant:
+                review.tables[table.name][column.name] = used.replace(meant)
+                pairs = listing(f'"{written}" as "{name}"' for written, name in meant.items())
+                review.notices.append(f"{table.name}: read {pairs}.")
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 def check_references(review: Review) -> None:
@@ -63,7 +86,7 @@ def check_places_differ(review: Review) -> None:
 
 def _without_idle_lanes(review: Review, lanes: pd.DataFrame) -> pd.DataFrame:
     """Leaving out the whole supply table is a way to plan from stock alone, not a misspelling."""
-    if not review.tables["supply"].empty:
+    if not review.tables["supply"].empty or "supply" in review.missing:
         return lanes
     places = [name for table in PLACES for name in review.names(table) or ()]
     idle = lanes["destination"].isin(review.tables["warehouses"]["warehouse"]) & ~lanes["origin"].isin(places)

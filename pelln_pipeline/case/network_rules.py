@@ -54,7 +54,8 @@ def check_coordinates(review: Review) -> None:
             review.flag(table, halves, blank, cause, "Give both, or neither.")
         if table != "warehouses":
             unplaced[table] = places.index[places["latitude"].isna() & places["longitude"].isna()]
-    if not review.tables["roads"].empty or not any(len(rows) for rows in unplaced.values()):
+    has_roads = not review.tables["roads"].empty or "roads" in review.missing
+    if has_roads or not any(len(rows) for rows in unplaced.values()):
         return
     remedy = "Add a roads table, or give every centre and site a latitude and longitude."
     if all(len(rows) == len(review.tables[table]) for table, rows in unplaced.items()):
@@ -65,7 +66,7 @@ def check_coordinates(review: Review) -> None:
 
 
 def check_demand_is_given(review: Review) -> None:
-    if not review.tables["demand"].empty:
+    if not review.tables["demand"].empty or "demand" in review.missing:
         return
     for table, column in (("sites", "population"), ("items", "per_person")):
         if review.intact(table, column) and review.tables[table][column].isna().all():

@@ -1,20 +1,28 @@
 """Typing each table: its columns must be there, and its cells readable."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from pelln_pipeline.case import values
+from pelln_pipeline.case.cells.dates import looks_like_date
+from pelln_pipeline.case.cells.reading import Habits, Reading
+from pelln_pipeline.case.cells.text import DASHES
+from pelln_pipeline.case.cells.values import read_column
 from pelln_pipeline.case.description import Column, Table
+from pelln_pipeline.case.files.sheet_xml import NOT_CALCULATED
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.settings import SETTINGS
+from pelln_pipeline.case.totals import without_totals
 from pelln_pipeline.case.wording import listing, nearest, suggest
 from pelln_pipeline.errors import Fault
 
+_SHEET_ERROR = r"#(?:N/A|REF!|NAME\?|DIV/0!|VALUE!|NUM!|NULL!|SPILL!|CALC!|ERROR!|#+)"
 
-def parse_table(review: Review, table: Table, written: pd.DataFrame | None) -> None:
-    if table.required and (written is None or written.empty):
+
+def parse_table(review: Review, table: Table, written: pd.DataFrame | None, habits: Habits) -> None:
+    if table.required and (written is None or written.empty) and table.name not in review.missing:
         review.missing.add(table.name)
         cause = "The table is missing." if written is None else "The table has no rows."
         needed = listing(column.name for column in table.columns if column.required)
@@ -26,16 +34,57 @@ def parse_table(review: Review, table: Table, written: pd.DataFrame | None) -> N
 
     blank = pd.Series("", index=written.index, dtype="str")
     cells = pd.DataFrame({name: written.get(name, blank).astype("str") for name in table.column_names})
-    typed = {column.name: values.parse(cells[column.name], column.kind) for column in table.columns}
-    review.cells[table.name] = cells
-    review.tables[table.name] = pd.DataFrame({**typed, "row": written["row"].astype("int64")})
+    if len(cells):
+        cells = cells.mask(cells.isin(DASHES), "")
+    cells = without_totals(review, table, cells.assign(row=written["row"].astype("int64")), habits)
+    readings = _read_columns(cells, table, habits)
+    review.cells[table.name] = cells.drop(columns="row")
+    typed = {name: reading.values for name, reading in readings.items()}
+    review.tables[table.name] = pd.DataFrame({**typed, "row": cells["row"]})
     if written.empty:
         return
-    _check_headings(review, table, [name for name in written.columns if name != "row"])
+    _check_headings(review, table, written.drop(columns="row"))
     for column in table.columns:
-        unreadable = cells.index[typed[column.name].isna() & (cells[column.name] != "")]
-        remedy_for = partial(remedy_in_row, column, cells[column.name])
-        review.flag(table.name, unreadable, column.name, unreadable_cause(column), remedy_for)
+        if column.name in written:
+            _flag_unreadable(review, table.name, column, readings[column.name])
+
+
+def _read_columns(cells: pd.DataFrame, table: Table, habits: Habits) -> dict[str, Reading]:
+    """A column that cannot settle its own decimal mark takes the one that the others agree on."""
+    readings = {column.name: read_column(cells[column.name], column, habits) for column in table.columns}
+    numeric = [column for column in table.columns if column.is_numeric]
+    marks = {readings[column.name].shows for column in numeric} - {""}
+    if len(marks) == 1 and habits.delimiter:
+        habits = replace(habits, file_mark=marks.pop())
+        for column in numeric:
+            if not readings[column.name].shows:
+                readings[column.name] = read_column(cells[column.name], column, habits)
+    return readings
+
+
+def _flag_unreadable(review: Review, table: str, column: Column, reading: Reading) -> None:
+    cells, name = review.cells[table][column.name], column.name
+    if reading.notice:
+        review.notices.append(f"{table}, column {name}: {reading.notice}")
+    lost = reading.values.isna().to_numpy() & (cells != "").to_numpy()
+    if column.kind != "ratio" and not lost.any() and not cells.str.startswith(("#", "=")).any():
+        return
+    review.flag(table, reading.unclear[:1], name, reading.cause, reading.remedy)
+    review.doubt(table, reading.unclear, name)
+    errors = cells.index[cells.str.fullmatch(_SHEET_ERROR)]
+    review.flag(
+        table, errors, name, "The spreadsheet has an error here.", "Mend the formula, or type the value."
+    )
+    remedy = "Open the workbook in a spreadsheet and save it, or type the value."
+    review.flag(table, cells.index[cells == NOT_CALCULATED], name, "The formula has no saved result.", remedy)
+    if column.kind == "ratio":
+        dates = cells.index[[looks_like_date(text) for text in cells]]
+        dates = dates[~column.range.holds(reading.values[dates]).to_numpy()]
+        remedy = "Type it as a decimal such as 0.25, or as =1/4."
+        review.flag(table, dates, name, "The spreadsheet has turned this ratio into a date.", remedy)
+    review.flag(
+        table, cells.index[lost], name, unreadable_cause(column), partial(remedy_in_row, column, cells)
+    )
 
 
 def unreadable_cause(column: Column) -> str:
@@ -51,8 +100,8 @@ def cell_remedy(column: Column, text: str) -> str:
     remedy = f"Enter {column.accepts}."
     if column.kind == "choice":
         return suggest(text, column.choices, remedy)
-    if column.is_numeric and ("," in text or "%" in text):
-        return f"{remedy} Use a point for decimals, and no thousands separator or percent sign."
+    if column.name == "latitude":
+        return f"{remedy} Check that latitude and longitude are not swapped."
     if column.blank == "unlimited":
         return f"{remedy} For no limit, leave the cell blank."
     return remedy
@@ -62,7 +111,13 @@ def remedy_in_row(column: Column, cells: pd.Series, row: pd.Series) -> str:
     return cell_remedy(column, cells[row.name])
 
 
-def _check_headings(review: Review, table: Table, headings: list[str]) -> None:
+def _could_be_a_setting(heading: str, cells: pd.Series) -> bool:
+    is_remark = heading.startswith(("note", "comment", "remark", "description"))
+    return not is_remark and bool(nearest(heading, SETTINGS) or cells.str.fullmatch(r"[\d.,% ]+").any())
+
+
+def _check_headings(review: Review, table: Table, written: pd.DataFrame) -> None:
+    headings = list(written.columns)
     absent = {column.name: column for column in table.columns if column.name not in headings}
     every_row = review.cells[table.name].index
     for heading in headings:
@@ -75,7 +130,7 @@ def _check_headings(review: Review, table: Table, headings: list[str]) -> None:
             review.doubt(table.name, every_row, match)
             remedy = f'Did you mean "{match}"? Rename or remove the column.'
             review.faults.append(Fault(table.name, "The table has no such column.", remedy, column=heading))
-        elif table.name == "scenarios" and heading not in ("note", "notes", "comment", "description"):
+        elif table.name == "scenarios" and _could_be_a_setting(heading, written[heading]):
             remedy = suggest(heading, SETTINGS, 'Name a setting, or head a column of remarks "note".')
             review.faults.append(Fault(table.name, "There is no such setting.", remedy, column=heading))
         else:

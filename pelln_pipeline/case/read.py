@@ -1,20 +1,24 @@
 """Reading a folder of CSV files, or a workbook, as text."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
-from pelln_pipeline.case.csv_cells import csv_cells
-from pelln_pipeline.case.decode import decode
-from pelln_pipeline.case.header import plain_name, under_headings
+from pelln_pipeline.case.files.csv_cells import csv_cells, find_delimiter
+from pelln_pipeline.case.files.decode import Decoder
+from pelln_pipeline.case.files.header import under_headings
+from pelln_pipeline.case.files.headings import match, plain_name
+from pelln_pipeline.case.files.limits import check_bytes
+from pelln_pipeline.case.files.workbook import Workbook
 from pelln_pipeline.case.tables import TABLES
 from pelln_pipeline.case.wording import nearest
-from pelln_pipeline.case.workbook import Workbook
 from pelln_pipeline.errors import CaseError, Fault
 
 _GIVE_A_CASE = "Give a folder of CSV files, one .xlsx workbook, or sari for the example."
+_TEXT, _WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm")
+GUIDE_SHEET = "Read me"
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,52 +27,76 @@ class RawCase:
 
     tables: dict[str, pd.DataFrame]
     notices: tuple[str, ...] = ()
+    delimiters: dict[str, str] = field(default_factory=dict)  # by table; "" for a sheet
+    faults: tuple[Fault, ...] = ()  # of the tables that could not be read
 
 
 def case_files(path: Path) -> list[Path]:
-    """Exactly the files that `read_case` reads."""
-    if _is_workbook(path):
-        return [path]
-    return [file for file in _csv_files(path) if plain_name(file.stem) in TABLES]
+    """Exactly the files that `read_case` reads. One that is too large is refused here, unread."""
+    files = [path] if _is_workbook(path) else _table_files(path)
+    for file in files:
+        try:
+            check_bytes(file.name, file.stat().st_size)
+        except OSError as error:
+            raise _unreadable(file.name, error) from None
+    return files
 
 
 def read_case(path: Path) -> RawCase:
-    if _is_workbook(path):
-        book = Workbook(path)
-        return _read_tables(path, [(plain_name(sheet), sheet) for sheet in book.sheets], book.cells)
-    sources = [(plain_name(file.stem), file.name) for file in _csv_files(path)]
-    return _read_tables(path, sources, lambda name: _file_cells(path / name))
+    files = case_files(path)
+    if files and files[0].suffix.lower() in _WORKBOOKS:
+        book = Workbook(files[0])
+        sheets = [(sheet, sheet) for sheet in book.sheets if sheet != GUIDE_SHEET]
+        return _read_tables(path, sheets, lambda sheet, table: (book.cells(sheet, table), ""), [])
+    decoder = Decoder({match(file.stem, TABLES) or "": _content(file) for file in files})
+
+    def cells(_: str, table: str) -> tuple[pd.DataFrame, str]:
+        text = decoder.text(table)
+        delimiter = find_delimiter(text, TABLES[table])
+        return csv_cells(text, delimiter, table), delimiter
+
+    sources = [
+        (file.stem, file.name) for file in _listed(path) if file in files or file.suffix.lower() == ".csv"
+    ]
+    return _read_tables(path, sources, cells, decoder.notices)
 
 
 def _is_workbook(path: Path) -> bool:
     try:
         if path.is_dir():
             return False
-        if path.is_file() and path.suffix.lower() == ".xlsx":
+        if path.is_file() and path.suffix.lower() in _WORKBOOKS:
             return True
         cause = (
-            "This is neither a folder nor a workbook." if path.exists() else "There is nothing at this path."
+            "This is neither a folder nor an .xlsx workbook."
+            if path.exists()
+            else "There is nothing at this path."
         )
     except OSError as error:
         raise _unreadable(str(path), error) from None
     raise CaseError([Fault(str(path), cause, _GIVE_A_CASE)])
 
 
-def _csv_files(folder: Path) -> list[Path]:
+def _table_files(folder: Path) -> list[Path]:
+    """A folder without CSV tables may hold one workbook instead."""
+    files = _listed(folder)
+    tables = [file for file in files if file.suffix.lower() in _TEXT and match(file.stem, TABLES)]
+    books = [file for file in files if file.suffix.lower() in _WORKBOOKS]
+    return tables or (books if len(books) == 1 else [])
+
+
+def _listed(folder: Path) -> list[Path]:
     try:
-        files = sorted(folder.iterdir())
+        return [file for file in sorted(folder.iterdir()) if not file.name.startswith((".", "~"))]
     except OSError as error:
         raise _unreadable(str(folder), error) from None
-    return [file for file in files if file.suffix.lower() == ".csv" and not file.name.startswith((".", "~"))]
 
 
-def _file_cells(file: Path) -> pd.DataFrame:
-    table = plain_name(file.stem)
+def _content(file: Path) -> bytes:
     try:
-        content = file.read_bytes()
+        return file.read_bytes()
     except OSError as error:
-        raise _unreadable(table, error) from None
-    return csv_cells(decode(content, table), table)
+        raise _unreadable(file.name, error) from None
 
 
 def _unreadable(name: str, error: OSError) -> CaseError:
@@ -77,28 +105,34 @@ def _unreadable(name: str, error: OSError) -> CaseError:
 
 
 def _read_tables(
-    path: Path, sources: Iterable[tuple[str, str]], cells: Callable[[str], pd.DataFrame]
+    path: Path,
+    sources: Iterable[tuple[str, str]],
+    cells: Callable[[str, str], tuple[pd.DataFrame, str]],
+    notices: list[str],
 ) -> RawCase:
-    """`sources` pairs the name of a table with that of the file or sheet which holds it."""
+    """`sources` pairs the name of a table, as written, with that of the file or sheet which holds it."""
     tables: dict[str, pd.DataFrame] = {}
     seen: dict[str, str] = {}
-    notices: list[str] = []
+    delimiters: dict[str, str] = {}
     faults: list[Fault] = []
-    for name, source in sources:
-        if name not in TABLES:
-            match = nearest(name, TABLES, cutoff=0.7)
-            hint = f' Did you mean "{match}"?' if match else ""
+    for written, source in sources:
+        if (name := match(written, TABLES)) is None:
+            close = nearest(plain_name(written), TABLES, cutoff=0.7)
+            hint = f' Did you mean "{close}"?' if close else ""
             notices.append(f'Ignored "{source}", which is not a table of a case.{hint}')
         elif seen.setdefault(name, source) != source:
             faults.append(Fault(name, f'Both "{seen[name]}" and "{source}" hold this table.', "Remove one."))
         else:
             try:
-                tables[name], ignored = under_headings(cells(source), TABLES[name])
+                grid, delimiters[name] = cells(source, name)
+                tables[name], ignored = under_headings(grid, TABLES[name], delimiters[name])
                 notices += ignored
             except CaseError as error:
                 faults += error.faults
     if not seen:
-        faults.append(Fault(str(path), "It holds no table of a case, such as sites or items.", _GIVE_A_CASE))
-    if faults:
-        raise CaseError(faults)
-    return RawCase(tables, tuple(notices))
+        raise CaseError(
+            [Fault(str(path), "It holds no table of a case, such as sites or items.", _GIVE_A_CASE)]
+        )
+    if whole_file := [fault for fault in faults if fault.table not in TABLES]:
+        raise CaseError(whole_file[:1])
+    return RawCase(tables, tuple(notices), delimiters, tuple(faults))

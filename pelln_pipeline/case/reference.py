@@ -17,12 +17,10 @@ A case is a folder of `<table>.csv` files, or one `.xlsx` workbook with a sheet 
 
 ## Writing a case
 
-- CSV files are UTF-8, with commas between cells. Numbers have a decimal point and no thousands separator.
-- Headings may come in any order, and capitals and spaces in them do not matter: `Weight kg` is `weight_kg`.
-  Blank rows, and title rows above the headings, are skipped.
+- Save the tables as your spreadsheet does. [Files](files.md) lists the encodings, number formats and layouts.
 - Other files, sheets and columns are ignored, with a notice. A heading that looks like a misspelt column is
   a fault, because ignoring it could lift a limit.
-- Names are text, in which capitals matter. No two sites, centres, warehouses or suppliers share a name.
+- Names are text. No two sites, centres, warehouses or suppliers share a name.
 - A blank `item` or `period` means every one. The more specific row wins as a whole, blank cells included. A
   row that names only the item beats one that names only the period.
 - A row for a period after the end of the plan is ignored, with a notice. It is a fault only if no value of

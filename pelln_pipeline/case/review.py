@@ -20,7 +20,7 @@ class Review:
     def __init__(self) -> None:
         self.cells: dict[str, pd.DataFrame] = {}  # as written
         self.tables: dict[str, pd.DataFrame] = {}  # typed, with the same index 0, 1, ...
-        self.missing: set[str] = set()  # needed tables that are absent or empty
+        self.missing: set[str] = set()  # tables that cannot be read, or are needed and absent or empty
         self.faults: list[Fault] = []
         self.notices: list[str] = []
         self._doubts: dict[tuple[str, str], Bools] = {}

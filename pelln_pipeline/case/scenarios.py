@@ -1,17 +1,19 @@
 """Setting values from their three sources: the settings table, `--set`, and the scenarios table."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import pandas as pd
 
-from pelln_pipeline.case import values
 from pelln_pipeline.case.case import BASE, Scenario
-from pelln_pipeline.case.header import plain_name
+from pelln_pipeline.case.cells.reading import Habits, Reading
+from pelln_pipeline.case.cells.values import read_column
+from pelln_pipeline.case.files.headings import match, plain_name
 from pelln_pipeline.case.parse import cell_remedy, unaccepted_cause, unreadable_cause
 from pelln_pipeline.case.review import Review
-from pelln_pipeline.case.settings import DEFAULTS, LIMITS, SETTINGS
+from pelln_pipeline.case.settings import DEFAULTS, LIMITS, SCENARIO_SETTINGS, SETTINGS
 from pelln_pipeline.case.wording import listing, nearest, suggest
 from pelln_pipeline.errors import Fault
 
@@ -23,14 +25,27 @@ class _BadValueError(ValueError):
     """Its arguments are the cause and the remedy."""
 
 
-def read_settings(review: Review) -> dict[str, Any]:
+def read_habits(review: Review, overrides: Mapping[str, str]) -> Habits:
+    """The two settings that say how to read the rest. A fault in them is reported with the other settings."""
+    rows = review.tables["settings"]
+    written = [*zip(rows["setting"], rows["value"], strict=True), *overrides.items()]
+    given = {match(name, ("decimal_mark", "date_order")): text for name, text in written}
+    return Habits(
+        **{name: match(text, SETTINGS[name].choices) or "auto" for name, text in given.items() if name}
+    )
+
+
+def read_settings(review: Review, habits: Habits) -> dict[str, Any]:
     """The values that the settings table gives."""
     given: dict[str, Any] = {}
     if not review.intact("settings", "value") or review.names("settings") is None:
         given = dict.fromkeys(SETTINGS, FAULTY)
     rows: dict[str, int] = {}
-    for written, text, row in review.sound("settings", "setting", "value").itertuples(index=False):
-        name = plain_name(written)
+    sound = review.sound("settings", "setting", "value")
+    texts = review.cells["settings"].loc[sound.index, "value"]
+    habits = _with_mark_of(texts, habits)
+    for written, text, row in zip(sound["setting"], texts, sound["row"].tolist(), strict=True):
+        name = match(written, SETTINGS) or plain_name(written)
         if name not in SETTINGS:
             review.faults.append(_unknown("settings", written, row))
             given.setdefault(nearest(name, SETTINGS) or name, FAULTY)
@@ -40,16 +55,16 @@ def read_settings(review: Review) -> dict[str, Any]:
                 Fault("settings", cause, "Remove one of the two rows.", row, "setting", written)
             )
         elif text:
-            given[name] = _value(review, name, text, "settings", row, "value")
+            given[name] = _value(review, name, text, habits, "settings", row, "value")
     return given
 
 
 def read_overrides(review: Review, overrides: Mapping[str, str]) -> dict[str, Any]:
     given: dict[str, Any] = {}
     for written, text in overrides.items():
-        name = plain_name(written)
-        if name in SETTINGS:
-            given[name] = _value(review, name, text.strip(), "--set", None, name)
+        if name := match(written, SETTINGS):
+            habits = Habits(file_mark="." if "." in text else "")
+            given[name] = _value(review, name, text.strip(), habits, "--set", None, name)
         else:
             review.faults.append(_unknown("--set", written, None))
     return given
@@ -62,13 +77,15 @@ def check_needed_settings(review: Review, given: Mapping[str, Any]) -> None:
             review.faults.append(Fault("settings", f"The setting {name} is needed and has no value.", remedy))
 
 
-def read_scenarios(review: Review) -> tuple[Scenario, ...]:
+def read_scenarios(review: Review, habits: Habits) -> tuple[Scenario, ...]:
     _check_scenario_names(review)
     scenarios = {BASE: Scenario(BASE, "", {})}
-    for cells in review.tables["scenarios"].to_dict("records"):
+    written = review.cells["scenarios"][list(SCENARIO_SETTINGS)]
+    habits = _with_mark_of(written.stack(), habits)
+    for cells in review.tables["scenarios"].assign(**written).to_dict("records"):
         overrides = {
-            name: _value(review, name, cells[name], "scenarios", cells["row"], name)
-            for name in SETTINGS
+            name: _value(review, name, cells[name], habits, "scenarios", cells["row"], name)
+            for name in SCENARIO_SETTINGS
             if cells[name]
         }
         scenarios[cells["scenario"]] = Scenario(cells["scenario"], cells["study"], overrides)
@@ -104,26 +121,39 @@ def _unknown(table: str, name: str, row: int | None) -> Fault:
     return Fault(table, "There is no such setting.", remedy, row, "setting" if row else None, name)
 
 
-def _value(review: Review, name: str, text: str, table: str, row: int | None, column: str) -> Any:
+def _with_mark_of(texts: pd.Series, habits: Habits) -> Habits:
+    cells = pd.Series(texts.unique(), dtype="str")
+    return replace(habits, file_mark=read_column(cells, SETTINGS["epsilon"], habits).shows)
+
+
+def _value(
+    review: Review, name: str, text: str, habits: Habits, table: str, row: int | None, column: str
+) -> Any:
     try:
-        return _parse_setting(name, text)
+        value, reading = _parse_setting(name, text, habits)
     except _BadValueError as error:
         cause, remedy = error.args
         subject = f"The setting {name} cannot take this value. " if column != name else ""
         review.faults.append(Fault(table, subject + cause, remedy, row, column, text))
         return FAULTY
+    if reading and reading.notice:
+        review.notices.append(f"{table}, {name}: {reading.notice}")
+    return value
 
 
 @lru_cache(maxsize=1024)
-def _parse_setting(name: str, text: str) -> Any:
+def _parse_setting(name: str, text: str, habits: Habits) -> tuple[Any, Reading | None]:
     setting = SETTINGS[name]
     if text.lower() == "none" and DEFAULTS.get(name, FAULTY) in (None, ""):
-        return DEFAULTS[name]
-    value = values.parse(pd.Series([text], dtype="str"), setting.kind).tolist()[0]
+        return DEFAULTS[name], None
+    reading = read_column(pd.Series([text], dtype="str"), setting, habits)
+    if len(reading.unclear):
+        raise _BadValueError(reading.cause, reading.remedy)
+    value = reading.values.tolist()[0]
     remedy = cell_remedy(setting, text) + (' For no limit, write "none".' if name in LIMITS else "")
     if pd.isna(value):
         raise _BadValueError(unreadable_cause(setting), remedy)
     in_range = not setting.is_numeric or setting.range.holds(value)
     if not in_range or (setting.choices and value not in setting.choices):
         raise _BadValueError(unaccepted_cause(setting), remedy)
-    return value
+    return value, reading

@@ -6,10 +6,10 @@ import pandas as pd
 import pandera.pandas as pa
 from pandera.errors import SchemaErrors
 
+from pelln_pipeline.case.cells.values import DTYPES
 from pelln_pipeline.case.description import Column, Table
 from pelln_pipeline.case.parse import remedy_in_row, unaccepted_cause
 from pelln_pipeline.case.review import Review
-from pelln_pipeline.case.values import DTYPES
 from pelln_pipeline.case.wording import listing
 
 

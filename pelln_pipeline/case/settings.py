@@ -8,6 +8,8 @@ from pelln_pipeline.uncertainty.margin import Method
 
 Solver = Literal["auto", "gurobi", "highs"]
 Formulation = Literal["auto", "paper"]
+DecimalMark = Literal["auto", "point", "comma"]
+DateOrder = Literal["auto", "day-first", "month-first"]
 Buyer = Literal["follower", "leader"]
 
 _CHANCE = Range(0, 1, open_low=True, open_high=True)
@@ -55,6 +57,17 @@ class Settings:
         default=40.0, metadata=_about("number", "Turns km into minutes, and minutes into blank km.", POSITIVE)
     )
     currency: str = field(default="", metadata=_about("text", "A label for money."))
+    decimal_mark: DecimalMark = field(
+        default="auto",
+        metadata=_about("choice", "Settles numbers such as 1,250 in every table.", among=DecimalMark),
+    )
+    date_order: DateOrder = field(
+        default="auto", metadata=_about("choice", "Settles dates such as 03/04/2024.", among=DateOrder)
+    )
+    allow_shortage: bool = field(
+        default=False,
+        metadata=_about("flag", "If not all demand can be met, deliver as much as can be, shared fairly."),
+    )
     purchasing: Buyer = field(
         default="follower",
         metadata=_about(
@@ -105,4 +118,6 @@ SETTINGS: dict[str, Column] = {
 DEFAULTS: dict[str, Any] = {
     entry.name: entry.default for entry in fields(Settings) if entry.default is not MISSING
 }
+# The others belong to the whole case.
+SCENARIO_SETTINGS = tuple(name for name in SETTINGS if name not in ("decimal_mark", "date_order"))
 LIMITS = tuple(name for name, default in DEFAULTS.items() if default is None)

@@ -2,7 +2,7 @@
 
 from pelln_pipeline.case.changes import KINDS
 from pelln_pipeline.case.description import NOT_NEGATIVE, POSITIVE, Column, Range, Table
-from pelln_pipeline.case.settings import SETTINGS
+from pelln_pipeline.case.settings import SCENARIO_SETTINGS, SETTINGS
 
 TARGETS = ("demand", "supply_lanes", "transfer_lanes", "roads", "transport")
 PLACES = ("sites", "centres", "warehouses", "supply")
@@ -53,6 +53,7 @@ _ALL = (
             _optional("donation_risk", "The supply risk of a donated unit.", "never donated"),
             _optional("donation_effectiveness", "What a donated unit adds towards donation_target.", "0"),
             _optional("donation_limit", "The most units donated in a period.", "unlimited"),
+            _optional("priority", "What a delivered unit is worth in a shortage.", "1", POSITIVE),
         ),
         key=("item",),
         required=True,
@@ -219,8 +220,8 @@ _ALL = (
             _name("scenario", "The name of the scenario."),
             Column("study", "text", "A group of scenarios to compare.", required=False, blank="no study"),
             *(
-                Column(name, "text", setting.note, required=False, blank="the base value")
-                for name, setting in SETTINGS.items()
+                Column(name, "text", SETTINGS[name].note, required=False, blank="the base value")
+                for name in SCENARIO_SETTINGS
             ),
         ),
         key=("scenario",),

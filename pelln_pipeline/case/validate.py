@@ -1,10 +1,23 @@
 """From text to a checked case, or to every fault at once."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from types import MappingProxyType
 
-from pelln_pipeline.case import change_rules, factor_rules, names, network_rules, risk_rules, scenarios
+from pelln_pipeline.case import (
+    change_rules,
+    coordinates,
+    factor_rules,
+    names,
+    network_rules,
+    risk_rules,
+    scenarios,
+    totals,
+)
 from pelln_pipeline.case.case import BASE, Case
+from pelln_pipeline.case.cells.dates import read_dates
+from pelln_pipeline.case.cells.reading import Habits
 from pelln_pipeline.case.parse import parse_table
 from pelln_pipeline.case.read import RawCase
 from pelln_pipeline.case.review import Review
@@ -15,12 +28,14 @@ from pelln_pipeline.errors import CaseError
 
 # In this order, since each rule passes over the cells that an earlier one has put in doubt.
 RULES = (
+    totals.check_total_rows,
     names.check_places_differ,
     names.check_references,
     network_rules.check_lane_kinds,
     network_rules.check_one_time_per_lane,
     network_rules.check_roads_lead_somewhere,
     network_rules.check_coordinates,
+    coordinates.notice_swapped_coordinates,
     network_rules.check_demand_is_given,
     risk_rules.check_judged_names,
     risk_rules.check_judged_pairs,
@@ -34,17 +49,28 @@ RULES = (
 def validate(raw: RawCase, overrides: Mapping[str, str] = MappingProxyType({})) -> Case:
     """The base scenario of the case. `overrides` are the values of `--set`."""
     review = Review()
+    review.faults += raw.faults
+    review.missing |= {fault.table for fault in raw.faults} - raw.tables.keys()
+    habits = Habits()
     for table in TABLES.values():
-        parse_table(review, table, raw.tables.get(table.name))
+        parse_table(review, table, raw.tables.get(table.name), _in_file(habits, raw, table.name))
+        if table.name == "settings":  # It comes first.
+            habits = replace(
+                scenarios.read_habits(review, overrides),
+                case_mark=_case_mark(raw),
+                case_order=_date_order(raw),
+            )
+    names.align_spellings(review)
+    for table in TABLES.values():
         check_cells(review, table)
         check_key(review, table)
     for rule in RULES:
         rule(review)
 
-    written = scenarios.read_settings(review)
+    written = scenarios.read_settings(review, _in_file(habits, raw, "settings"))
     given = written | scenarios.read_overrides(review, overrides)
     scenarios.check_needed_settings(review, given)
-    variants = scenarios.read_scenarios(review)
+    variants = scenarios.read_scenarios(review, _in_file(habits, raw, "scenarios"))
     sources = [DEFAULTS, written, given, *(variant.overrides for variant in variants)]
     scenarios.check_periods(review, [source["periods"] for source in sources if "periods" in source])
 
@@ -54,3 +80,26 @@ def validate(raw: RawCase, overrides: Mapping[str, str] = MappingProxyType({})) 
     settings = Settings(**given)
     notices = (*raw.notices, *review.notices)
     return Case(review.tables, settings, variants, settings, notices).for_scenario(BASE)
+
+
+def _in_file(habits: Habits, raw: RawCase, table: str) -> Habits:
+    return replace(habits, delimiter=raw.delimiters.get(table, ","))
+
+
+def _case_mark(raw: RawCase) -> str:
+    tops = (
+        rows.head(200).drop(columns="row")
+        for name, rows in raw.tables.items()
+        if raw.delimiters.get(name) == ";"
+    )
+    decimal_comma = re.compile(r"[\d. ]+,(\d{1,2}|\d{4,})")
+    return (
+        "," if any(decimal_comma.fullmatch(cell) for top in tops for cell in top.to_numpy().ravel()) else ""
+    )
+
+
+def _date_order(raw: RawCase) -> str:
+    """The order of day and month that the case's dates prove, if they agree."""
+    dated = [rows["date"].drop_duplicates().head(10_000) for rows in raw.tables.values() if "date" in rows]
+    orders = {read_dates(dates, Habits()).shows for dates in dated if len(dates)} - {""}
+    return orders.pop() if len(orders) == 1 else ""

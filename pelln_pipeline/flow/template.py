@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-import xlsxwriter
-
 from pelln_pipeline.case.read import case_files, read_case
+from pelln_pipeline.case.template import write_workbook
 from pelln_pipeline.data import SARI
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.store.atomic import replacing
@@ -18,7 +17,8 @@ def write_template(folder: Path, *, xlsx: bool) -> Path:
         book = folder if folder.suffix.lower() == ".xlsx" else folder / f"{folder.resolve().name}.xlsx"
         _refuse_existing([book])
         with replacing(book) as draft:
-            _write_workbook(draft)
+            example = {name: rows for name, rows in read_case(SARI).tables.items() if name not in _STUDIES}
+            write_workbook(draft, example)
         return book
     files = {folder / file.name: file for file in case_files(SARI) if file.stem not in _STUDIES}
     _refuse_existing(list(files))
@@ -31,13 +31,3 @@ def write_template(folder: Path, *, xlsx: bool) -> Path:
 def _refuse_existing(paths: list[Path]) -> None:
     if taken := [path for path in paths if path.exists()]:
         raise PellnError(f"{taken[0]} already exists, so nothing was written. Choose a new folder.")
-
-
-def _write_workbook(path: Path) -> None:
-    with xlsxwriter.Workbook(path, {"strings_to_numbers": True}) as book:
-        for name, table in read_case(SARI).tables.items():
-            if name in _STUDIES:
-                continue
-            sheet, cells = book.add_worksheet(name), table.drop(columns="row")
-            for number, row in enumerate([list(cells.columns), *cells.to_numpy().tolist()]):
-                sheet.write_row(number, 0, row)

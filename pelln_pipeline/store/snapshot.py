@@ -29,8 +29,7 @@ def take_snapshot(case: Path, output: Output) -> str:
 
 def snapshot_case(output: Output, snapshot: str) -> Path:
     """The copy, as a path that `read_case` takes."""
-    folder = output.inputs(snapshot)
-    return next((file for file in folder.iterdir() if file.suffix.lower() == ".xlsx"), folder)
+    return output.inputs(snapshot)
 
 
 def _contents(case: Path) -> dict[str, bytes]:

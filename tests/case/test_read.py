@@ -29,15 +29,15 @@ def test_cells_stay_text_and_keep_the_row_numbers_of_a_spreadsheet(sari, content
 @pytest.mark.parametrize(
     ("content", "row", "says"),
     [
-        ("site\nA\nBéchar\n".encode("latin-1"), 3, "not UTF-8"),
-        ("site\nA\n".encode("utf-16"), None, "not UTF-8"),
-        (b"site;population\nA;1\n", 1, "not separated by commas"),
-        (b"site\tpopulation\nA\t1\n", 1, "not separated by commas"),
+        ("site\nآبمال\n".encode() + b"B\xe9char\n", 3, "one encoding"),
+        (b"site,population (thousands)\nA,1\n", 1, "change the unit"),
+        (b"site\n" + b"\n" * 5_000_001, None, "at most 5,000,000"),
         (b'site,population\nA,1\n"B,2\nC,3\n', 3, "quotation mark"),
         (b"site,population\nA,1\nB,1,500\n", 3, "more cells"),
         (b"site,population,Population\nA,1,2\n", 1, "Two columns"),
         (b"", None, "no rows"),
     ],
+    ids=lambda value: str(value)[:30],
 )
 def test_a_file_that_cannot_be_read_is_one_fault(sari, content, row, says):
     (sari.path / "sites.csv").write_bytes(content)
@@ -61,6 +61,7 @@ def test_other_files_are_neither_read_nor_listed(sari):
 )
 def test_a_path_that_is_no_case_is_one_fault(tmp_path, name, says):
     (tmp_path / "text.xlsx").write_text("text")
+    (tmp_path / "other.xlsx").write_text("text")
     (tmp_path / "text.txt").write_text("text")
     with pytest.raises(CaseError, match=says) as caught:
         read_case(tmp_path / name)

@@ -22,7 +22,7 @@ def test_a_case_has_every_table_and_column_and_survives_pickle_and_duckdb(sari):
     [
         ("sites", "576", "many", 2, "population", "not a finite number"),
         ("sites", "576", "inf", 2, "population", "not a finite number"),
-        ("sites", "576", '"1,500"', 2, "population", "thousands separator"),
+        ("sites", "576", "5 76", 2, "population", "not a finite number"),
         ("sites", "576", "-5", 2, "population", "out of range"),
         ("sites", "Abmal", "", 2, "site", "blank"),
         ("sites", "site,", "village,", None, "site", "missing"),
@@ -46,7 +46,7 @@ def test_a_case_has_every_table_and_column_and_survives_pickle_and_duckdb(sari):
         ("judgements", "quality,ES1,ES2,3", "qualty,ES1,ES2,3", 8, "criterion", 'Did you mean "quality"?'),
         ("judgements", "quality,ES1,ES2,3", "quality,ES1,ES1,3", 8, "b", "itself"),
         ("judgements", "1/4", "0", 9, "ratio", "out of range"),
-        ("demand_history", "2019-02-20", "20/2/19", 2, "date", "not a date"),
+        ("demand_history", "2019-02-20", "30/2/19", 2, "date", "not a date"),
         ("demand_history", "water,576", "water,0", 2, "expected", "above 0"),
     ],
 )

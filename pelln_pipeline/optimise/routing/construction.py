@@ -24,7 +24,7 @@ def first_tours(problem: Problem, period: int, centre: int, sites: Ints) -> list
     stops = len(problem.centres.names) + sites
     minutes = problem.roads.minutes
     kg, lightest = left @ weights, np.where(left > 0, weights, np.inf).min(axis=1)
-    while (waiting := left.any(axis=1)).any():
+    while (waiting := np.asarray(left.any(axis=1))).any():
         row = int(np.where(waiting, minutes[centre, stops], -1).argmax())
         room, route, loads = capacity, [], []
         while True:

@@ -1,0 +1,1 @@
+"""From the bytes of CSV files and workbooks to rows of text under headings."""
