@@ -21,6 +21,7 @@ SUITES = {
         pipeline.plan_command,
         pipeline.cached_study,
         pipeline.cold_study,
+        pipeline.long_history,
     )
 }
 

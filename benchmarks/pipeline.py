@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pelln_pipeline.data import SARI
 
 from benchmarks.table import Row, Run
 from pelln_pipeline.optimise.search.state import available_cores
+from pelln_pipeline.prepare import load_case, prepare
 
 
 def command(*arguments: object) -> tuple[float, Any]:
@@ -63,3 +65,39 @@ def cold_study(run: Run) -> Iterator[Row]:
         "solves over cores": solving,
         "ratio": (seconds - start_up) / solving,
     }
+
+
+def long_history(run: Run) -> Iterator[Row]:
+    """Reading, checking and aggregating a made-up history, with its imports done."""
+    case = sari_without_studies(run.scratch / "history")
+    sites, random = load_case(case).names("sites"), np.random.default_rng(0)
+    for count, dialect in (
+        (100_000, "plain"),
+        (1_000_000, "plain"),
+        (2_000_000, "plain"),
+        (1_000_000, "German"),
+    ):
+        rows = pd.DataFrame(
+            {
+                "date": pd.Timestamp("2015-01-01") + pd.to_timedelta(random.integers(0, 3000, count), "D"),
+                "site": random.choice(sites, count),
+                "item": random.choice(["water", "food"], count),
+                "expected": 700,
+                "actual": random.uniform(640, 760, count).round(2),
+            }
+        )
+        style = (
+            {"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y", "quoting": 1}
+            if dialect == "German"
+            else {}
+        )
+        rows.to_csv(case / "demand_history.csv", index=False, **style)
+        began = time.monotonic()
+        prepare(load_case(case))
+        seconds = time.monotonic() - began
+        yield {
+            "rows": count,
+            "dialect": dialect,
+            "seconds": seconds,
+            "seconds a million": seconds * 1e6 / count,
+        }

@@ -12,7 +12,7 @@ from pelln_pipeline.problem.build import Prepared
 
 def solve_options(settings: Settings, cores: int | None = None) -> Options:
     """The settings that bear on how a problem is solved."""
-    names = (field.name for field in fields(Options) if field.name != "cores")
+    names = (field.name for field in fields(Options) if field.name not in ("cores", "interrupt"))
     return Options(**{name: getattr(settings, name) for name in names}, cores=cores)
 
 

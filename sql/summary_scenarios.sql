@@ -8,6 +8,7 @@ SELECT
     plans.minutes - base.minutes AS minutes_over_base,
     plans.guaranteed_cost,
     plans.guaranteed_cost - base.guaranteed_cost AS cost_over_base,
+    plans.short_units,
     plans.centres,
     plans.reasons
 FROM plans

@@ -9,7 +9,11 @@ SELECT
     rate,
     low,
     high,
-    CASE method WHEN 'nominal' THEN NULL WHEN 'robust' THEN 0 ELSE epsilon END AS promised,
+    CASE
+        WHEN method = 'nominal' OR (short_units > 0 AND site <> '') THEN NULL
+        WHEN method = 'robust' THEN 0
+        ELSE epsilon
+    END AS promised,
     low <= promised AS promise_kept
 FROM plan_stress
 JOIN plans USING (scenario)

@@ -1,6 +1,7 @@
 """Names: each one used is defined, and no two places share one."""
 
 import unicodedata
+
 import pandas as pd
 
 from pelln_pipeline.case.review import Review
@@ -16,7 +17,9 @@ def noun(table: str) -> str:
 def align_spellings(review: Review) -> None:
     """Excel takes `Water` for `water`, so a name that differs from just one known name in that way is that name."""
     for table in TABLES.values():
-        for column in (column for column in table.columns if column.references and len(review.tables[table.name])):
+        for column in (
+            column for column in table.columns if column.references and len(review.tables[table.name])
+        ):
             known = {name for source in column.references for name in review.names(source) or ()}
             used = review.tables[table.name][column.name]
             if not (strange := set(used.unique()) - known - {""}):
@@ -24,7 +27,9 @@ def align_spellings(review: Review) -> None:
             alike: dict[str, list[str]] = {}
             for name in known:
                 alike.setdefault(_folded(name), []).append(name)
-            meant = {name: same[0] for name in sorted(strange) if len(same := alike.get(_folded(name), [])) == 1}
+            meant = {
+                name: same[0] for name in sorted(strange) if len(same := alike.get(_folded(name), [])) == 1
+            }
             if meant:
                 review.tables[table.name][column.name] = used.replace(meant)
                 pairs = listing(f'"{written}" as "{name}"' for written, name in meant.items())

@@ -15,11 +15,16 @@ from pelln_pipeline.report.headline import facts, verdict
 def print_plan(case: Case, problem: Problem, plan: Plan, folder: Path) -> None:
     say(f"Scenario {plan.scenario}: {verdict(plan)}", "bold green" if plan.has_decisions else "bold red")
     print_list("Why", plan.reasons)
+    if plan.status == "infeasible" and not case.settings.allow_shortage:
+        say("\nFor the best that can be done as things are, add --set allow_shortage=true.")
     if plan.has_decisions:
         say()
         for label, text in facts(case, plan):
             say(f"{label:<17}{text}")
         tables = plan_tables(problem, plan)
+        print_table(
+            "Shortfalls", tables["shortfalls"].rename(columns={"quantity": "short"}), 12, " in shortfalls.csv"
+        )
         for name in ("purchases", "donations", "transfers"):
             print_table(name.capitalize(), _items_across(tables[name]), 12, f" in {name}.csv")
         trips = tables["trips"][["period", "route", "minutes", "km", "load_kg"]].round(1)

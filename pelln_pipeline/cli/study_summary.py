@@ -29,6 +29,7 @@ _TABLES = {
 def print_study(plans: pd.DataFrame, summaries: Mapping[str, pd.DataFrame], output: Output) -> None:
     say(f"Scenarios: {len(plans):,}, of which {int(plans['cached'].sum()):,} were cached.", "bold green")
     shown = plans[["study", "scenario", "status", "minutes", "guaranteed_cost", "centres"]]
+    shown = shown.assign(short_units=plans["short_units"].where(plans["short_units"] > 0))
     print_table("Scenarios", shown, 80, " in scenarios.csv")
     without = plans[plans["reasons"].fillna("") != ""].head(10)
     print_list("Without a plan", without["scenario"] + ": " + without["reasons"])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pelln_pipeline.flow.scenario import ScenarioRun
-from pelln_pipeline.optimise.solve import stated
+from pelln_pipeline.optimise.search.running import stated
 from pelln_pipeline.plan.files import read_plan
 from pelln_pipeline.plan.verify import verify
 from pelln_pipeline.store.published import Record
@@ -15,7 +15,7 @@ _STRANGERS_TRIED = 5  # scenarios that differ in more than the compared settings
 def adopt_faster_plan(run: ScenarioRun, own: Record, others: Sequence[Record]) -> Record:
     """Republish an unproven scenario with another's plan, if that is valid for it and faster."""
     mine = own.summary
-    if mine["status"] not in ("feasible", "no_plan"):
+    if mine["status"] not in ("feasible", "no_plan") or mine["short_units"]:
         return own
     faster = [
         record.summary

@@ -28,7 +28,7 @@ _WORST = ("worst_minutes", "worst_cost_at_least", "worst_cost_at_most")
 COLUMNS = {
     **dict.fromkeys(_TEXT, "str"),
     **dict.fromkeys((*_FIGURES, *_WORST, "solve_seconds"), "float64"),
-    **dict.fromkeys(("trips", "required_units", "position"), "Int64"),
+    **dict.fromkeys(("trips", "required_units", "short_units", "position"), "Int64"),
     "robust_margins": "boolean",
 }
 
@@ -56,6 +56,7 @@ def summary_row(
         "centres": ", ".join(plan.centres),
         "trips": len(plan.trips) if plan.has_decisions else None,
         "required_units": int(prepared.problem.required.sum()),
+        "short_units": sum(row.quantity for row in plan.shortfalls) if plan.has_decisions else None,
         "robust_margins": bool(np.allclose(prepared.required["margin"], prepared.demand_shares.sum())),
         **(
             {name: round(value, 2) for name, value in zip(_WORST, vars(worst).values(), strict=True)}

@@ -7,8 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from pelln_pipeline.arrays import Floats
+from pelln_pipeline.arrays import Bools, Floats, Ints
+from pelln_pipeline.optimise.diagnosis.obstacles import is_blocked
 from pelln_pipeline.optimise.milp.expression import Expression
+from pelln_pipeline.optimise.milp.program import Program
+from pelln_pipeline.optimise.milp.relaxation import Relaxation, Relaxed
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.allocation import Allocation, limit_fleet
 from pelln_pipeline.optimise.model.cluster_choice import ClusterChoice
@@ -16,13 +19,11 @@ from pelln_pipeline.optimise.model.cost import money_unit
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.options import Options
 from pelln_pipeline.optimise.routing.clusters import can_tabulate, clusters
-from pelln_pipeline.optimise.routing.loads import usable_capacity
 from pelln_pipeline.optimise.routing.tour import Tour
-from pelln_pipeline.optimise.search.large.assigning import solve_allocation
+from pelln_pipeline.optimise.search.large.assigning import assign, solve_allocation
 from pelln_pipeline.optimise.search.large.estimates import Estimates
 from pelln_pipeline.optimise.search.large.routes import Routes
 from pelln_pipeline.optimise.search.large.supply import Supply
-from pelln_pipeline.optimise.search.obstacles import is_blocked
 from pelln_pipeline.optimise.search.state import Search
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.problem.problem import Problem, Roads
@@ -49,17 +50,19 @@ def least(problem: Problem, options: Options, goal: Goal) -> Extreme:
     if problem.fleet.cost_per_km > 0:
         problem = replace(problem, roads=Roads(np.where(np.isinf(roads.minutes), np.inf, roads.km), roads.km))
     search = Search(problem, replace(options, gap=0.0, solver="highs"))
-    if can_tabulate(problem, search.clock.limit / 4) and problem.weight_kg.max() <= 0.02 * usable_capacity(
-        problem
-    ):
-        return _by_clusters(search, goal)
-    return _by_estimates(search, goal)
+    if not can_tabulate(problem, search.clock.limit / 4):
+        return _by_estimates(search, goal)
+    exact = _by_clusters(search, goal)
+    if exact.tours is not None or exact.bound == math.inf:
+        return exact
+    estimated = _by_estimates(search, goal)  # Whole units did not fit the clusters' trucks.
+    return replace(estimated, bound=max(estimated.bound, exact.bound))
 
 
 def _by_clusters(search: Search, goal: Goal) -> Extreme:
     model = Model(search.problem, partial(ClusterChoice, clusters(search.problem, 0)), tight=False)
     program = model.open_lanes(model.program(goal(model), whole_units=True))
-    answer = search.run(program, Request(should_stop=lambda: False))
+    answer = search.run(program, Request(seconds=0.7 * search.clock.limit))
     if answer.solution is None:
         return Extreme(answer.bound)
     return Extreme(
@@ -71,21 +74,23 @@ def _by_clusters(search: Search, goal: Goal) -> Extreme:
 
 def _by_estimates(search: Search, goal: Goal) -> Extreme:
     problem, limit = search.problem, search.clock.limit
-    estimates = Estimates(problem)
+    estimates = Estimates(problem)  # Its minutes are km, wherever km cost anything.
     model = Model(
-        problem, partial(Allocation, estimates.minutes, estimates.least_km, estimates.possible), tight=False
+        problem,
+        partial(Allocation, estimates.minutes, estimates.least_minutes, estimates.possible),
+        tight=False,
     )
     limit_fleet(model.builder, problem, estimates.truckloads)
-    program = model.open_lanes(model.program(goal(model))).relaxing(model.builder.variables["serves"].columns)
-    bound = search.run(
-        program, Request(seconds=0.3 * limit, relative_gap=1e-3, should_stop=lambda: False)
-    ).bound
-    found = (
-        None if bound == math.inf else solve_allocation(search, estimates, goal, _KM_ALLOWANCE, 0.45 * limit)
-    )
-    if found is None:
+    program = model.open_lanes(model.program(goal(model)))
+    bound, opened = _dive(search, program, model.network.opened.columns)
+    if bound == math.inf:
         return Extreme(bound)
-    centre_of, values = found
+    centre_of, values = None if opened is None else assign(search, estimates, opened, 0.0), None
+    if centre_of is None:
+        found = solve_allocation(search, estimates, goal, _KM_ALLOWANCE, 0.45 * limit)
+        if found is None:
+            return Extreme(bound)
+        centre_of, values = found
     routes, random = Routes.first(search, centre_of, 0.0), np.random.default_rng(search.options.seed)
     routes.trading = False
     routes.sweep(min(0.1 * limit, 0.004 * routes.stops()), random)
@@ -94,15 +99,33 @@ def _by_estimates(search: Search, goal: Goal) -> Extreme:
     return Extreme(bound, routes.tours() if routes.fits_fleet else None, values)
 
 
+def _dive(search: Search, program: Program, opened: Ints) -> tuple[float, Bools | None]:
+    """The bound of the linear relaxation, and the centres that come of rounding it one centre at a time."""
+    relaxation, lower, upper = Relaxation(program), program.lower.copy(), program.upper.copy()
+
+    def relaxed() -> Relaxed:
+        found = relaxation.solve(lower, upper, math.inf, search.clock.real_seconds(math.inf))
+        search.clock.charge(program, found.iterations)
+        return found
+
+    root = found = relaxed()
+    while found.solution is not None:
+        shares = found.solution[opened]
+        if not (undecided := np.abs(shares - np.rint(shares)) > 1e-6).any():
+            return root.value, shares > 0.5
+        column = opened[np.where(undecided, shares, 0).argmax()]
+        lower[column] = 1
+        if (found := relaxed()).solution is None:
+            lower[column] = upper[column] = 0
+            found = relaxed()
+    return root.value, None
+
+
 def witness(problem: Problem, options: Options, extreme: Extreme) -> Search:
     """A search whose `best`, if any, is a verified plan on the extreme's trips."""
     search = Search(problem, replace(options, solver="highs", formulation="auto"))
-    if (
-        extreme.tours is not None
-        and extreme.values is not None
-        and not search.offer(extreme.tours, extreme.values)
-    ):
-        Supply(search, extreme.tours).plan(None, 0.2 * search.clock.limit)
+    if extreme.tours is not None and not (extreme.values and search.offer(extreme.tours, extreme.values)):
+        Supply(search, extreme.tours).plan(None, 0.2 * search.clock.limit, cheapest=True)
     return search
 
 

@@ -1,5 +1,6 @@
 """How to solve, and what a solve reports on the way."""
 
+import threading
 from dataclasses import dataclass
 from typing import Literal
 
@@ -16,6 +17,7 @@ class Options:
     seed: int = 0
     work_limit: float | None = None  # replaces the time limit, and makes the solve repeatable
     cores: int | None = None  # None takes what the machine has
+    interrupt: threading.Event | None = None  # ends every search that shares it
 
 
 @dataclass(frozen=True)

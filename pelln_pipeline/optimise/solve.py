@@ -1,24 +1,25 @@
-"""Solve one problem."""
+"""Solve one problem: a plan, or the best that a shortage allows, or the reasons why there is none."""
 
 import contextlib
 import math
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from pelln_pipeline.optimise.allowance import Allowance
+from pelln_pipeline.optimise.diagnosis.diagnose import Diagnosis, diagnose
 from pelln_pipeline.optimise.options import Options, Progress
-from pelln_pipeline.optimise.search.decisions import tidy
-from pelln_pipeline.optimise.search.starts import start_from
+from pelln_pipeline.optimise.search.running import best_plan, searched, stated
 from pelln_pipeline.optimise.search.state import Search
-from pelln_pipeline.optimise.search.strategies import run_search
-from pelln_pipeline.plan.figures import Figures
-from pelln_pipeline.plan.plan import Cost, Plan
+from pelln_pipeline.optimise.shortage.notices import shortage_notices
+from pelln_pipeline.optimise.shortage.ration import least_minutes, nothing_helps, ration, within_reach
+from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.plan.shortfalls import shortfalls
 from pelln_pipeline.problem.problem import Problem
 
-_POLL_S = 0.1
+# The shares of the limit after which a search without any plan makes way for a diagnosis, or for rationing.
+_PATIENCE, _PATIENCE_IN_SHORTAGE = 0.6, 0.25
 
 
 @dataclass(frozen=True)
@@ -38,97 +39,92 @@ def solve(
 
     `starts` are plans to begin from, where they are valid.
     """
-    search = Search(problem, options)
-    with _ctrl_c_stops(search) as interrupted, _brisk_threads():
-        for start in starts:
-            start_from(search, start)
-        _run(search, report)
-    return Solved(
-        _result(search, interrupted.is_set()),
-        search.clock.seconds,
-        interrupted.is_set(),
+    with _ctrl_c() as interrupt:
+        allowance = Allowance(replace(options, interrupt=interrupt))
+
+        def run(problem: Problem, starts: Sequence[Plan], patience: float = math.inf) -> Search:
+            def tell(progress: Progress) -> None:
+                if report:
+                    report(replace(progress, seconds=allowance.seconds))
+
+            return searched(problem, allowance.share(1), tell, starts, patience)
+
+        plan = (_with_shortage if problem.allows_shortage else _in_full)(problem, allowance, run, starts)
+    return Solved(plan, allowance.seconds, interrupt.is_set())
+
+
+def _in_full(
+    problem: Problem, allowance: Allowance, run: Callable[..., Search], starts: Sequence[Plan]
+) -> Plan:
+    # The paper's formulation is the baseline, so no other search may find its plan for it.
+    by_paper = allowance.options.formulation == "paper"
+    search = run(problem, starts, math.inf if by_paper else _PATIENCE)
+    if search.best is not None:
+        return best_plan(search)
+    found = (
+        Diagnosis(False) if by_paper and not search.proven else diagnose(problem, allowance, search.proven)
+    )
+    if not found.proven and not found.reasons and not by_paper and (found.plan or not allowance.is_spent):
+        search = run(problem, [found.plan] if found.plan else [])
+        if search.best is not None:
+            return best_plan(search)
+    return _without_plan(search, replace(found, proven=found.proven or search.proven))
+
+
+def _with_shortage(
+    problem: Problem, allowance: Allowance, run: Callable[..., Search], starts: Sequence[Plan]
+) -> Plan:
+    reachable = problem.delivering(within_reach(problem))
+    first = search = run(reachable, starts, _PATIENCE_IN_SHORTAGE)
+    if search.best is None and (rationed := ration(reachable, Allowance(allowance.share(0.75)))):
+        search = run(problem.delivering(rationed[0]), [rationed[1]])
+    if search.best is None:
+        found = diagnose(problem, allowance, proven=False)
+        # That not everything can be delivered does not prove that nothing can.
+        return _without_plan(search, replace(found, proven=nothing_helps(reachable, allowance.share(1))))
+    plan, quantities = best_plan(search), search.problem.required
+    notices = shortage_notices(problem, reachable.required, quantities, first.proven)
+    if (quantities < reachable.required).any():
+        # The search's own bound holds only for these very quantities.
+        bound = min(least_minutes(reachable, quantities), search.best.figures.minutes * (1 - 1e-6))
+        notices.append(f"For just these quantities, no plan takes less than {plan.bound:,.0f} minutes.")
+        plan = stated(
+            plan, search.best.figures, bound, plan.solver, [search.solver.notice] * bool(search.solver.notice)
+        )
+    return plan.model_copy(
+        update={"shortfalls": shortfalls(problem, quantities), "notices": (*notices, *plan.notices)}
     )
 
 
-def _run(search: Search, report: Callable[[Progress], None] | None) -> None:
-    """The search runs on other threads, which leaves this one free for Ctrl-C, progress and completing plans."""
-    with ThreadPoolExecutor(1, thread_name_prefix="pelln-search") as pool:
-        try:
-            running = pool.submit(run_search, search)
-            while wait([running], _POLL_S).not_done:
-                for thread in list(search.pending):
-                    search.pending.pop(thread, lambda: None)()
-                if report:
-                    report(search.progress())
-            running.result()
-            if report:
-                report(search.progress())
-        finally:
-            search.clock.stop.set()
+def _without_plan(search: Search, found: Diagnosis) -> Plan:
+    if found.proven:
+        reasons = [*found.reasons] or [
+            "No plan can keep every rule of this case. There was no time to find out why."
+        ]
+        reasons.append("This is proven, so more time will not help.")
+    else:
+        ended = "The search was interrupted" if search.clock.interrupt.is_set() else "The search ended"
+        reasons = [
+            f"{ended} before it found a plan. One may still exist: raise time_limit_s.",
+            *found.reasons,
+        ]
+    return Plan(
+        status="infeasible" if found.proven else "no_plan",
+        solver=search.solver.name,
+        reasons=tuple(reasons),
+        remedies=tuple(found.remedies),
+        notices=(search.solver.notice,) if search.solver.notice else (),
+    )
 
 
 @contextlib.contextmanager
-def _brisk_threads() -> Iterator[None]:
-    """A thread that returns from a short solver call would otherwise wait 5 ms for the interpreter."""
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(2e-4)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(usual)
-
-
-@contextlib.contextmanager
-def _ctrl_c_stops(search: Search) -> Iterator[threading.Event]:
-    interrupted = threading.Event()
+def _ctrl_c() -> Iterator[threading.Event]:
+    interrupt = threading.Event()
     if threading.current_thread() is not threading.main_thread():
-        yield interrupted
+        yield interrupt
         return
-
-    def stop(*_: object) -> None:
-        interrupted.set()
-        search.clock.stop.set()
-
-    previous = signal.signal(signal.SIGINT, stop)
+    previous = signal.signal(signal.SIGINT, lambda *_: interrupt.set())
     try:
-        yield interrupted
+        yield interrupt
     finally:
         signal.signal(signal.SIGINT, previous)
-
-
-def _result(search: Search, interrupted: bool) -> Plan:
-    solver = search.solver
-    notices = [solver.notice] if solver.notice else []
-    ended = "The search was interrupted" if interrupted else "The time limit ended the search"
-    if search.best is None:
-        if math.isinf(search.bound):
-            reason = "No plan can keep every rule of this case. This is proven, so more time will not help."
-            return Plan(status="infeasible", solver=solver.name, reasons=(reason,), notices=tuple(notices))
-        reason = f"{ended} before it found a plan. One may still exist: raise time_limit_s."
-        return Plan(status="no_plan", solver=solver.name, reasons=(reason,), notices=tuple(notices))
-    if interrupted:
-        notices.append(f"{ended}. This is the best plan found by then.")
-    elif search.proven and not search.cheapest:
-        notices.append(
-            "The minutes are proven least, but a plan with the same minutes may cost a little less."
-        )
-    bound = search.best.figures.minutes if search.proven else search.bound
-    return stated(search.best.plan, search.best.figures, bound, solver.name, notices)
-
-
-def stated(plan: Plan, figures: Figures, bound: float, solver: str, notices: Sequence[str]) -> Plan:
-    """Decisions with their figures, and the status that the bound proves."""
-    minutes, proven = tidy(figures.minutes, 6), bound >= figures.minutes - 1e-9
-    return plan.model_copy(
-        update={
-            "status": "optimal" if proven else "feasible",
-            "solver": solver,
-            "minutes": minutes,
-            "bound": minutes if proven else tidy(math.floor(bound * 1e6 + 1e-3) / 1e6, 6),
-            "cost": Cost(
-                nominal=tidy(round(figures.nominal, 2)), guaranteed=tidy(round(figures.guaranteed, 2))
-            ),
-            "supply_risk": round(figures.supply_risk, 6),
-            "notices": tuple(notices),
-        }
-    )

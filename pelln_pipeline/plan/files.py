@@ -8,14 +8,16 @@ from pydantic import ValidationError
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.plan.plan import FORMAT, Plan
 
-_DECISIONS = {"centres", "purchases", "donations", "transfers", "trips"}
+_DECISIONS = {"centres", "purchases", "donations", "transfers", "trips", "shortfalls"}
 _LARGEST_NUMBER = 1e30
 _FAULTS_SHOWN = 10
 
 
 def plan_json(plan: Plan) -> str:
     """The text of `plan.json`, to be written as UTF-8."""
-    document = plan.model_dump(mode="json", exclude={"reasons"} if plan.has_decisions else _DECISIONS)
+    document = plan.model_dump(
+        mode="json", exclude={"reasons", "remedies"} if plan.has_decisions else _DECISIONS
+    )
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
 

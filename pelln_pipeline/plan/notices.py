@@ -32,7 +32,7 @@ def plan_notices(problem: Problem, plan: Plan, figures: Figures) -> list[str]:
             "A donation_target above what the sites need causes this, as does initial stock that is slow to "
             "reach; max_leftover limits it."
         )
-    if goods := _listed(problem, unused_initial):
+    if not plan.shortfalls and (goods := _listed(problem, unused_initial)):
         notices.append(
             f"Initial stock is more than the sites need, by {goods}. It stays in store, and its holding "
             "is part of the cost."

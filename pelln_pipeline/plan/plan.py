@@ -54,6 +54,26 @@ class Cost(_Record):
     guaranteed: Quantity
 
 
+class Shortfall(_Record):
+    period: int
+    site: str
+    item: str
+    required: Quantity
+    delivered: Quantity
+    quantity: Quantity  # what is missing
+
+
+class Remedy(_Record):
+    """A cell to change. All the remedies of one option together admit a plan."""
+
+    option: int = 1
+    cause: str
+    table: str
+    row: dict[str, str | int]
+    column: str
+    value: Quantity | None  # None where only the planner can know it
+
+
 class Plan(_Record):
     """The decisions, the figures that follow from them, and what has been proved about them."""
 
@@ -70,8 +90,10 @@ class Plan(_Record):
     donations: tuple[Donation, ...] = ()
     transfers: tuple[Transfer, ...] = ()
     trips: tuple[Trip, ...] = ()
+    shortfalls: tuple[Shortfall, ...] = ()
     notices: tuple[str, ...] = ()
     reasons: tuple[str, ...] = ()
+    remedies: tuple[Remedy, ...] = ()
 
     @property
     def has_decisions(self) -> bool:

@@ -23,11 +23,23 @@ COLUMNS = {
     "loads": ("period", "trip", "centre", "stop", "site", "item", "quantity"),
     "stock": ("period", "place", "kind", "item", "quantity"),
     "costs": ("part", "cost"),
+    "shortfalls": ("period", "site", "item", "required", "delivered", "quantity"),
 }
 _DTYPES = {
     **dict.fromkeys(("period", "trip", "stop", "stops"), "int64"),
     **dict.fromkeys(
-        ("quantity", "minutes", "arrival_minute", "km", "load_kg", "cost", "opening_cost"), "float64"
+        (
+            "quantity",
+            "minutes",
+            "arrival_minute",
+            "km",
+            "load_kg",
+            "cost",
+            "opening_cost",
+            "required",
+            "delivered",
+        ),
+        "float64",
     ),
 }
 
@@ -61,6 +73,7 @@ def _rows(problem: Problem, plan: Plan) -> dict[str, Iterable[Row]]:
         "trips": _trips(problem, plan, tally),
         "stops": _stops(problem, plan, tally),
         "loads": _loads(plan),
+        "shortfalls": [tuple(row.model_dump().values()) for row in plan.shortfalls],
         "stock": _stock(problem, tally, figures),
         "costs": [(part, getattr(figures, part)) for part in (*COST_PARTS, "margin")],
     }

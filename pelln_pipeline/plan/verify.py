@@ -16,6 +16,7 @@ RULES: dict[str, Callable[[Evidence], Iterator[str]]] = {
     "negative_quantity": quantities.nothing_is_negative,
     "whole_units": quantities.units_are_whole,
     "required_quantity": sites.sites_get_what_is_required,
+    "stated_shortfalls": sites.shortfalls_are_listed,
     "one_centre": sites.one_centre_serves_a_site,
     "unsplit": sites.unsplit_sites_get_one_trip,
     "empty_stop": sites.empty_stops_are_allowed,

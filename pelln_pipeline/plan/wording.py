@@ -1,11 +1,29 @@
 """Figures as they appear in a sentence."""
 
+from collections.abc import Iterable, Sequence
+
 
 def number(value: float) -> str:
     """Enough decimals to show any difference that the verifier objects to, and no trailing zeros."""
     return f"{round(float(value), 6) + 0.0:,.6f}".rstrip("0").rstrip(".")
 
 
+def about(value: float, currency: str) -> str:
+    """A sum as it is spoken: 39.4 million."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if value >= size:
+            return f"{float(f'{value / size:.3g}'):,g} {word} {currency}".rstrip()
+    return money(value, currency)
+
+
 def money(value: float, currency: str) -> str:
     """Whole units for large sums, where cents would only be noise."""
     return f"{number(round(value, 0 if abs(value) >= 1000 else 2))} {currency}".rstrip()
+
+
+def some(names: Sequence[str], chosen: Iterable[object], most: int = 8) -> str:
+    """`a, b and c`, of the names that are chosen."""
+    words = [name for name, is_chosen in zip(names, chosen, strict=True) if is_chosen]
+    if len(words) > most + 1:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)

@@ -68,6 +68,8 @@ def build_problem(case: Case, risk: RiskAssessment, statistics: HistoryStatistic
         leftover_limit=_leftover_limit(demand.required, warehouses, centres, settings.max_leftover),
         currency=settings.currency,
         leader_buys=settings.purchasing == "leader",
+        allows_shortage=settings.allow_shortage,
+        priority=case.column("items", "priority", 1),
     )
     check_trips(problem)
     return Prepared(

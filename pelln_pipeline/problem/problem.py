@@ -4,7 +4,7 @@ Names are sorted, so the order of rows in a case changes nothing. Periods count 
 a plan. An unlimited capacity, and the minutes of a lane or road that does not exist, are `inf`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -116,6 +116,32 @@ class Problem:
     leftover_limit: Floats  # [item]: the most final stock over all places; inf without `max_leftover`
     currency: str = ""
     leader_buys: bool = False  # purchases need not be optimal for the follower
+    allows_shortage: bool = False
+    priority: Floats | float = 1.0  # [item]: what a delivered unit is worth in a shortage
+    kept_open: Bools | bool = False  # [centre]: opened in periods that are over
+
+    @property
+    def must_open(self) -> Bools:
+        """[centre]"""
+        return np.asarray(self.centres.initial.any(axis=1) | self.kept_open)
+
+    @property
+    def initial(self) -> Floats:
+        """[item], over all places"""
+        return np.asarray(self.warehouses.initial.sum(axis=0) + self.centres.initial.sum(axis=0))
+
+    def leftover_allowed(self, delivered: Floats | Ints) -> Floats:
+        """[item]. Initial stock that a shortage leaves undelivered does not count against the limit."""
+        unneeded, undelivered = (
+            np.maximum(self.initial - out.sum(axis=(0, 2)), 0) for out in (self.required, delivered)
+        )
+        return np.asarray(self.leftover_limit + undelivered - unneeded)
+
+    def delivering(self, quantities: Ints) -> "Problem":
+        """The problem in which just these quantities are required, and no shortage is allowed."""
+        return replace(
+            self, required=quantities, leftover_limit=self.leftover_allowed(quantities), allows_shortage=False
+        )
 
     @property
     def required_kg(self) -> Floats:
@@ -125,5 +151,4 @@ class Problem:
     @property
     def shortfall(self) -> Floats:
         """[item, period]: what is required up to that period, less all initial stock."""
-        initial = self.warehouses.initial.sum(axis=0) + self.centres.initial.sum(axis=0)
-        return np.asarray(self.required.sum(axis=0).cumsum(axis=1) - initial[:, None])
+        return np.asarray(self.required.sum(axis=0).cumsum(axis=1) - self.initial[:, None])

@@ -7,6 +7,8 @@ from pelln_pipeline.plan.wording import money, number
 
 
 def verdict(plan: Plan) -> str:
+    if plan.shortfalls:
+        return "plan with shortfalls, verified"
     return {
         "optimal": "optimal plan, verified",
         "feasible": "feasible plan, verified",
@@ -29,7 +31,10 @@ def facts(case: Case, plan: Plan) -> list[tuple[str, str]]:
         ("Travel time", f"{number(round(plan.minutes, 1))} minutes, with {counted(len(plan.trips), 'trip')}"),
         ("Guaranteed cost", cost),
         ("Nominal cost", money(plan.cost.nominal, settings.currency)),
-        ("Guarantee", guarantee(case)),
+        (
+            "Guarantee",
+            ("None where the plan falls short. Elsewhere: " if plan.shortfalls else "") + guarantee(case),
+        ),
         ("Proof", proof(plan)),
     ]
 
@@ -38,6 +43,8 @@ def proof(plan: Plan) -> str:
     if plan.status == "optimal":
         return "No valid plan takes fewer minutes."
     bound = number(round(plan.bound or 0, 1))
+    if plan.shortfalls:
+        return f"No plan that serves the worst-served site as well takes less than {bound} minutes."
     return f"No valid plan takes less than {bound} minutes, so at most {plan.gap:.1%} can be saved."
 
 

@@ -71,7 +71,12 @@ class Decoder:
         pages = _CODE_PAGES if "\ufffd" in sample.decode("gb2312", "replace") else _CODE_PAGES[:-1]
         guesses = chardet.detect_all(sample, ignore_threshold=True, include_encodings=pages)
         # A few accented names say little about the Latin code pages, of which the Western one is the commonest.
-        likeliest = max(guesses, key=lambda guess: guess["confidence"] * (_WESTERN_ODDS if "1252" in str(guess["encoding"]) else 1))["encoding"]
+        likeliest = max(
+            guesses,
+            key=lambda guess: (
+                guess["confidence"] * (_WESTERN_ODDS if "1252" in str(guess["encoding"]) else 1)
+            ),
+        )["encoding"]
         page = max(agreeing, key=agreeing.__getitem__) if any(agreeing.values()) else likeliest or "cp1252"
         example = min(cells, default=b"").decode(page, "replace")[:40]
         self.notices.append(

@@ -10,11 +10,15 @@ from pelln_pipeline.optimise.milp.program import Program
 class Clock:
     """With a work limit, time passes only as work is charged, at rates that make a unit about a second."""
 
-    def __init__(self, time_limit_s: float, work_limit: float | None) -> None:
+    def __init__(
+        self, time_limit_s: float, work_limit: float | None, interrupt: threading.Event | None = None
+    ) -> None:
         self.counts_work = work_limit is not None
         self.limit = time_limit_s if work_limit is None else work_limit
         self.reserve = 0.0  # set aside to complete a last plan
         self.stop = threading.Event()
+        self.patience = math.inf  # when a search that has no plan gives up
+        self.interrupt = interrupt or threading.Event()
         self._started = time.monotonic()
         self._work = 0.0
 
@@ -28,7 +32,9 @@ class Clock:
 
     @property
     def left(self) -> float:
-        return 0.0 if self.stop.is_set() else self.limit - self.now - min(self.reserve, self.limit / 4)
+        if self.stop.is_set() or self.interrupt.is_set() or self.now > self.patience:
+            return 0.0
+        return self.limit - self.now - min(self.reserve, self.limit / 4)
 
     def real_seconds(self, wanted: float) -> float:
         """The time limit for a solver. Under a work limit there is none, as it would vary from run to run."""

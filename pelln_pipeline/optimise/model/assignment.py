@@ -9,13 +9,16 @@ from pelln_pipeline.optimise.model.network import Network
 from pelln_pipeline.problem.problem import Problem
 
 
+def joined(problem: Problem) -> Bools:
+    """[site, centre]: a truck can drive there and back."""
+    centres, minutes = len(problem.centres.names), problem.roads.minutes
+    return np.asarray(np.isfinite(minutes[:centres, centres:].T + minutes[centres:, :centres]))
+
+
 def servable(problem: Problem) -> Bools:
     """[site, centre, period]: the site needs something, a road joins the two, and the centre has the room."""
-    centres = len(problem.centres.names)
-    minutes = problem.roads.minutes
-    joined = np.isfinite(minutes[:centres, centres:].T + minutes[centres:, :centres])
     units = problem.required.sum(axis=1)[:, None]
-    return np.asarray(joined[..., None] & (units > 0) & (units <= problem.centres.capacity + 1e-9))
+    return np.asarray(joined(problem)[..., None] & (units > 0) & (units <= problem.centres.capacity + 1e-9))
 
 
 def add_assignment(

@@ -32,7 +32,7 @@ class Network(Sources):
 
 
 def add_network(builder: Builder, problem: Problem, limits: Limits) -> Network:
-    stocked = problem.centres.initial.sum(axis=1) > 0
+    stocked = problem.must_open
     supply_used = builder.binaries("supply_used", "swt", limits.purchase.any(axis=2))
     transfer_used = builder.binaries("transfer_used", "wct", limits.transfer.any(axis=2))
     network = Network(

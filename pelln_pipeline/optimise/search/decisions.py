@@ -25,7 +25,7 @@ def as_plan(problem: Problem, tours: Sequence[Tour], values: Mapping[str, Floats
         by_period = np.moveaxis(values[name], -1, 0)
         return [(at.tolist(), tidy(by_period[tuple(at)])) for at in np.argwhere(by_period >= 1e-7)]
 
-    in_use = np.asarray((values["transfers"] > 0.5).any(axis=(0, 2, 3)) | problem.centres.initial.any(axis=1))
+    in_use = np.asarray((values["transfers"] > 0.5).any(axis=(0, 2, 3)) | problem.must_open)
     in_use[[tour.centre for tour in tours]] = True
     return Plan(
         centres=tuple(centres[centre] for centre in np.flatnonzero(in_use)),

@@ -31,7 +31,7 @@ class Search:
         self.best: Incumbent | None = None
         self.bound = 0.0  # inf once it is proven that there is no plan
         self.cheapest = False  # whether no plan of the best minutes costs less
-        self.clock = Clock(options.time_limit_s, options.work_limit)
+        self.clock = Clock(options.time_limit_s, options.work_limit, options.interrupt)
         self.cores = 1 if self.clock.counts_work else options.cores or available_cores()
         self.pending: dict[
             int, Callable[[], object]
@@ -134,7 +134,7 @@ class Search:
     def keep(self, found: Incumbent) -> None:
         with self.lock:
             if found.beats(self.best):
-                self.best = found
+                self.best, self.clock.patience = found, math.inf
 
     def offer_solution(self, model: Model, solution: Floats) -> Incumbent | None:
         self.pending.pop(threading.get_ident(), None)

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from pelln_pipeline.optimise.diagnosis.obstacles import is_blocked
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.model.three_index import ThreeIndex
 from pelln_pipeline.optimise.routing.clusters import can_tabulate
 from pelln_pipeline.optimise.routing.loads import usable_capacity
 from pelln_pipeline.optimise.search.exact import least_cost, least_minutes
 from pelln_pipeline.optimise.search.large.engine import LargeEngine
-from pelln_pipeline.optimise.search.obstacles import is_blocked
 from pelln_pipeline.optimise.search.small.engine import SmallEngine, has_many_lanes
 from pelln_pipeline.optimise.search.state import Search
 from pelln_pipeline.problem.problem import Problem

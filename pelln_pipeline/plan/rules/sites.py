@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pelln_pipeline.plan.rules.evidence import Evidence, slack
+from pelln_pipeline.plan.shortfalls import shortfalls
 from pelln_pipeline.plan.wording import number
 
 
@@ -12,11 +13,28 @@ def sites_get_what_is_required(evidence: Evidence) -> Iterator[str]:
     """(22), as an equality: delivered = required, for each site, item and period."""
     problem, delivered = evidence.problem, evidence.tally.delivered
     required = problem.required.astype(np.float64)
-    for site, item, period in np.argwhere(np.abs(delivered - required) > slack(required)):
+    wrong = delivered - required if problem.allows_shortage else np.abs(delivered - required)
+    for site, item, period in np.argwhere(wrong > slack(required)):
         yield (
             f"{problem.sites[site]} gets {number(delivered[site, item, period])} {problem.items[item]} in "
-            f"period {period + 1}, but must get exactly {number(required[site, item, period])}."
+            f"period {period + 1}, but must get {'at most' if problem.allows_shortage else 'exactly'} "
+            f"{number(required[site, item, period])}."
         )
+
+
+def shortfalls_are_listed(evidence: Evidence) -> Iterator[str]:
+    """Where a shortage is allowed, the plan must own up to it."""
+    listed = set(evidence.plan.shortfalls)
+    if not evidence.problem.allows_shortage:
+        return
+    true = shortfalls(evidence.problem, evidence.tally.delivered)
+    for row in (row for row in true if row not in listed):
+        yield (
+            f"{row.site} is {number(row.quantity)} {row.item} short in period "
+            f"{row.period}, but shortfalls does not say so."
+        )
+    for row in listed - set(true):
+        yield f"The shortfall listed for {row.item} at {row.site} in period {row.period} is not what the trips leave."
 
 
 def one_centre_serves_a_site(evidence: Evidence) -> Iterator[str]:

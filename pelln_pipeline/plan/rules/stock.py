@@ -45,6 +45,8 @@ def closed_centres_are_unused(evidence: Evidence) -> Iterator[str]:
         closed = f"{centres.names[centre]} is not among the plan's open centres, but"
         if initial := centres.initial[centre].sum():
             yield f"{closed} it starts with {number(initial)} units of stock."
+        elif evidence.problem.must_open[centre]:
+            yield f"{closed} it was opened in an earlier period."
         for period in np.flatnonzero(receives[centre].any(axis=0)):
             yield f"{closed} it receives transfers in period {period + 1}."
         for period in np.unique(tally.trips.period[tally.trips.centre == centre]):
@@ -63,10 +65,15 @@ def leftover_is_limited(evidence: Evidence) -> Iterator[str]:
     problem, leftover = evidence.problem, evidence.figures.leftover
     # The leftover is a difference of large sums, and inherits their rounding error.
     handled = leftover + evidence.tally.delivered.sum(axis=(0, 2))
-    for item in np.flatnonzero(leftover > problem.leftover_limit + slack(handled)):
+    limit = (
+        problem.leftover_allowed(evidence.tally.delivered)
+        if problem.allows_shortage
+        else problem.leftover_limit
+    )
+    for item in np.flatnonzero(leftover > limit + slack(handled)):
         yield (
             f"The plan ends with {number(leftover[item])} {problem.items[item]} in stock, but max_leftover "
-            f"allows {number(problem.leftover_limit[item])}."
+            f"allows {number(limit[item])}."
         )
 
 

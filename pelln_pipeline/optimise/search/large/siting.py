@@ -31,7 +31,7 @@ class Siting:
         self._need = by_period.sum(axis=0)
         self._room = np.minimum(problem.centres.capacity[:, busiest], self._units.sum())
         self._lane = np.nan_to_num(problem.transfer_lanes.minutes.min(axis=0), posinf=0)
-        self._stocked = frozenset(np.flatnonzero(problem.centres.initial.any(axis=1)).tolist())
+        self._stocked = frozenset(np.flatnonzero(problem.must_open).tolist())
         self._most = len(self._lane) if problem.max_centres is None else problem.max_centres
         self._usable = np.flatnonzero(estimates.possible.any(axis=(0, 2))).tolist()
         self._known: dict[tuple[Choice, bool], tuple[float, float]] = {}

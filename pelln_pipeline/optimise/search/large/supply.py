@@ -33,7 +33,7 @@ class Supply:
             replace(problem, budget=math.inf), partial(FixedTours, tours), tight=False
         )
         network = model.network
-        opened = np.asarray(deliveries(problem, tours).any(axis=(1, 2)) | problem.centres.initial.any(axis=1))
+        opened = np.asarray(deliveries(problem, tours).any(axis=(1, 2)) | problem.must_open)
         into_open = np.broadcast_to(opened[:, None], network.transfer_used.index.shape)[
             network.transfer_used.index >= 0
         ]
@@ -44,19 +44,19 @@ class Supply:
         self._budget = problem.budget / model.cost.unit
         self.least_cost = math.inf  # the least that was found, whether or not it is within the budget
 
-    def plan(self, like: Incumbent | None, seconds: float) -> Incumbent | None:
-        """A verified plan, starting from the choices of `like` if they still work."""
+    def plan(self, like: Incumbent | None, seconds: float, cheapest: bool = False) -> Incumbent | None:
+        """A verified plan, starting from the choices of `like` if they still work. `cheapest` ignores minutes."""
         search = self._search
         solution = self._cheapest(like.values) if like is not None else None
         if not self._affordable(solution):
             solution = self._cheapest(self._followers_answer())
-        if not self._affordable(solution):
+        if cheapest or not self._affordable(solution):
             gap = Request(seconds=seconds, relative_gap=0.002, start=solution)
-            solution = self._noted(search.run(self._open, gap).solution)
+            better = self._noted(search.run(self._open, gap).solution)
+            solution = solution if better is None else better
         if solution is None or not self._affordable(solution):
             return None
-        cheapest = solution
-        return self._offer(self._fewer_minutes(cheapest, like)) or self._offer(cheapest)
+        return (not cheapest and self._offer(self._fewer_minutes(solution, like))) or self._offer(solution)
 
     def _affordable(self, solution: Floats | None) -> bool:
         return solution is not None and bool(self._open.cost @ solution <= self._budget)

@@ -52,7 +52,7 @@ class Layouts:
         else:
             self.sets, lane_minutes = np.ones((1, centres), dtype=bool), lanes.min()
         self._routing = CentreSets(problem, clusters, self.sets)
-        stocked = problem.centres.initial.any(axis=1)
+        stocked = problem.must_open
         self.bounds: Floats = np.where(
             (self.sets >= stocked).all(axis=1), self._routing.minutes + lane_minutes, np.inf
         )

@@ -1,0 +1,1 @@
+"""The best that can be delivered when not all of it can."""
