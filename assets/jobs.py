@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-_PLANNING = dg.AssetSelection.assets("verified_plan").upstream()
+_PLANNING = dg.AssetSelection.assets("verified_plan").upstream() | dg.AssetSelection.assets("report")
 
 plan = dg.define_asset_job("plan", _PLANNING, description="Plan one scenario or several.")
 study = dg.define_asset_job(
@@ -11,5 +11,7 @@ study = dg.define_asset_job(
     description="Plan scenarios, analyse base, and summarise.",
 )
 summarise = dg.define_asset_job(
-    "summarise", dg.AssetSelection.assets("summaries"), description="Summarise what has been planned."
+    "summarise",
+    dg.AssetSelection.assets("summaries", "report"),
+    description="Summarise what has been planned.",
 )

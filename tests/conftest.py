@@ -1,11 +1,13 @@
 import os
 import shutil
+import subprocess
 
 import pytest
 from pelln_pipeline.data import SARI
 from typer.testing import CliRunner
 
 from pelln_pipeline.cli.main import app
+from tests.support import PELLN
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 
@@ -25,6 +27,20 @@ def pelln(tmp_path, monkeypatch):
     return lambda *arguments: CliRunner().invoke(
         app, [str(word) for word in arguments], catch_exceptions=False
     )
+
+
+@pytest.fixture
+def pelln_process(tmp_path):
+    """Run a command as a process of its own, and expect an exit code."""
+
+    def run(*arguments, code=0, **options):
+        done = subprocess.run(
+            [*PELLN, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True, **options
+        )
+        assert (done.returncode, "Traceback" in done.stderr) == (code, False), done.stderr
+        return done
+
+    return run
 
 
 @pytest.fixture(scope="module")

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from pelln_pipeline.cli.check import check
+from pelln_pipeline.cli.export import export
 from pelln_pipeline.cli.init import init
 from pelln_pipeline.cli.plan import plan
 from pelln_pipeline.cli.study import study
@@ -16,7 +17,7 @@ from pelln_pipeline.cli.ui import ui
 from pelln_pipeline.cli.verify import verify
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (init, check, plan, verify, study, ui):
+for command in (init, check, plan, verify, study, export, ui):
     app.command()(command)
 
 

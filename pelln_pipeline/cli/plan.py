@@ -40,6 +40,6 @@ def plan(
     if as_json:
         print_json(json.loads(plan_json(found)))
     else:
-        print_plan(run.case, run.prepared.problem, found, folder)
+        print_plan(run.case, run.prepared.problem, found, folder, session.inputs.output.report)
     if not found.has_decisions:
         raise typer.Exit(Exit.INFEASIBLE if found.status == "infeasible" else Exit.NO_PLAN)

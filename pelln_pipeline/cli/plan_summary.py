@@ -12,7 +12,7 @@ from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.report.headline import facts, verdict
 
 
-def print_plan(case: Case, problem: Problem, plan: Plan, folder: Path) -> None:
+def print_plan(case: Case, problem: Problem, plan: Plan, folder: Path, report: Path) -> None:
     say(f"Scenario {plan.scenario}: {verdict(plan)}", "bold green" if plan.has_decisions else "bold red")
     print_list("Why", plan.reasons)
     if plan.status == "infeasible" and not case.settings.allow_shortage:
@@ -30,7 +30,7 @@ def print_plan(case: Case, problem: Problem, plan: Plan, folder: Path) -> None:
         trips = tables["trips"][["period", "route", "minutes", "km", "load_kg"]].round(1)
         print_table("Trips", trips, 12, " in trips.csv")
     print_list("Notices", plan.notices)
-    say(f"\nSaved in {shown_path(folder)}")
+    say(f"\nSaved in {shown_path(folder)}. The report is {shown_path(report)}")
 
 
 def shown_path(path: Path) -> Path:

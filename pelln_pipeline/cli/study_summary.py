@@ -45,4 +45,4 @@ def print_study(plans: pd.DataFrame, summaries: Mapping[str, pd.DataFrame], outp
             print_table(title, rows[columns.split()], 24, f" in {name}.csv")
     for title, sentences in findings(own).items():
         print_list(title, sentences)
-    say(f"\nSaved in {shown_path(output.root)}")
+    say(f"\nSaved in {shown_path(output.root)}. The report is {shown_path(output.report)}")

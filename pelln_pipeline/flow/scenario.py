@@ -17,6 +17,8 @@ from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.planning import release, solve_options
 from pelln_pipeline.problem.build import Prepared, build_problem
+from pelln_pipeline.report.geojson import geojson_files
+from pelln_pipeline.report.workbook import plan_workbook
 from pelln_pipeline.store.atomic import locked
 from pelln_pipeline.store.cache import Entry, cache_key
 from pelln_pipeline.store.codec import fingerprint
@@ -123,15 +125,30 @@ class ScenarioRun:
         """Verify the plan and write its folder."""
         if found := self.current_record():
             return found
-        solved, prepared = self.stored_solution() or self.solve().value, self.prepared
-        plan = release(prepared, solved.plan, self.name)
-        summary = summary_row(self.case, prepared, plan, solved.seconds, self.outline.value.demand_key)
-        record = Record(self.name, self.key, fingerprint(solved.plan), self.inputs.snapshot, summary)
-        tables = {
-            **plan_tables(prepared.problem, plan),
+        solved = self.stored_solution() or self.solve().value
+        plan = release(self.prepared, solved.plan, self.name)
+        record = self.record(plan, solved)
+        publish(self.inputs.output, self.inputs.output.plan(self.name), record, *self.files(plan))
+        return Entry(record, record.plan, cached=False)
+
+    def record(self, plan: Plan, solved: Solved) -> Record:
+        outline = self.outline.value
+        summary = summary_row(self.case, self.prepared, plan, solved.seconds, outline.demand_key)
+        solution = "" if solved.interrupted else outline.solution_key
+        return Record(self.name, self.key, fingerprint(solved.plan), self.inputs.snapshot, summary, solution)
+
+    def files(self, plan: Plan) -> tuple[dict[str, bytes], dict[str, pd.DataFrame]]:
+        """The files and the tables of a plan's folder."""
+        prepared = self.prepared
+        tables = plan_tables(prepared.problem, plan)
+        files = {"plan.json": plan_json(plan).encode()}
+        if plan.has_decisions:
+            files["plan.xlsx"] = plan_workbook(self.case, prepared.problem, plan, tables)
+            files |= geojson_files(self.case, plan, tables)
+        stress = stress_test(prepared, plan, self.case.settings.seed)
+        return files, {
+            **tables,
             "required": prepared.required,
             "intervals": prepared.intervals,
-            "stress": stress_test(prepared, plan, self.case.settings.seed),
+            "stress": stress,
         }
-        publish(self.inputs.output, record, {"plan.json": plan_json(plan).encode()}, tables)
-        return Entry(record, record.plan, cached=False)

@@ -11,6 +11,7 @@ from pelln_pipeline.flow.analyses import Tables, analyse
 from pelln_pipeline.flow.inputs import Inputs
 from pelln_pipeline.flow.listener import Listener
 from pelln_pipeline.flow.pool import Pool
+from pelln_pipeline.flow.report import write_report
 from pelln_pipeline.flow.results import Results, refresh_results
 from pelln_pipeline.flow.scenario import Outline, ScenarioRun
 from pelln_pipeline.optimise.search.state import available_cores
@@ -105,6 +106,15 @@ class Session:
         return refresh_results(
             self.inputs, [self.run(scenario.name) for scenario in self.inputs.case.scenarios]
         )
+
+    def report(self, title: str, scenario: str | None) -> Entry[Plan] | None:
+        """Of this scenario; else of the one last reported, or the first that has a result. None if none has."""
+        results = self.results()
+        plans = results.value.plans
+        known = plans.loc[plans["status"] != "failed", "scenario"].tolist()
+        last = (self.inputs.cache.get("report", "last") or [None])[0]
+        name = next((name for name in (scenario, last, *known) if name in known), None)
+        return None if name is None else write_report(self.run(name), results, title)
 
     def _each(
         self,

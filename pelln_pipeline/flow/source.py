@@ -14,6 +14,10 @@ class Source:
     out: Path
     overrides: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def title(self) -> str:
+        return self.case.stem if self.case.suffix.lower().startswith(".xls") else self.case.name
+
     @classmethod
     def named(cls, case: str, out: str | Path | None, overrides: Mapping[str, str]) -> "Source":
         """`case` is a path or "sari". The output defaults to `pelln-out/<case name>`, never inside the case."""

@@ -27,9 +27,10 @@ def unknown_names(problem: Problem, plan: Plan) -> list[str]:
 def unknown_periods(problem: Problem, plan: Plan) -> list[str]:
     """One sentence for each period outside the case's horizon."""
     used = {row.period for row in plan.purchases + plan.donations + plan.transfers + plan.trips}
-    horizon = "only period 1" if problem.periods == 1 else f"periods 1 to {problem.periods}"
+    first, last = problem.first_period, problem.period_numbers[-1]
+    horizon = f"only period {first}" if first == last else f"periods {first} to {last}"
     return [
         f"The plan uses period {period}, but the case has {horizon}."
         for period in sorted(used)
-        if not 1 <= period <= problem.periods
+        if period not in problem.period_numbers
     ]

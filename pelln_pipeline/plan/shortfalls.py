@@ -14,7 +14,7 @@ def shortfalls(problem: Problem, delivered: Floats | Ints) -> tuple[Shortfall, .
     )
     return tuple(
         Shortfall(
-            period=period + 1,
+            period=period + problem.first_period,
             site=problem.sites[site],
             item=problem.items[item],
             required=int(required[period, site, item]),

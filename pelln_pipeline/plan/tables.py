@@ -23,6 +23,7 @@ COLUMNS = {
     "loads": ("period", "trip", "centre", "stop", "site", "item", "quantity"),
     "stock": ("period", "place", "kind", "item", "quantity"),
     "costs": ("part", "cost"),
+    "periods": ("period", "minutes", "cost", "transport_cost"),
     "shortfalls": ("period", "site", "item", "required", "delivered", "quantity"),
 }
 _DTYPES = {
@@ -48,7 +49,7 @@ def plan_tables(problem: Problem, plan: Plan) -> dict[str, pd.DataFrame]:
     """Every table of `COLUMNS`; all are empty for a plan without decisions.
 
     `stock` is at the end of each period, for warehouses and open centres.
-    `costs` adds up to the guaranteed cost.
+    `costs` adds up to the guaranteed cost, and `periods` to the nominal one.
     """
     rows = _rows(problem, plan) if plan.has_decisions else {}
     return {name: _frame(columns, rows.get(name, ())) for name, columns in COLUMNS.items()}
@@ -67,22 +68,45 @@ def _rows(problem: Problem, plan: Plan) -> dict[str, Iterable[Row]]:
         "centres": [
             (centres[centre], problem.opening_cost[centre]) for centre in np.flatnonzero(tally.is_open)
         ],
-        "purchases": _flows(tally.purchases, problem.offers.suppliers, warehouses, problem.items),
-        "donations": _flows(tally.donations, warehouses, problem.items),
-        "transfers": _flows(tally.transfers, warehouses, centres, problem.items),
+        "purchases": _flows(problem, tally.purchases, problem.offers.suppliers, warehouses, problem.items),
+        "donations": _flows(problem, tally.donations, warehouses, problem.items),
+        "transfers": _flows(problem, tally.transfers, warehouses, centres, problem.items),
         "trips": _trips(problem, plan, tally),
         "stops": _stops(problem, plan, tally),
         "loads": _loads(plan),
         "shortfalls": [tuple(row.model_dump().values()) for row in plan.shortfalls],
         "stock": _stock(problem, tally, figures),
+        "periods": _periods(problem, tally, figures),
         "costs": [(part, getattr(figures, part)) for part in (*COST_PARTS, "margin")],
     }
 
 
-def _flows(flow: Floats, *axes: tuple[str, ...]) -> Iterator[Row]:
+def _flows(problem: Problem, flow: Floats, *axes: tuple[str, ...]) -> Iterator[Row]:
     for period, *cell in np.argwhere(np.moveaxis(flow, -1, 0)):
         names = (axis[position] for axis, position in zip(axes, cell, strict=True))
-        yield (period + 1, *names, flow[(*cell, period)])
+        yield (period + problem.first_period, *names, flow[(*cell, period)])
+
+
+def _periods(problem: Problem, tally: Tally, figures: Figures) -> Iterator[Row]:
+    """A centre is paid for in the period of its first use."""
+    driven = tally.trips.period[tally.legs.trip]
+    minutes, km = (
+        np.bincount(driven, legs(problem, tally), problem.periods).astype(float)
+        for legs in (leg_minutes, leg_km)
+    )
+    transport = km * problem.fleet.cost_per_km
+    for lanes, flow in ((problem.supply_lanes, tally.purchases), (problem.transfer_lanes, tally.transfers)):
+        minutes += np.einsum("abt,ab->t", flow.any(axis=2), np.nan_to_num(lanes.minutes, posinf=0))
+        transport += np.einsum("abit,abi->t", flow, lanes.unit_cost)
+    used = (tally.centre_inflow + tally.dispatched).any(axis=1) | problem.must_open[:, None]
+    cost = (
+        transport
+        + np.bincount(np.asarray(used).argmax(axis=1), problem.opening_cost * tally.is_open, problem.periods)
+        + np.einsum("swit,sit->t", tally.purchases, problem.offers.price)
+        + np.einsum("wit,wi->t", figures.warehouse_stock, problem.warehouses.holding_cost)
+        + np.einsum("cit,ci->t", figures.centre_stock, problem.centres.holding_cost)
+    )
+    return zip(problem.period_numbers, minutes, cost, transport, strict=True)
 
 
 def _trips(problem: Problem, plan: Plan, tally: Tally) -> Iterator[Row]:
@@ -126,4 +150,4 @@ def _stock(problem: Problem, tally: Tally, figures: Figures) -> Iterator[Row]:
         for kind, name, stock in places:
             for item, quantity in zip(problem.items, stock[:, period], strict=True):
                 # Continuous purchases leave specks such as -1e-13, which would read as a shortfall.
-                yield (period + 1, name, kind, item, round(quantity, 6) + 0.0)
+                yield (period + problem.first_period, name, kind, item, round(quantity, 6) + 0.0)

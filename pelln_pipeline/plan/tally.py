@@ -80,20 +80,28 @@ def tally_known(problem: Problem, plan: Plan) -> Tally:
 
     purchases = np.zeros((len(supplier), len(warehouse), *each))
     for buy in plan.purchases:
-        purchases[supplier[buy.supplier], warehouse[buy.warehouse], item[buy.item], buy.period - 1] += (
-            buy.quantity
-        )
+        purchases[
+            supplier[buy.supplier],
+            warehouse[buy.warehouse],
+            item[buy.item],
+            buy.period - problem.first_period,
+        ] += buy.quantity
     donations = np.zeros((len(warehouse), *each))
     for gift in plan.donations:
-        donations[warehouse[gift.warehouse], item[gift.item], gift.period - 1] += gift.quantity
+        donations[warehouse[gift.warehouse], item[gift.item], gift.period - problem.first_period] += (
+            gift.quantity
+        )
     transfers = np.zeros((len(warehouse), len(centre), *each))
     for move in plan.transfers:
-        transfers[warehouse[move.warehouse], centre[move.centre], item[move.item], move.period - 1] += (
-            move.quantity
-        )
+        transfers[
+            warehouse[move.warehouse],
+            centre[move.centre],
+            item[move.item],
+            move.period - problem.first_period,
+        ] += move.quantity
 
     trips = Trips(
-        period=np.array([trip.period - 1 for trip in plan.trips], dtype=np.int64),
+        period=np.array([trip.period - problem.first_period for trip in plan.trips], dtype=np.int64),
         centre=np.array([centre[trip.centre] for trip in plan.trips], dtype=np.int64),
         stop_count=np.array([len(trip.stops) for trip in plan.trips], dtype=np.int64),
     )

@@ -1,7 +1,7 @@
 """The numbers of one scenario.
 
-Names are sorted, so the order of rows in a case changes nothing. Periods count from 0 here and from 1 in
-a plan. An unlimited capacity, and the minutes of a lane or road that does not exist, are `inf`.
+Names are sorted, so the order of rows in a case changes nothing. Periods count from 0 here and from
+`first_period` in a plan. An unlimited capacity, and the minutes of a lane or road that does not exist, are `inf`.
 """
 
 from dataclasses import dataclass, replace
@@ -118,7 +118,12 @@ class Problem:
     leader_buys: bool = False  # purchases need not be optimal for the follower
     allows_shortage: bool = False
     priority: Floats | float = 1.0  # [item]: what a delivered unit is worth in a shortage
+    first_period: int = 1  # the number that a plan gives to period 0 here
     kept_open: Bools | bool = False  # [centre]: opened in periods that are over
+
+    @property
+    def period_numbers(self) -> range:
+        return range(self.first_period, self.first_period + self.periods)
 
     @property
     def must_open(self) -> Bools:

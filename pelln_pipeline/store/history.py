@@ -12,6 +12,8 @@ from pelln_pipeline.problem.size import check_size
 from pelln_pipeline.store.duck import connect, query
 from pelln_pipeline.uncertainty.intervals import HistoryStatistics
 
+_MOST_POINTS = 20_000
+
 
 def history_statistics(case: Case) -> HistoryStatistics:
     """Of the settings only `periods` matters, and only where a row of demand history has no `expected`."""
@@ -31,6 +33,15 @@ def backtest_samples(case: Case) -> tuple[pd.DataFrame, pd.DataFrame]:
         held_out = connection.execute(query("backtest_held_out")).df()
         return held_out, connection.execute(
             query("history_spread"), {"promise": 1 - case.settings.epsilon}
+        ).df()
+
+
+def history_series(case: Case) -> pd.DataFrame:
+    """Fewer points each where there are many series, so that a report stays small."""
+    series = len(case.tables["demand_history"][["site", "item"]].drop_duplicates()) + 1
+    with _deviations(case) as connection:
+        return connection.execute(
+            query("history_series"), {"points": min(max(_MOST_POINTS // series, 2), 120)}
         ).df()
 
 

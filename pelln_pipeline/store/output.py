@@ -47,6 +47,10 @@ class Output:
         return self.root / "plans"
 
     @property
+    def report(self) -> Path:
+        return self.root / "report.html"
+
+    @property
     def summaries(self) -> Path:
         return self.root / "summaries"
 

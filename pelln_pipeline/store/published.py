@@ -26,10 +26,15 @@ class Record:
     plan: str  # a fingerprint of that plan
     inputs: str  # the snapshot of the case
     summary: dict[str, Any]
+    solution: str  # the key of its solve; "" if that was interrupted
 
 
 def publish(
-    output: Output, record: Record, files: Mapping[str, bytes], tables: Mapping[str, pd.DataFrame]
+    output: Output,
+    folder: Path,
+    record: Record,
+    files: Mapping[str, bytes],
+    tables: Mapping[str, pd.DataFrame],
 ) -> None:
     contents = dict(files)
     for name, table in tables.items():
@@ -37,7 +42,6 @@ def publish(
         contents[f"parquet/{name}.parquet"] = _parquet(record.scenario, table)
     checksums = {name: _checksum(content) for name, content in contents.items()}
     contents[RECORD] = record_text({**asdict(record), "files": checksums}).encode()
-    folder = output.plan(record.scenario)
     with locked(output.lock(f"plan-{folder.name}")), replacing(folder) as draft:
         for name, content in contents.items():
             (draft / name).parent.mkdir(parents=True, exist_ok=True)

@@ -102,14 +102,19 @@ def _supply(problem: Problem, more: Floats) -> Mend:
             f"{offers.suppliers[seller]} to {number(capacity[seller, item, period])}" for seller in sellers
         ]
         sentences.append(
-            f"Period {period + 1} needs {number(more[:, item, period].sum())} more {name} than can be had. "
+            f"Period {period + problem.first_period} needs "
+            f"{number(more[:, item, period].sum())} more {name} than can be had. "
             f"In supply, raise that period's capacity of {' and of '.join(raised)}."
         )
         remedies += [
             Remedy(
                 cause="supply",
                 table="supply",
-                row={"supplier": offers.suppliers[seller], "item": name, "period": period + 1},
+                row={
+                    "supplier": offers.suppliers[seller],
+                    "item": name,
+                    "period": period + problem.first_period,
+                },
                 column="capacity",
                 value=float(capacity[seller, item, period]),
             )
@@ -135,7 +140,7 @@ def _room(kind: str, problem: Problem, more: Floats) -> Mend:
             Remedy(
                 cause=f"{kind}_capacity",
                 table="capacities",
-                row={"place": name, "period": period + 1},
+                row={"place": name, "period": period + problem.first_period},
                 column="capacity",
                 value=float(own[period]),
             )

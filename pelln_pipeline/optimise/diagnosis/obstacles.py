@@ -65,7 +65,7 @@ def _fleet(problem: Problem) -> Iterator[str]:
     trips = np.ceil(problem.required_kg.sum(axis=0) / usable_capacity(problem) - 1e-9)
     if problem.fleet.vehicles is not None and trips.max() > problem.fleet.vehicles:
         yield (
-            f"Period {trips.argmax() + 1} needs at least {trips.max():,.0f} trips, "
+            f"Period {trips.argmax() + problem.first_period} needs at least {trips.max():,.0f} trips, "
             f"but vehicles is {problem.fleet.vehicles:,}."
         )
 
@@ -74,7 +74,10 @@ def _supply(problem: Problem) -> Iterator[str]:
     missing = problem.required.sum(axis=0).cumsum(axis=1) - obtainable(problem)
     for item in np.flatnonzero((missing > _SLACK).any(axis=1)).tolist():
         period = int((missing[item] > _SLACK).argmax())
-        yield f"Period {period + 1} needs {number(missing[item, period])} more {problem.items[item]} than can be had."
+        yield (
+            f"Period {period + problem.first_period} needs "
+            f"{number(missing[item, period])} more {problem.items[item]} than can be had."
+        )
 
 
 def _room(problem: Problem) -> Iterator[str]:
@@ -86,7 +89,10 @@ def _room(problem: Problem) -> Iterator[str]:
         yield f"{some(problem.centres.names, problem.must_open)} must be open, but max_centres is {most}."
     if (missing := units.sum(axis=0) - np.sort(capacity, axis=0)[::-1][:most].sum(axis=0)).max() > _SLACK:
         which = "the centres" if most is None else f"the centres that max_centres allows ({most})"
-        yield f"Period {missing.argmax() + 1} needs {number(missing.max())} more units than the capacity of {which}."
+        yield (
+            f"Period {missing.argmax() + problem.first_period} needs "
+            f"{number(missing.max())} more units than the capacity of {which}."
+        )
     links = joined(problem)
     largest = np.where(links[..., None], capacity, 0).max(axis=1)
     if (big := (units > largest + 1e-9).any(axis=1) & links.any(axis=1)).any():

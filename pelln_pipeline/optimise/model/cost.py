@@ -13,6 +13,7 @@ from pelln_pipeline.problem.problem import LEGS, Problem
 
 # Money is counted in units that put a plan's cost near this figure, where solver tolerances are harmless.
 _SCALED_COST = 1e5
+_GRID = 40
 _MARGIN_TOLERANCE = 2e-6
 
 
@@ -72,6 +73,19 @@ class Cost:
             self._margin, self._uncertainty.worst_rates(np.maximum(self._spend.value(solution), 0))[None, :]
         )
         return True
+
+    def cut_finely(self) -> float:
+        """Add cuts for all mixes of spend on a fine grid. Returns the most that they understate, per unit of spend."""
+        if self._margin is None or self._uncertainty.factors.method == "saa":
+            return 0.0
+        grid = (
+            np.array([(a, b, _GRID - a - b) for a in range(_GRID + 1) for b in range(_GRID + 1 - a)]) / _GRID
+        )
+        rates = np.unique([self._uncertainty.worst_rates(mix).round(10) for mix in grid], axis=0)
+        self._cut(self._margin, rates)
+        between = np.random.default_rng(0).dirichlet(np.ones(len(LEGS)), len(grid))
+        understated = max(self._uncertainty.margin(mix) - float((rates @ mix).max()) for mix in between)
+        return understated if understated > 1e-9 else 0.0
 
     def _priced(self, rates: Floats) -> Expression:
         return sum((leg * rate for leg, rate in zip(self._legs, rates, strict=True)), Expression(()))

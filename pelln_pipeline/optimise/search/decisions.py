@@ -31,16 +31,26 @@ def as_plan(problem: Problem, tours: Sequence[Tour], values: Mapping[str, Floats
         centres=tuple(centres[centre] for centre in np.flatnonzero(in_use)),
         purchases=tuple(
             Purchase(
-                period=t + 1, supplier=suppliers[s], warehouse=warehouses[w], item=items[i], quantity=amount
+                period=t + problem.first_period,
+                supplier=suppliers[s],
+                warehouse=warehouses[w],
+                item=items[i],
+                quantity=amount,
             )
             for (t, s, w, i), amount in rows("purchases")
         ),
         donations=tuple(
-            Donation(period=t + 1, warehouse=warehouses[w], item=items[i], quantity=amount)
+            Donation(period=t + problem.first_period, warehouse=warehouses[w], item=items[i], quantity=amount)
             for (t, w, i), amount in rows("donations")
         ),
         transfers=tuple(
-            Transfer(period=t + 1, warehouse=warehouses[w], centre=centres[c], item=items[i], quantity=amount)
+            Transfer(
+                period=t + problem.first_period,
+                warehouse=warehouses[w],
+                centre=centres[c],
+                item=items[i],
+                quantity=amount,
+            )
             for (t, w, c, i), amount in rows("transfers")
         ),
         trips=tuple(
@@ -58,7 +68,9 @@ def _trip(problem: Problem, tour: Tour) -> Trip:
         )
         for site, load in zip(tour.sites, tour.loads.tolist(), strict=True)
     )
-    return Trip(period=tour.period + 1, centre=problem.centres.names[tour.centre], stops=stops)
+    return Trip(
+        period=tour.period + problem.first_period, centre=problem.centres.names[tour.centre], stops=stops
+    )
 
 
 def _call_with_a_load(problem: Problem, tours: Sequence[Tour]) -> list[Tour]:

@@ -37,7 +37,7 @@ def follower_takes_the_least_risk(evidence: Evidence) -> Iterator[str]:
             f"The federation would not supply the plan this way: its supply risk is {number(risk)}, and the "
             f"same goods can reach the warehouses at {number(best.risk)}. For one, it would take "
             f"{number(extra.max())} more {problem.items[item]} from "
-            f"{(*problem.offers.suppliers, 'donations')[source]} in period {period + 1}."
+            f"{(*problem.offers.suppliers, 'donations')[source]} in period {period + problem.first_period}."
         )
 
 

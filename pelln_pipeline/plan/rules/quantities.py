@@ -33,7 +33,7 @@ def units_are_whole(evidence: Evidence) -> Iterator[str]:
         quantity = transfers[warehouse, centre, item, period]
         yield (
             f"{problem.warehouses.names[warehouse]} sends {number(quantity)} "
-            f"{problem.items[item]} to {problem.centres.names[centre]} in period {period + 1}; "
+            f"{problem.items[item]} to {problem.centres.names[centre]} in period {period + problem.first_period}; "
             "transfers must be whole units."
         )
     yield from _loads(evidence, _fractional(evidence.tally.stops.load), "loads must be whole units")

@@ -17,7 +17,8 @@ def sites_get_what_is_required(evidence: Evidence) -> Iterator[str]:
     for site, item, period in np.argwhere(wrong > slack(required)):
         yield (
             f"{problem.sites[site]} gets {number(delivered[site, item, period])} {problem.items[item]} in "
-            f"period {period + 1}, but must get {'at most' if problem.allows_shortage else 'exactly'} "
+            f"period {period + problem.first_period}, but must get "
+            f"{'at most' if problem.allows_shortage else 'exactly'} "
             f"{number(required[site, item, period])}."
         )
 
@@ -47,7 +48,7 @@ def one_centre_serves_a_site(evidence: Evidence) -> Iterator[str]:
             problem.centres.names[centre] for centre in np.flatnonzero(serves[site, period])
         )
         yield (
-            f"{problem.sites[site]} is served from {centres} in period {period + 1}; "
+            f"{problem.sites[site]} is served from {centres} in period {period + problem.first_period}; "
             "a site has one centre in a period."
         )
 
@@ -61,7 +62,8 @@ def unsplit_sites_get_one_trip(evidence: Evidence) -> Iterator[str]:
     np.add.at(trips, (tally.stops.site[calls], tally.stops.period[calls]), 1)
     for site, period in np.argwhere(trips > 1):
         yield (
-            f"{problem.sites[site]} is visited by {trips[site, period]} trips in period {period + 1}, "
+            f"{problem.sites[site]} is visited by {trips[site, period]} trips in "
+            f"period {period + problem.first_period}, "
             "but split_deliveries is false."
         )
 

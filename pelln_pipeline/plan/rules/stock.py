@@ -20,7 +20,8 @@ def stock_is_never_negative(evidence: Evidence) -> Iterator[str]:
         for place, item, period in np.argwhere(short & ~carried):
             yield (
                 f"{places.names[place]} has sent out {number(-stock[place, item, period])} more "
-                f"{evidence.problem.items[item]} than it had by the end of period {period + 1}."
+                f"{evidence.problem.items[item]} than it had by the end of period "
+                f"{period + evidence.problem.first_period}."
             )
 
 
@@ -32,7 +33,7 @@ def stock_fits_the_place(evidence: Evidence) -> Iterator[str]:
         for place, period in np.argwhere(exceeds(held, places.capacity)):
             yield (
                 f"{places.names[place]} takes {number(held[place, period])} units of opening stock and "
-                f"arrivals in period {period + 1}, but its capacity is "
+                f"arrivals in period {period + evidence.problem.first_period}, but its capacity is "
                 f"{number(places.capacity[place, period])}."
             )
 
@@ -48,9 +49,9 @@ def closed_centres_are_unused(evidence: Evidence) -> Iterator[str]:
         elif evidence.problem.must_open[centre]:
             yield f"{closed} it was opened in an earlier period."
         for period in np.flatnonzero(receives[centre].any(axis=0)):
-            yield f"{closed} it receives transfers in period {period + 1}."
+            yield f"{closed} it receives transfers in period {period + evidence.problem.first_period}."
         for period in np.unique(tally.trips.period[tally.trips.centre == centre]):
-            yield f"{closed} trips leave it in period {period + 1}."
+            yield f"{closed} trips leave it in period {period + evidence.problem.first_period}."
 
 
 def few_enough_centres_open(evidence: Evidence) -> Iterator[str]:

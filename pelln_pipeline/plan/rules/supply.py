@@ -18,7 +18,8 @@ def lanes_exist(evidence: Evidence) -> Iterator[str]:
         for origin, destination, item, period in np.argwhere((flow > 0) & ~lanes.carries[..., None]):
             yield (
                 f"{origins[origin]} sends {number(flow[origin, destination, item, period])} "
-                f"{problem.items[item]} to {destinations[destination]} in period {period + 1}, but the case "
+                f"{problem.items[item]} to {destinations[destination]} in period "
+                f"{period + evidence.problem.first_period}, but the case "
                 f"lists no lane between them for {problem.items[item]}."
             )
 
@@ -30,7 +31,7 @@ def suppliers_have_enough(evidence: Evidence) -> Iterator[str]:
         capacity = offers.capacity[supplier, item, period]
         yield (
             f"The plan buys {number(sold[supplier, item, period])} {evidence.problem.items[item]} from "
-            f"{offers.suppliers[supplier]} in period {period + 1}, but it offers "
+            f"{offers.suppliers[supplier]} in period {period + evidence.problem.first_period}, but it offers "
             f"{number(capacity) if capacity else 'none'}."
         )
 
@@ -43,7 +44,7 @@ def donations_are_within_the_limit(evidence: Evidence) -> Iterator[str]:
         )
         yield (
             f"The plan counts on {number(given[item, period])} donated {evidence.problem.items[item]} in "
-            f"period {period + 1}, but {allowed}."
+            f"period {period + evidence.problem.first_period}, but {allowed}."
         )
 
 

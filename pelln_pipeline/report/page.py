@@ -1,0 +1,113 @@
+"""`report.html`: one file with its own scripts, which asks nothing of any network."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import resources, util
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup, escape
+
+from pelln_pipeline.case.case import Case
+from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.plan.tables import plan_tables
+from pelln_pipeline.plan.wording import number
+from pelln_pipeline.problem.build import Prepared
+from pelln_pipeline.report.comparison import Comparison
+from pelln_pipeline.report.findings import findings
+from pelln_pipeline.report.headline import facts, verdict
+from pelln_pipeline.report.plan_data import history_data, plan_data
+from pelln_pipeline.risk.suppliers import RiskAssessment
+
+_RTL = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
+_RTL_RUN = re.compile(f"[{_RTL}](?:[{_RTL}\u200c\u200d ]*[{_RTL}])?")
+_MOST_MOVES = 8_000  # over all comparisons
+_CHARTED = ("sensitivity", "methods", "frontier", "stress", "backtest")
+
+
+@dataclass(frozen=True, eq=False)
+class Content:
+    title: str
+    case: Case
+    prepared: Prepared
+    plan: Plan
+    risk: RiskAssessment
+    history: pd.DataFrame
+    summaries: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # of a study
+    comparisons: Mapping[str, Comparison] = field(default_factory=dict)  # with base, by scenario
+    news: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of a re-plan, by heading
+
+
+def report_html(content: Content) -> str:
+    case, plan, summaries = content.case, content.plan, content.summaries
+    tables = plan_tables(content.prepared.problem, plan)
+    shown = max(min(_MOST_MOVES // max(len(content.comparisons), 1), 40), 3)
+    data = {
+        "plan": plan_data(case, content.prepared, plan, tables) if plan.has_decisions else None,
+        "history": history_data(content.prepared, content.history),
+        "study": {
+            name: json.loads(summaries[name].to_json(orient="records"))
+            for name in _CHARTED
+            if name in summaries
+        },
+        "comparisons": [
+            [name, own.sentences, [list(vars(move).values()) for move in own.moves[:shown]], len(own.moves)]
+            for name, own in content.comparisons.items()
+        ],
+    }
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_own_file),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(text=_text, cell=_cell)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    return environment.get_template("report.html").render(
+        content=content,
+        plan=plan,
+        verdict=verdict(plan),
+        facts=dict(facts(case, plan)) if plan.has_decisions else {},
+        budget_used=plan.cost
+        and content.prepared.problem.budget
+        and plan.cost.guaranteed / content.prepared.problem.budget,
+        tables=tables,
+        findings=findings(summaries),
+        data=data,
+        style=Markup(_own_file("report.css")),
+        scripts=[
+            Markup(script)
+            for script in (_plotly(), *map(_own_file, ("charts.js", "map.js", "plan.js", "study.js")))
+        ],
+    )
+
+
+def _own_file(name: str) -> str:
+    return resources.files(__package__).joinpath("web", name).read_text(encoding="utf-8")
+
+
+def _plotly() -> str:
+    """Read from the package's data, since importing it takes longer than writing the report."""
+    spec = util.find_spec("plotly")
+    assert spec is not None and spec.origin is not None
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+
+
+def _text(value: object) -> Markup:
+    """Escaped, with each right-to-left name isolated so that it does not reorder its neighbours."""
+    return Markup(_RTL_RUN.sub(r"<bdi>\g<0></bdi>", str(escape(value))))
+
+
+def _cell(value: Any) -> Markup:
+    if isinstance(value, str):
+        return _text(value)
+    if pd.isna(value):
+        return Markup("")
+    if isinstance(value, bool):
+        return Markup("yes" if value else "no")
+    return _text(number(round(value, 0 if abs(value) >= 1e4 else 1 if abs(value) >= 100 else 4)))

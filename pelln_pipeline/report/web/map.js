@@ -1,0 +1,119 @@
+// The map or diagram of one period, and its trips as a table.
+const PLAN = DATA.plan;
+const FEW_TRIPS = 10;
+const LISTED_TRIPS = 100;
+const CALLS_ON_HOVER = 5;
+
+const placeName = (place) => PLAN.places[place][0];
+const weight = (loads) => loads.reduce((sum, units, item) => sum + units * PLAN.weights[item], 0);
+const goods = (loads) => loads.flatMap((units, item) => (units ? [`${figure(units)} ${plain(PLAN.items[item])}`] : [])).join(", ");
+
+function tripsOf(period) {
+  return PLAN.trips
+    .map(([own, centre, minutes, stops], index) => ({
+      number: index + 1,
+      period: own,
+      centre,
+      minutes,
+      stops: stops.map(([site, arrival, ...loads]) => ({ site, arrival, loads, kg: weight(loads), number: index + 1, centre })),
+    }))
+    .filter((trip) => trip.period === period);
+}
+
+function path(routes) {
+  const along = (axis) => routes.flatMap((route) => [...route.map((place) => PLAN.places[place][axis]), null]);
+  return { x: along(2), y: along(3) };
+}
+
+const route = (trip) => [trip.centre, ...trip.stops.map((stop) => stop.site), trip.centre];
+
+// A few trips get a colour and arrows each; many get the colour of their centre.
+function tripTraces(trips) {
+  const few = trips.length <= FEW_TRIPS;
+  const width = few ? 2.5 : trips.length > 150 ? 0.8 : 1.3;
+  return [...groups(trips, (trip) => (few ? trip.number : trip.centre)).values()].flatMap((own, index) => {
+    const color = colour(few ? index : PLAN.open.indexOf(placeName(own[0].centre)));
+    const line = { ...path(own.map(route)), mode: "lines", line: { color, width }, name: `Trip ${own[0].number}`, showlegend: few, hoverinfo: "skip" };
+    if (!few) return [{ ...line, opacity: 0.7 }];
+    const halves = (values) => values.slice(0, -2).flatMap((value, leg) => [value, (value + values[leg + 1]) / 2]);
+    const aboard = route(own[0]).slice(1).map((_, leg) => own[0].stops.slice(leg).reduce((sum, stop) => sum + stop.kg, 0));
+    const marker = { symbol: "arrow", angleref: "previous", color, size: aboard.flatMap(() => [0, 13]) };
+    const text = aboard.flatMap((kg) => ["", `Trip ${own[0].number}: ${figure(kg)} kg aboard`]);
+    return [line, { x: halves(line.x), y: halves(line.y), mode: "markers", marker, text, hoverinfo: "text", showlegend: false }];
+  });
+}
+
+function laneTraces(period) {
+  const place = new Map(PLAN.places.map(([name], index) => [name, index]));
+  const drawn = PLAN.lanes.filter(([own, from, to]) => own === period && place.has(from) && place.has(to));
+  const lanes = [...groups(drawn, ([, from, to]) => `${place.get(from)} ${place.get(to)}`).values()];
+  const ends = lanes.map(([[, from, to]]) => [place.get(from), place.get(to)]);
+  const middle = (axis) => ends.map(([from, to]) => 0.4 * PLAN.places[from][axis] + 0.6 * PLAN.places[to][axis]);
+  const text = lanes.map((rows) => [`${plain(rows[0][1])} to ${plain(rows[0][2])}`, ...rows.map((row) => `${figure(row[4])} ${plain(row[3])}`)].join("<br>"));
+  return [
+    { ...path(ends), mode: "lines", line: { color: GREY, width: 2, dash: "dot" }, name: "Lane in use", hoverinfo: "skip" },
+    { x: middle(2), y: middle(3), mode: "markers", marker: { color: GREY, size: 7 }, text, hoverinfo: "text", showlegend: false },
+  ];
+}
+
+function placeTraces(period, trips) {
+  const stops = trips.flatMap((trip) => trip.stops);
+  const [calls, departures] = [groups(stops, (stop) => stop.site), groups(stops, (stop) => stop.centre)];
+  const short = new Set(PLAN.short.filter(([own]) => own === period).map(([, site]) => site));
+  const total = (own) => PLAN.items.map((_, item) => own.reduce((sum, stop) => sum + stop.loads[item], 0));
+  const places = PLAN.places.map(([name, kind, x, y], index) => {
+    const own = (kind === "site" ? calls : departures).get(index) ?? [];
+    const lines = [`<b>${plain(name)}</b>`];
+    if (own.length) lines.push(`${kind === "site" ? `From ${plain(placeName(own[0].centre))}:` : "Sends out"} ${goods(total(own))}`);
+    if (kind === "site") lines.push(...own.slice(0, CALLS_ON_HOVER).map((stop) => `Trip ${stop.number}, minute ${figure(stop.arrival, 0)}: ${figure(stop.kg)} kg`));
+    if (kind === "site" && own.length > CALLS_ON_HOVER) lines.push(`and ${counted(own.length - CALLS_ON_HOVER, "more trip")}`);
+    const role = kind === "centre" ? (PLAN.open.includes(name) ? "Open centre" : "Closed centre") : short.has(index) ? "Site that falls short" : kind[0].toUpperCase() + kind.slice(1);
+    return { name, role, x, y, hover: lines.join("<br>"), kg: weight(total(own)) };
+  });
+  const crowded = PLAN.sites.length > 25;
+  const heaviest = places.reduce((most, place) => (place.role.startsWith("Site") ? Math.max(most, place.kg) : most), 1);
+  const siteSize = (place) => (crowded ? 3 + (PLAN.sites.length > 300 ? 6 : 13) * Math.sqrt(place.kg / heaviest) : 13);
+  const styles = {
+    Site: { color: "#4a5a68" },
+    "Site that falls short": { color: RED },
+    Supplier: { symbol: "triangle-right", color: "#6b4fbb", size: 18 },
+    Warehouse: { symbol: "diamond", color: "#9a6b1f", size: 14 },
+    "Closed centre": { symbol: "square-open", color: "#7b8790", size: 11, line: { width: 1.5 } },
+    "Open centre": { symbol: "square", color: "#0b3d66", size: 15 },
+  };
+  return Object.entries(styles).flatMap(([role, style]) => {
+    const own = places.filter((place) => place.role === role);
+    const named = !crowded || role === "Open centre";
+    return own.length === 0 ? [] : [{
+      name: role,
+      x: own.map((place) => place.x),
+      y: own.map((place) => place.y),
+      mode: named ? "markers+text" : "markers",
+      text: own.map((place) => plain(place.name)),
+      textposition: own.map((place) => (PLAN.layout === "network" && place.y < 0 ? "bottom center" : "top center")),
+      textfont: { weight: role === "Open centre" ? 700 : 400, shadow: "0 0 3px #fff, 0 0 3px #fff, 0 0 3px #fff" },
+      hovertext: own.map((place) => place.hover),
+      hoverinfo: "text",
+      cliponaxis: false,
+      marker: { size: own.map(siteSize), opacity: 1, line: { color: "#fff", width: 1 }, ...style },
+    }];
+  });
+}
+
+function drawMap() {
+  const period = PLAN.periods[element("period").selectedIndex];
+  const trips = tripsOf(period);
+  const rows = trips.map((trip) => [trip.number, route(trip).map((place) => isolated(placeName(place))).join(" → "), trip.minutes, trip.stops.reduce((sum, stop) => sum + stop.kg, 0)]);
+  const sum = (column) => figure(rows.reduce((total, row) => total + row[column], 0));
+  element("period-summary").textContent = `Period ${period}: ${counted(trips.length, "trip")}, ${sum(2)} minutes of driving, ${sum(3)} kg.`;
+  fillTable("trips", ["trip", "route", "minutes", "kg"], rows.slice(0, LISTED_TRIPS), rows.length);
+  const isMap = PLAN.layout === "map";
+  const axis = { visible: isMap, fixedrange: PLAN.layout === "network", zeroline: false, ticksuffix: "°" };
+  const stretch = isMap ? 1 / Math.max(Math.cos((PLAN.places[0][3] * Math.PI) / 180), 0.1) : 1;
+  const yaxis = PLAN.layout === "network" ? axis : { ...axis, scaleanchor: "x", scaleratio: stretch };
+  const margin = { l: 20, r: PLAN.layout === "network" ? 45 : 10, t: 24, b: 20 };
+  return draw("map", [...laneTraces(period), ...tripTraces(trips), ...placeTraces(period, trips)], { xaxis: axis, yaxis, margin, uirevision: "kept" });
+}
+
+options("period", PLAN?.periods ?? []);
+chart("map", ["period"], drawMap);

@@ -1,0 +1,144 @@
+"""`plan.xlsx`: the plan for those who buy, store and drive."""
+
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from pelln_pipeline.case.case import Case
+from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.report.headline import facts, verdict
+
+_MOST_PAGE_BREAKS = 1000  # Excel keeps 1,023 on a sheet
+_A4 = 9
+
+
+class _Book:
+    def __init__(self, file: io.BytesIO) -> None:
+        self.book = book = xlsxwriter.Workbook(file, {"in_memory": True})
+        self.title = book.add_format({"bold": True, "font_size": 14})
+        self.heading = book.add_format({"bold": True, "bg_color": "#DDE8F0", "border": 1, "text_wrap": True})
+        self.wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+        self.whole, self.fraction, self.total = (
+            book.add_format({"border": 1, "num_format": digits, "bold": bold})
+            for digits, bold in (("#,##0", False), ("#,##0.0#", False), ("#,##0", True))
+        )
+
+    def sheet(self, name: str, widths: Sequence[int]) -> Any:
+        sheet = self.book.add_worksheet(name)
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        sheet.set_paper(_A4)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&RPage &P of &N")
+        return sheet
+
+    def row(self, sheet: Any, number: int, cells: Iterable[Any], style: Any = None) -> int:
+        """Text is written as text, never as a formula or a link. Returns the next row."""
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str):
+                sheet.write_string(number, column, cell, style or self.whole)
+            else:
+                sheet.write_number(
+                    number, column, cell, style or (self.fraction if round(cell, 2) % 1 else self.whole)
+                )
+        return number + 1
+
+    def table(self, name: str, table: pd.DataFrame) -> None:
+        sheet = self.sheet(name, [22 if table[column].dtype.kind not in "if" else 12 for column in table])
+        self.row(sheet, 0, [str(column).replace("_", " ").capitalize() for column in table], self.heading)
+        for number, cells in enumerate(table.to_numpy().tolist(), start=1):
+            self.row(sheet, number, cells)
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+
+
+def plan_workbook(case: Case, problem: Problem, plan: Plan, tables: Mapping[str, pd.DataFrame]) -> bytes:
+    file = io.BytesIO()
+    book = _Book(file)
+    sheet = book.sheet("Summary", [20, 90])
+    row = book.row(sheet, 0, [f"Scenario {plan.scenario}: {verdict(plan)}"], book.title) + 1
+    for line in [*facts(case, plan), *(("Notice", notice) for notice in plan.notices)]:
+        row = book.row(sheet, row, line, book.wrapped)
+    _orders(book, problem, tables["purchases"])
+    for name in ("donations", "transfers", "stock", "shortfalls"):
+        if name != "shortfalls" or plan.shortfalls:
+            book.table(name.capitalize(), tables[name])
+    _trip_sheets(book, problem, plan, tables)
+    book.book.close()
+    return file.getvalue()
+
+
+def _orders(book: _Book, problem: Problem, purchases: pd.DataFrame) -> None:
+    """A page for each supplier."""
+    sheet, row, breaks = book.sheet("Purchase orders", [10, 24, 22, 14, 14, 18]), 0, []
+    offers, unit = problem.offers, f" ({problem.currency})" if problem.currency else ""
+    if purchases.empty:
+        book.row(sheet, 0, ["Nothing is bought."], book.title)
+    for supplier, own in purchases.groupby("supplier"):
+        row = book.row(sheet, row, [f"Purchase order: {supplier}"], book.title)
+        row = book.row(
+            sheet,
+            row,
+            ["Period", "Deliver to", "Item", "Quantity", f"Price{unit}", f"Amount{unit}"],
+            book.heading,
+        )
+        total = 0.0
+        for line in own.itertuples():
+            price = offers.price[
+                offers.suppliers.index(supplier),
+                problem.items.index(line.item),
+                line.period - problem.first_period,
+            ]
+            total += price * line.quantity
+            row = book.row(
+                sheet,
+                row,
+                [line.period, line.warehouse, line.item, line.quantity, price, price * line.quantity],
+            )
+        row = book.row(sheet, row, ["Total", "", "", "", "", total], book.total) + 1
+        breaks.append(row)
+    sheet.set_h_pagebreaks(breaks[:-1])
+
+
+def _trip_sheets(book: _Book, problem: Problem, plan: Plan, tables: Mapping[str, pd.DataFrame]) -> None:
+    """A sheet for each period, and a page for each trip."""
+    stops = iter(tables["stops"][["arrival_minute", "load_kg"]].to_numpy().tolist())
+    sheets: dict[int, tuple[Any, list[int]]] = {}
+    parts: dict[int, int] = {}
+    for trip, figures in zip(plan.trips, tables["trips"].itertuples(), strict=True):
+        if trip.period not in sheets or len(sheets[trip.period][1]) > _MOST_PAGE_BREAKS:
+            parts[trip.period] = part = parts.get(trip.period, 0) + 1
+            name = f"Trips, period {trip.period}" + (f" ({part})" if part > 1 else "")
+            sheets[trip.period] = book.sheet(name, [7, 28, 10, *[12] * len(problem.items), 12, 24]), [0]
+        sheet, starts = sheets[trip.period]
+        items = [item for item in problem.items if any(stop.load.get(item) for stop in trip.stops)]
+        row = book.row(
+            sheet, starts[-1], [f"Trip {figures.trip}, period {trip.period}, from {trip.centre}"], book.title
+        )
+        sheet.write_string(
+            row,
+            0,
+            f"{figures.minutes:,.0f} minutes of driving, {figures.km:,.1f} km. "
+            "Driver: ______________  Truck: __________",
+        )
+        row = book.row(
+            sheet, row + 2, ["Stop", "Place", "Arrival minute", *items, "kg", "Received by"], book.heading
+        )
+        totals = [sum(stop.load.get(item, 0) for stop in trip.stops) for item in items]
+        row = book.row(sheet, row, ["Load", trip.centre, 0, *totals, figures.load_kg, ""], book.total)
+        for order, stop in enumerate(trip.stops, start=1):
+            arrival, kg = next(stops)
+            sheet.set_row(row, 26)
+            row = book.row(
+                sheet,
+                row,
+                [order, stop.site, round(arrival, 1), *(stop.load.get(item, 0) for item in items), kg, ""],
+            )
+        row = book.row(sheet, row, ["Back", trip.centre, round(figures.minutes, 1), *[""] * (len(items) + 2)])
+        sheet.set_h_pagebreaks(starts[1:])
+        starts.append(row + 1)
