@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PINS := .ci/requirements.txt
 
-.PHONY: setup demo test lint pins
+.PHONY: setup demo test test-cluster lint pins
 
 setup: .venv/installed
 
@@ -18,10 +18,18 @@ demo: setup
 	$(BIN)/pelln plan sari
 
 test: setup
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 3 --dist worksteal
+
+# Needs redis-server and PostgreSQL's programs. It starts its own servers.
+test-cluster: .venv/cluster
+	$(BIN)/python -m pytest -m cluster
+
+.venv/cluster: .venv/installed
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint $(PINS) --editable '.[cluster]'
+	touch $@
 
 # mypy and import-linter cannot follow assets/, sql/ and data/ into the package, so they read an assembled copy.
-lint: setup
+lint: .venv/cluster
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/lint && mkdir -p build/lint

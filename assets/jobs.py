@@ -15,3 +15,11 @@ summarise = dg.define_asset_job(
     dg.AssetSelection.assets("summaries", "report"),
     description="Summarise what has been planned.",
 )
+replan = dg.define_asset_job(
+    "replan", dg.AssetSelection.assets("current_plan").upstream(), description="Plan the periods that remain."
+)
+solve = dg.define_asset_job(
+    "solve", dg.AssetSelection.assets("solution"), description="Only solve: a worker's job."
+)
+
+ALL = [plan, study, summarise, replan, solve]

@@ -1,12 +1,14 @@
 """Run the assets from the command line, in the instance that the UI shows."""
 
+import sqlite3
 import uuid
 from collections.abc import Sequence
 from contextlib import closing
 
 import dagster as dg
-from pelln_pipeline.assets.factory import build_definitions
-from pelln_pipeline.assets.instance import open_instance
+import sqlalchemy
+from pelln_pipeline.assets.factory import build_job
+from pelln_pipeline.assets.instance import home_of, open_instance
 from pelln_pipeline.assets.partitions import partition_range, sync_partitions
 from pelln_pipeline.assets.resources import CaseSource, attach
 
@@ -14,9 +16,12 @@ from pelln_pipeline.errors import PellnError
 from pelln_pipeline.flow.inputs import Inputs
 from pelln_pipeline.flow.session import Session
 from pelln_pipeline.flow.source import Source
-from pelln_pipeline.store.atomic import locked, write_text
+from pelln_pipeline.store.atomic import StorageError, write_text
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+_COMMAND = "pelln/command"
+_UNFINISHED = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
+_DAMAGE = ("malformed", "not a database", "file format", "no such table")  # as SQLite says it
 _WORKSPACE = """\
 load_from:
   - python_module:
@@ -26,10 +31,19 @@ load_from:
 
 
 def materialise(
-    source: Source, session: Session, job_name: str, scenarios: Sequence[str], without: Sequence[str] = ()
+    source: Source,
+    session: Session,
+    job_name: str,
+    scenarios: Sequence[str],
+    without: Sequence[str] = (),
+    cluster: bool = False,
+    renewed: bool = False,
 ) -> None:
-    """Run a job for these scenarios, less some assets. Raises the `PellnError` behind a failed step."""
-    job = build_definitions(CaseSource.of(source)).resolve_job_def(job_name)
+    """Run a job for these scenarios, less some assets. Raises the `PellnError` behind a failed step.
+
+    The caller holds the lock "command": a range of partitions means something only while nothing reorders them.
+    """
+    job = build_job(CaseSource.of(source), job_name)
     kept = (
         [key for key in job.asset_layer.executable_asset_keys if key.path[0] not in without]
         if without
@@ -37,24 +51,33 @@ def materialise(
     )
     run_id, output = str(uuid.uuid4()), session.inputs.output
     attach(run_id, session)
-    # A range of partitions means something only while no other command reorders them.
-    with closing(session), locked(output.lock("command")), open_instance(output) as instance:
-        sync_partitions(instance, session.inputs.case)
-        tags = partition_range(instance, scenarios) if scenarios else {}
-        try:
-            job.execute_in_process(_QUIET, instance, asset_selection=kept, run_id=run_id, tags=tags)
-        except dg.Failure as failure:
-            raise failure.__cause__ or PellnError(str(failure)) from None
-        except dg.DagsterExecutionInterruptedError:
-            raise KeyboardInterrupt from None
+    try:
+        with closing(session), open_instance(output, cluster) as instance:
+            mine = {_COMMAND: str(output.root)}
+            for run in instance.get_runs(dg.RunsFilter(statuses=_UNFINISHED, tags=mine)):
+                instance.report_run_failed(run, "The command that ran this was ended abruptly.")
+            sync_partitions(instance, session.inputs.case)
+            tags = partition_range(instance, scenarios) if scenarios else {}
+            job.execute_in_process(_QUIET, instance, asset_selection=kept, run_id=run_id, tags=tags | mine)
+    except dg.Failure as failure:
+        raise failure.__cause__ or PellnError(str(failure)) from None
+    except dg.DagsterExecutionInterruptedError:
+        raise KeyboardInterrupt from None
+    except (sqlalchemy.exc.DatabaseError, sqlite3.DatabaseError, OSError) as error:
+        cause = getattr(error, "orig", error)
+        if cluster or renewed or not any(words in str(cause) for words in _DAMAGE):
+            raise StorageError.at(home_of(output, cluster), cause) from None
+        # A damaged instance is made anew. Only the list of earlier runs lives there.
+        (output.dagster_home / "ready").unlink(missing_ok=True)
+        materialise(source, session, job_name, scenarios, without, renewed=True)
 
 
-def ui_environment(source: Source) -> dict[str, str]:
+def ui_environment(source: Source, cluster: bool) -> dict[str, str]:
     """Make the instance ready for `dagster dev`, and return the variables that point it at the case."""
     inputs = Inputs.read(source)
     inputs.require_valid()
-    home = inputs.output.dagster_home
-    with open_instance(inputs.output) as instance:
+    home = home_of(inputs.output, cluster)
+    with open_instance(inputs.output, cluster) as instance:
         sync_partitions(instance, inputs.case)
     write_text(home / "workspace.yaml", _WORKSPACE)
     return {

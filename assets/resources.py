@@ -3,13 +3,16 @@
 import json
 import os
 from collections import OrderedDict
+from pathlib import Path
 
 import dagster as dg
 
+from pelln_pipeline.errors import PellnError
 from pelln_pipeline.flow.inputs import Inputs
 from pelln_pipeline.flow.listener import Logged
 from pelln_pipeline.flow.session import Session
 from pelln_pipeline.flow.source import Source
+from pelln_pipeline.store.output import Output
 
 _SESSIONS: OrderedDict[str, Session] = OrderedDict()
 _SESSIONS_KEPT = 2
@@ -21,6 +24,7 @@ class CaseSource(dg.ConfigurableResource):
     case: str = "sari"
     out: str | None = None
     overrides: dict[str, str] = {}  # noqa: RUF012
+    snapshot: str | None = None  # for a worker, which reads the case's copy in the output folder
 
     @classmethod
     def of(cls, source: Source) -> "CaseSource":
@@ -44,8 +48,20 @@ class CaseSource(dg.ConfigurableResource):
         """The same for every step of a run, so that they all see one version of the files."""
         run_id = context.run.run_id
         if run_id not in _SESSIONS:
-            attach(run_id, Session(Inputs.read(self.source), Logged(context.log.info)))
+            attach(run_id, Session(self._inputs(), Logged(context.log.info)))
+            if worker := os.environ.get("PELLN_WORKER"):
+                _SESSIONS[run_id].cores = int(os.environ["PELLN_WORKER_CORES"])
+                context.instance.add_run_tags(run_id, {"pelln/worker": worker})
         return _SESSIONS[run_id]
+
+    def _inputs(self) -> Inputs:
+        if self.snapshot is None or self.out is None:
+            return Inputs.read(self.source)
+        if not Output(Path(self.out)).inputs(self.snapshot).is_dir():
+            raise PellnError(
+                f"This worker cannot see {self.out}. Mount the output folder at the same path everywhere."
+            )
+        return Inputs(Output.open(Path(self.out)), self.snapshot, self.overrides)
 
 
 def attach(run_id: str, session: Session) -> None:

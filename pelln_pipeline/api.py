@@ -43,4 +43,4 @@ def verify_plan(case: Case, plan: Plan, scenario: str | None = None) -> Verdict:
     """Check a plan against every rule of a scenario: by default the one that it names, if the case has it."""
     if scenario is None and any(known.name == plan.scenario for known in case.scenarios):
         scenario = plan.scenario
-    return verify(prepare(case if scenario is None else case.for_scenario(scenario)).problem, plan)
+    return verify(prepare(case if scenario is None else case.for_scenario(scenario), plan.past).problem, plan)

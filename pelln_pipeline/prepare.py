@@ -9,6 +9,8 @@ from pelln_pipeline.case.validate import validate
 from pelln_pipeline.data import SARI
 from pelln_pipeline.errors import CaseError
 from pelln_pipeline.problem.build import Prepared, build_problem
+from pelln_pipeline.problem.past import Past
+from pelln_pipeline.problem.recorded import as_recorded
 from pelln_pipeline.risk.suppliers import assess
 from pelln_pipeline.store.history import history_statistics
 
@@ -22,8 +24,9 @@ def load_case(path: str | Path, overrides: Mapping[str, object] | None = None) -
     return validate(read_case(source), {name: str(value) for name, value in (overrides or {}).items()})
 
 
-def prepare(case: Case) -> Prepared:
+def prepare(case: Case, past: Past | None = None) -> Prepared:
+    case = case if past is None else as_recorded(case, past)
     risk = assess(case)
     if risk.faults:
         raise CaseError(risk.faults)
-    return build_problem(case, risk, history_statistics(case))
+    return build_problem(case, risk, history_statistics(case), past)

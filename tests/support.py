@@ -33,14 +33,14 @@ def spare_port():
         return server.getsockname()[1]
 
 
-def eventually(probe, seconds=180):
+def eventually(probe, seconds=180, pause=0.2):
     """The first true value of `probe`. The limit only ends a test that would hang."""
     until = time.monotonic() + seconds
     while time.monotonic() < until:
         with contextlib.suppress(requests.ConnectionError):
             if value := probe():
                 return value
-        time.sleep(0.2)
+        time.sleep(pause)
     raise AssertionError("It never happened")
 
 

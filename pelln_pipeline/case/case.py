@@ -80,6 +80,10 @@ class Case:
         )
 
     @property
+    def periods_completed(self) -> int:
+        return len(self.tables["progress"])
+
+    @property
     def periods(self) -> range:
         return range(1, self.settings.periods + 1)
 

@@ -27,8 +27,9 @@ def check_changes(review: Review) -> None:
         )
     for name, own in rows.groupby("change"):
         _check_cells(review, str(name), KINDS[str(name)], own)
-    _check_listed(review, "close road", "roads", both_ways=True)
-    _check_listed(review, "close lane", "lanes", both_ways=False)
+    ends = review.sound("changes", "change", "place", "to")
+    for change, table in (("close road", "roads"), ("close lane", "lanes")):
+        _check_listed(review, "changes", ends.loc[ends["change"] == change, ["place", "to"]], table)
     splits = review.sound("changes", "change", "amount").query("change == 'split factors'")["amount"]
     odd = splits.index[(splits % 1 != 0) | ~splits.between(1, _MOST_PARTS)]
     review.flag(
@@ -57,22 +58,20 @@ def _check_cells(review: Review, name: str, kind: Kind, rows: pd.DataFrame) -> N
             check_known(review, "changes", rows[cell], sources)
 
 
-def _check_listed(review: Review, change: str, table: str, *, both_ways: bool) -> None:
-    """Closing what is not listed would change nothing, in silence."""
-    listed = review.tables[table]
-    if listed.empty or not review.intact(table, "origin", "destination"):
+def check_closed_roads(review: Review) -> None:
+    ends = ["origin", "destination"]
+    _check_listed(review, "closed_roads", review.sound("closed_roads", *ends)[ends], "roads")
+
+
+def _check_listed(review: Review, table: str, closed: pd.DataFrame, among: str) -> None:
+    """Closing what is not listed would change nothing, in silence. A road may be named either way round."""
+    listed = review.tables[among]
+    if closed.empty or listed.empty or not review.intact(among, "origin", "destination"):
         return
     pairs = set(zip(listed["origin"], listed["destination"], strict=True))
-    rows = review.sound("changes", "change", "place", "to")
-    rows = rows[(rows["change"] == change) & (rows["to"] != "")]
     absent = [
-        (a, b) not in pairs and not (both_ways and (b, a) in pairs)
-        for a, b in zip(rows["place"], rows["to"], strict=True)
+        bool(b) and (a, b) not in pairs and not (among == "roads" and (b, a) in pairs)
+        for a, b in closed.to_numpy()
     ]
-    review.flag(
-        "changes",
-        rows.index[absent],
-        "to",
-        f"{table} has no row for these two places.",
-        f"Name a pair from {table}.",
-    )
+    cause = f"{among} has no row for these two places."
+    review.flag(table, closed.index[absent], closed.columns[1], cause, f"Name a pair from {among}.")

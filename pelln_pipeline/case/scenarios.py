@@ -11,6 +11,7 @@ from pelln_pipeline.case.case import BASE, Scenario
 from pelln_pipeline.case.cells.reading import Habits, Reading
 from pelln_pipeline.case.cells.values import read_column
 from pelln_pipeline.case.files.headings import match, plain_name
+from pelln_pipeline.case.operation_rules import schedule_remedy
 from pelln_pipeline.case.parse import cell_remedy, unaccepted_cause, unreadable_cause
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.settings import DEFAULTS, LIMITS, SCENARIO_SETTINGS, SETTINGS
@@ -156,4 +157,6 @@ def _parse_setting(name: str, text: str, habits: Habits) -> tuple[Any, Reading |
     in_range = not setting.is_numeric or setting.range.holds(value)
     if not in_range or (setting.choices and value not in setting.choices):
         raise _BadValueError(unaccepted_cause(setting), remedy)
+    if advice := schedule_remedy(name, value):
+        raise _BadValueError("The schedule cannot run with this.", advice)
     return value, reading

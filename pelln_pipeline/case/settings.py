@@ -74,6 +74,10 @@ class Settings:
             "choice", "Who chooses the suppliers. leader shows what the hierarchy costs.", among=Buyer
         ),
     )
+    replan_cron: str = field(
+        default="0 6 * * *", metadata=_about("text", "When `pelln ui` re-plans, as a cron line.")
+    )
+    time_zone: str = field(default="UTC", metadata=_about("text", "Of replan_cron, such as Asia/Manila."))
     saa_samples: int = field(
         default=50, metadata=_about("whole", "How many draws the saa method takes.", Range(1, 100_000))
     )
@@ -119,5 +123,7 @@ DEFAULTS: dict[str, Any] = {
     entry.name: entry.default for entry in fields(Settings) if entry.default is not MISSING
 }
 # The others belong to the whole case.
-SCENARIO_SETTINGS = tuple(name for name in SETTINGS if name not in ("decimal_mark", "date_order"))
+SCENARIO_SETTINGS = tuple(
+    name for name in SETTINGS if name not in ("decimal_mark", "date_order", "replan_cron", "time_zone")
+)
 LIMITS = tuple(name for name, default in DEFAULTS.items() if default is None)

@@ -2,6 +2,7 @@
 
 from pelln_pipeline.case.changes import KINDS
 from pelln_pipeline.case.description import NOT_NEGATIVE, POSITIVE, Column, Range, Table
+from pelln_pipeline.case.operation_tables import OPERATION_TABLES
 from pelln_pipeline.case.settings import SCENARIO_SETTINGS, SETTINGS
 
 TARGETS = ("demand", "supply_lanes", "transfer_lanes", "roads", "transport")
@@ -242,4 +243,4 @@ _ALL = (
     ),
 )
 
-TABLES: dict[str, Table] = {table.name: table for table in _ALL}
+TABLES: dict[str, Table] = {table.name: table for table in (*_ALL, *OPERATION_TABLES)}

@@ -11,6 +11,7 @@ from pelln_pipeline.case import (
     factor_rules,
     names,
     network_rules,
+    operation_rules,
     risk_rules,
     scenarios,
     totals,
@@ -43,6 +44,8 @@ RULES = (
     factor_rules.check_mean_intervals,
     factor_rules.check_cost_history,
     change_rules.check_changes,
+    change_rules.check_closed_roads,
+    operation_rules.check_progress,
 )
 
 

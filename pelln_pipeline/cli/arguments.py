@@ -20,6 +20,9 @@ OutOption = Annotated[
 ]
 ScenarioOption = Annotated[str, typer.Option(metavar="NAME", help="A row of the scenarios table.")]
 ForceOption = Annotated[bool, typer.Option("--force", help="Solve again even what is cached.")]
+ClusterOption = Annotated[
+    bool, typer.Option("--cluster", help="Solve on the workers of PELLN_BROKER and PELLN_DATABASE.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 

@@ -10,14 +10,18 @@ import typer
 
 from pelln_pipeline.cli.check import check
 from pelln_pipeline.cli.export import export
+from pelln_pipeline.cli.history import history
 from pelln_pipeline.cli.init import init
 from pelln_pipeline.cli.plan import plan
+from pelln_pipeline.cli.prune import prune
+from pelln_pipeline.cli.replan import replan
 from pelln_pipeline.cli.study import study
 from pelln_pipeline.cli.ui import ui
 from pelln_pipeline.cli.verify import verify
+from pelln_pipeline.cli.worker import worker
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (init, check, plan, verify, study, export, ui):
+for command in (init, check, plan, verify, study, replan, history, ui, worker, export, prune):
     app.command()(command)
 
 

@@ -35,8 +35,8 @@ def plan(
 
             run = session.run(scenario)
             materialise(source, session, "plan", [scenario])
-        folder = session.inputs.output.plan(scenario)
-        found = read_plan(folder / "plan.json")
+            folder = session.inputs.output.plan(scenario)
+            found = read_plan(folder / "plan.json")
     if as_json:
         print_json(json.loads(plan_json(found)))
     else:

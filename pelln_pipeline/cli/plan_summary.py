@@ -1,5 +1,6 @@
 """A plan in the terminal, for a planner to read."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +13,14 @@ from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.report.headline import facts, verdict
 
 
-def print_plan(case: Case, problem: Problem, plan: Plan, folder: Path, report: Path) -> None:
+def print_plan(
+    case: Case,
+    problem: Problem,
+    plan: Plan,
+    folder: Path,
+    report: Path | None,
+    news: Mapping[str, Sequence[str]] | None = None,
+) -> None:
     say(f"Scenario {plan.scenario}: {verdict(plan)}", "bold green" if plan.has_decisions else "bold red")
     print_list("Why", plan.reasons)
     if plan.status == "infeasible" and not case.settings.allow_shortage:
@@ -29,8 +37,10 @@ def print_plan(case: Case, problem: Problem, plan: Plan, folder: Path, report: P
             print_table(name.capitalize(), _items_across(tables[name]), 12, f" in {name}.csv")
         trips = tables["trips"][["period", "route", "minutes", "km", "load_kg"]].round(1)
         print_table("Trips", trips, 12, " in trips.csv")
+    for heading, sentences in (news or {}).items():
+        print_list(heading if plan.has_decisions else "What happened", sentences)
     print_list("Notices", plan.notices)
-    say(f"\nSaved in {shown_path(folder)}. The report is {shown_path(report)}")
+    say(f"\nSaved in {shown_path(folder)}" + (f". The report is {shown_path(report)}" if report else ""))
 
 
 def shown_path(path: Path) -> Path:

@@ -6,6 +6,7 @@ import typer
 
 from pelln_pipeline.cli.arguments import (
     CaseArgument,
+    ClusterOption,
     ForceOption,
     JsonOption,
     OutOption,
@@ -13,6 +14,7 @@ from pelln_pipeline.cli.arguments import (
     overrides,
 )
 from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, records
+from pelln_pipeline.cli.worker import require_cluster
 from pelln_pipeline.errors import CaseError, Fault
 
 if TYPE_CHECKING:
@@ -26,6 +28,7 @@ def study(
         typer.Option("--study", metavar="NAME", help="Only this study, without the frontier and hierarchy."),
     ] = None,
     force: ForceOption = False,
+    cluster: ClusterOption = False,
     settings: SetOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
@@ -39,10 +42,20 @@ def study(
             from pelln_pipeline.assets.launch import materialise
 
             chosen = _scenarios(session.inputs.case, name)
+            if cluster:
+                require_cluster()
+                from pelln_pipeline.assets.cluster import solve_on_workers
+
+                solve_on_workers(source, session, ["base", *chosen])
             materialise(
-                source, session, "study", ["base", *chosen], without=("frontier", "hierarchy") if name else ()
+                source,
+                session,
+                "study",
+                ["base", *chosen],
+                without=("frontier", "hierarchy") if name else (),
+                cluster=cluster,
             )
-        results = session.results().value
+            results = session.results().value
     plans = results.plans[results.plans["scenario"].isin(chosen)]
     runs = [session.run(scenario) for scenario in plans["scenario"]]
     cached = [

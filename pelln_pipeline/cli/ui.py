@@ -9,6 +9,7 @@ import typer
 
 from pelln_pipeline.cli.arguments import CaseArgument, OutOption, SetOption, overrides
 from pelln_pipeline.cli.printing import plain_errors, say
+from pelln_pipeline.cli.worker import require_cluster
 from pelln_pipeline.errors import PellnError
 
 LOOPBACK = "127.0.0.1"
@@ -19,6 +20,9 @@ def ui(
     settings: SetOption = None,
     out: OutOption = None,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on this machine.")] = 3000,
+    cluster: Annotated[
+        bool, typer.Option("--cluster", help="Show the runs in the cluster's database.")
+    ] = False,
 ) -> None:
     """Start Dagster's web UI and daemon for a case, on this machine only."""
     with plain_errors():
@@ -26,7 +30,9 @@ def ui(
         from pelln_pipeline.flow.source import Source
 
         _require_free(port)
-        environment = ui_environment(Source.named(case, out, overrides(settings)))
+        if cluster:
+            require_cluster()
+        environment = ui_environment(Source.named(case, out, overrides(settings)), cluster)
     say(f"Open http://{LOOPBACK}:{port} in a browser. Ctrl-C stops the server.", "bold")
     # Dagster starts its own commands by name, and reads settings from the folder that it starts in.
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", "")])  # noqa: PTH120

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pelln_pipeline.case.case import Case
+from pelln_pipeline.case.operation_tables import OPERATION
 from pelln_pipeline.case.read import RawCase, case_files, read_case
 from pelln_pipeline.case.validate import validate
 from pelln_pipeline.errors import CaseError
 from pelln_pipeline.flow.source import Source
+from pelln_pipeline.problem.past import Past
 from pelln_pipeline.risk.suppliers import RiskAssessment, assess
 from pelln_pipeline.store.cache import Cache, Entry, cache_key
 from pelln_pipeline.store.codec import fingerprint
@@ -72,9 +74,9 @@ class Inputs:
     def risk(self) -> Entry[RiskAssessment]:
         return self.cache.through("risk", cache_key(self._content(_RISK_READS)), lambda: assess(self.case))
 
-    def statistics(self, case: Case) -> Entry[HistoryStatistics]:
-        """Of the history, against a scenario's nominal demand."""
-        key = cache_key(self._content(_HISTORY_READS), case.settings.periods)
+    def statistics(self, case: Case, recorded: str = "") -> Entry[HistoryStatistics]:
+        """Of the history, against a scenario's nominal demand. `recorded` is the key of any rows added to it."""
+        key = cache_key(self._content(_HISTORY_READS), case.settings.periods, recorded)
         if key not in self._statistics:
             self._statistics[key] = self.cache.through("history", key, lambda: history_statistics(case))
         return self._statistics[key]
@@ -86,8 +88,15 @@ class Inputs:
     @cached_property
     def data_key(self) -> str:
         """Of every table that a scenario's problem is built from, besides its own settings."""
-        tables = tuple(name for name in self.case.tables if name not in ("settings", "scenarios", "changes"))
-        return fingerprint(self._content(tables), self.case.table_notices)
+        case = self.case
+        tables = tuple(
+            name for name in case.tables if name not in ("settings", "scenarios", "changes", *OPERATION)
+        )
+        is_under_way = bool(case.periods_completed or len(case.tables["closed_roads"]))
+        return fingerprint(self._content(tables), case.table_notices, is_under_way)
+
+    def recorded_key(self, past: Past) -> str:
+        return fingerprint(self._content(OPERATION), past)
 
     def _content(self, tables: tuple[str, ...]) -> list[str]:
         return [self.checked.value.fingerprints[name] for name in tables]

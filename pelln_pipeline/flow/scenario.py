@@ -12,11 +12,13 @@ from pelln_pipeline.flow.inputs import Inputs
 from pelln_pipeline.flow.summary_row import summary_row
 from pelln_pipeline.optimise.options import Progress
 from pelln_pipeline.optimise.solve import Solved, solve
-from pelln_pipeline.plan.files import plan_json
+from pelln_pipeline.plan.files import plan_json, read_plan
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.planning import release, solve_options
 from pelln_pipeline.problem.build import Prepared, build_problem
+from pelln_pipeline.problem.past import Past
+from pelln_pipeline.problem.recorded import as_recorded
 from pelln_pipeline.report.geojson import geojson_files
 from pelln_pipeline.report.workbook import plan_workbook
 from pelln_pipeline.store.atomic import locked
@@ -40,12 +42,20 @@ class Outline:
 
 
 class ScenarioRun:
-    """`scenario` names a row of the case's table; `settings` are laid over it, for a run that is not published."""
+    """`scenario` names a row of the case's table; `settings` are laid over it, for a run that is not published.
 
-    def __init__(self, inputs: Inputs, scenario: str, **settings: object) -> None:
+    With a `past`, it is a re-plan of the periods that remain.
+    """
+
+    def __init__(
+        self, inputs: Inputs, scenario: str, past: Past | None = None, /, **settings: object
+    ) -> None:
         self.inputs, self.name, self.overrides = inputs, scenario, settings
         self.case = inputs.case.for_scenario(scenario).with_settings(**settings)
-        self.key = cache_key(inputs.data_key, self.case.settings, self.case.change_list)
+        self.past, self._recorded = past, "" if past is None else inputs.recorded_key(past)
+        if past is not None:
+            self.case = as_recorded(self.case, past)
+        self.key = cache_key(inputs.data_key, self.case.settings, self.case.change_list, self._recorded)
 
     @property
     def budget(self) -> float:
@@ -54,7 +64,12 @@ class ScenarioRun:
     @cached_property
     def prepared(self) -> Prepared:
         self.inputs.require_valid()
-        return build_problem(self.case, self.inputs.risk.value, self.inputs.statistics(self.case).value)
+        return build_problem(
+            self.case,
+            self.inputs.risk.value,
+            self.inputs.statistics(self.case, self._recorded).value,
+            self.past,
+        )
 
     def forget_arrays(self) -> None:
         vars(self).pop("prepared", None)
@@ -80,7 +95,22 @@ class ScenarioRun:
         )
 
     def stored_solution(self) -> Solved | None:
-        found: Solved | None = self.inputs.cache.get("solution", self.outline.value.solution_key)
+        key = self.outline.value.solution_key
+        found: Solved | None = self.inputs.cache.get("solution", key)
+        if (
+            found is None
+            and (record := published(self.inputs.output, self.name, intact=True))
+            and record.solution == key
+        ):
+            # The cache has lost a solve whose plan was published. Only the solver's own notices belong to it.
+            plan = read_plan(self.inputs.output.plan(self.name) / "plan.json")
+            self.store(
+                found := Solved(
+                    plan.model_copy(update={"notices": tuple(record.solver_notices)}),
+                    record.summary["solve_seconds"],
+                    False,
+                )
+            )
         return found
 
     def finished_solution(self) -> Entry[Solved] | None:
@@ -135,7 +165,16 @@ class ScenarioRun:
         outline = self.outline.value
         summary = summary_row(self.case, self.prepared, plan, solved.seconds, outline.demand_key)
         solution = "" if solved.interrupted else outline.solution_key
-        return Record(self.name, self.key, fingerprint(solved.plan), self.inputs.snapshot, summary, solution)
+        return Record(
+            self.name,
+            self.key,
+            fingerprint(solved.plan),
+            self.inputs.snapshot,
+            summary,
+            solution,
+            self.inputs.overrides,
+            list(solved.plan.notices),
+        )
 
     def files(self, plan: Plan) -> tuple[dict[str, bytes], dict[str, pd.DataFrame]]:
         """The files and the tables of a plan's folder."""

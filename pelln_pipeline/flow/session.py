@@ -11,6 +11,7 @@ from pelln_pipeline.flow.analyses import Tables, analyse
 from pelln_pipeline.flow.inputs import Inputs
 from pelln_pipeline.flow.listener import Listener
 from pelln_pipeline.flow.pool import Pool
+from pelln_pipeline.flow.replan import keep_first_plan, replan
 from pelln_pipeline.flow.report import write_report
 from pelln_pipeline.flow.results import Results, refresh_results
 from pelln_pipeline.flow.scenario import Outline, ScenarioRun
@@ -20,6 +21,7 @@ from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.store.atomic import StorageError, locked
 from pelln_pipeline.store.cache import Entry
 from pelln_pipeline.store.published import Record
+from pelln_pipeline.store.revisions import Revision
 
 _WORTH_A_POOL = {"outline": 8, "solve": 2, "publish": 8}
 _STARTS = 2
@@ -32,7 +34,8 @@ class Session:
         self.inputs, self.listener, self.force = inputs, listener or Listener(), force
         self.failures: dict[ScenarioRun, Exception] = {}
         self.solved_now: set[str] = set()  # solution keys
-        self.shares_cores = True  # whether to take turns with other runs on this machine
+        self.revised: Entry[Revision] | None = None
+        self.cores: int | None = None  # a worker's own; other runs take turns at all of the machine's
         self._runs: dict[str, ScenarioRun] = {}
         self._pool = Pool(available_cores())
 
@@ -89,6 +92,8 @@ class Session:
         return self._each("solve", runs, stored, arguments, note)
 
     def publish(self, runs: Sequence[ScenarioRun]) -> dict[ScenarioRun, Entry[Record]]:
+        if self.inputs.case.periods_completed:
+            keep_first_plan(self.inputs.output)  # It is being carried out, so no new plan may erase it.
         self.solve([run for run in self.outline(runs) if run.stored_solution() is None])
         return self._each("publish", runs, ScenarioRun.current_record, lambda _: {})
 
@@ -106,6 +111,10 @@ class Session:
         return refresh_results(
             self.inputs, [self.run(scenario.name) for scenario in self.inputs.case.scenarios]
         )
+
+    def replan(self, title: str) -> Entry[Revision]:
+        self.revised = replan(self.inputs, title, self.force, self.listener.solving)
+        return self.revised
 
     def report(self, title: str, scenario: str | None) -> Entry[Plan] | None:
         """Of this scenario; else of the one last reported, or the first that has a result. None if none has."""
@@ -140,7 +149,7 @@ class Session:
         else:
             results = ((run, self._here(stage, run, arguments(run))) for run in waiting)
         turn = locked(self.inputs.output.lock(f"cores-{socket.gethostname()}"))
-        with turn if stage == "solve" and self.shares_cores else contextlib.nullcontext():
+        with turn if stage == "solve" and self.cores is None else contextlib.nullcontext():
             self.listener.advanced(stage, 0, len(waiting))
             for done, (run, result) in enumerate(results, start=1):
                 if isinstance(result, Exception):
@@ -155,7 +164,7 @@ class Session:
     def _here(self, stage: str, run: ScenarioRun, arguments: Mapping[str, Any]) -> Entry[Any] | Exception:
         try:
             if stage == "solve":
-                return run.solve(**arguments, report=self.listener.solving)
+                return run.solve(**arguments, cores=self.cores, report=self.listener.solving)
             return run.outline if stage == "outline" else run.publish()
         except StorageError:
             raise

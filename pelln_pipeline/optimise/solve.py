@@ -88,9 +88,7 @@ def _with_shortage(
         # The search's own bound holds only for these very quantities.
         bound = min(least_minutes(reachable, quantities), search.best.figures.minutes * (1 - 1e-6))
         notices.append(f"For just these quantities, no plan takes less than {plan.bound:,.0f} minutes.")
-        plan = stated(
-            plan, search.best.figures, bound, plan.solver, [search.solver.notice] * bool(search.solver.notice)
-        )
+        plan = stated(plan, search.best.figures, bound, plan.solver, _solver_notices(search))
     return plan.model_copy(
         update={"shortfalls": shortfalls(problem, quantities), "notices": (*notices, *plan.notices)}
     )
@@ -113,8 +111,12 @@ def _without_plan(search: Search, found: Diagnosis) -> Plan:
         solver=search.solver.name,
         reasons=tuple(reasons),
         remedies=tuple(found.remedies),
-        notices=(search.solver.notice,) if search.solver.notice else (),
+        notices=_solver_notices(search),
     )
+
+
+def _solver_notices(search: Search) -> tuple[str, ...]:
+    return (search.solver.notice,) if search.solver.notice else ()
 
 
 @contextlib.contextmanager

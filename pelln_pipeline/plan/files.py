@@ -18,6 +18,8 @@ def plan_json(plan: Plan) -> str:
     document = plan.model_dump(
         mode="json", exclude={"reasons", "remedies"} if plan.has_decisions else _DECISIONS
     )
+    if plan.past is None:
+        del document["past"]
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
 

@@ -4,6 +4,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from pelln_pipeline.problem.past import Past
+
 FORMAT = 1
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
@@ -91,6 +93,7 @@ class Plan(_Record):
     transfers: tuple[Transfer, ...] = ()
     trips: tuple[Trip, ...] = ()
     shortfalls: tuple[Shortfall, ...] = ()
+    past: Past | None = None  # of a re-plan, whose decisions and figures are those of the periods that remain
     notices: tuple[str, ...] = ()
     reasons: tuple[str, ...] = ()
     remedies: tuple[Remedy, ...] = ()
@@ -108,6 +111,12 @@ class Plan(_Record):
             transfers=self.transfers,
             trips=self.trips,
         )
+
+    def after(self, period: int) -> "Plan":
+        """The decisions of the later periods."""
+        rows = {name: getattr(self, name) for name in ("purchases", "donations", "transfers", "trips")}
+        later = {name: tuple(row for row in own if row.period > period) for name, own in rows.items()}
+        return self.decisions().model_copy(update=later)
 
     @property
     def gap(self) -> float | None:

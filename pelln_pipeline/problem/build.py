@@ -13,6 +13,7 @@ from pelln_pipeline.problem.factors import cost_factors, cost_uncertainty, deman
 from pelln_pipeline.problem.margin_notices import margin_notices
 from pelln_pipeline.problem.network import build_lanes, build_places
 from pelln_pipeline.problem.network_notices import network_notices
+from pelln_pipeline.problem.past import Past, remaining
 from pelln_pipeline.problem.problem import Fleet, Places, Problem
 from pelln_pipeline.problem.roads import build_roads
 from pelln_pipeline.problem.size import check_size, check_trips
@@ -34,8 +35,10 @@ class Prepared:
     notices: tuple[str, ...]  # those of the case and of its risks too
 
 
-def build_problem(case: Case, risk: RiskAssessment, statistics: HistoryStatistics) -> Prepared:
-    """`risk` must be free of faults."""
+def build_problem(
+    case: Case, risk: RiskAssessment, statistics: HistoryStatistics, past: Past | None = None
+) -> Prepared:
+    """`risk` must be free of faults. With a `past`, the problem is that of the periods after it."""
     check_size(case)
     settings = case.settings
     of_demand, of_cost = demand_factors(case, statistics), cost_factors(case, statistics)
@@ -72,15 +75,23 @@ def build_problem(case: Case, risk: RiskAssessment, statistics: HistoryStatistic
         priority=case.column("items", "priority", 1),
     )
     check_trips(problem)
+    rest = problem if past is None else remaining(problem, past, settings.max_leftover)
+    required = required_table(case, demand)
+    unheeded = past is None and (case.periods_completed or len(case.tables["closed_roads"]))
     return Prepared(
-        problem,
+        rest,
         intervals=pd.concat([of_demand.intervals, of_cost.intervals], ignore_index=True),
-        required=required_table(case, demand),
+        required=required[required["period"] >= rest.first_period].reset_index(drop=True),
         demand_shares=of_demand.shares,
         demand_mean_low=demand.mean_low,
         demand_mean_high=demand.mean_high,
         notices=(
             *case.notices,
+            *(
+                ["This plan starts from period 1 and ignores what is recorded. pelln replan heeds it."]
+                if unheeded
+                else []
+            ),
             *risk.notices,
             *margin_notices(case, statistics, of_demand, of_cost),
             *network_notices(case, problem),

@@ -119,6 +119,7 @@ class Problem:
     allows_shortage: bool = False
     priority: Floats | float = 1.0  # [item]: what a delivered unit is worth in a shortage
     first_period: int = 1  # the number that a plan gives to period 0 here
+    spent: float = 0.0  # in periods that are over; `budget` is what remains
     kept_open: Bools | bool = False  # [centre]: opened in periods that are over
 
     @property

@@ -19,6 +19,12 @@ class Move:
     before: float
     after: float
 
+    def __str__(self) -> str:
+        return (
+            f"Period {self.period}, {self.origin} to {self.destination}: "
+            f"{number(self.after)} {self.item} in place of {number(self.before)}."
+        )
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -26,7 +32,7 @@ class Comparison:
     moves: list[Move]  # the largest first
 
 
-def compare(before: Plan, after: Plan, currency: str) -> Comparison:
+def compare(before: Plan, after: Plan, currency: str, cost_is: str = "guaranteed") -> Comparison:
     if before.cost is None or after.cost is None:
         return Comparison([*after.reasons] or ["There is no plan to compare with."], [])
     old, new = _flows(before), _flows(after)
@@ -48,7 +54,7 @@ def compare(before: Plan, after: Plan, currency: str) -> Comparison:
         sentences.append(f"Takes {number(minutes[1])} minutes against {number(minutes[0])}.")
     if abs(dearer := after.cost.guaranteed - before.cost.guaranteed) >= 0.01:
         sentences.append(
-            f"The guaranteed cost is {money(abs(dearer), currency)} {'higher' if dearer > 0 else 'lower'}."
+            f"The {cost_is} cost is {money(abs(dearer), currency)} {'higher' if dearer > 0 else 'lower'}."
         )
     served = [_centre_of(plan) for plan in (before, after)]
     if moved := sorted({key[1] for key, centre in served[1].items() if served[0].get(key, centre) != centre}):

@@ -22,10 +22,16 @@ def facts(case: Case, plan: Plan) -> list[tuple[str, str]]:
     assert plan.cost is not None and plan.minutes is not None
     settings = case.settings
     cost = money(plan.cost.guaranteed, settings.currency)
-    if settings.budget:
-        cost += (
-            f", {plan.cost.guaranteed / settings.budget:.0%} of the budget of {money(settings.budget, '')}"
-        )
+    past = plan.past if plan.past and plan.past.periods else None
+    which = "remaining budget" if past else "budget"
+    if budget := settings.budget and settings.budget - (past.spent if past else 0):
+        cost += f", {plan.cost.guaranteed / budget:.0%} of the {which} of {money(budget, '')}"
+    so_far = past and (
+        f"{counted(past.periods, 'period')} completed, in {number(round(past.minutes, 1))} minutes and for "
+        f"{money(past.spent, settings.currency)}. With this plan, that makes "
+        f"{number(round(past.minutes + plan.minutes, 1))} "
+        f"minutes and at most {money(past.spent + plan.cost.guaranteed, settings.currency)}."
+    )
     return [
         ("Open", listing(plan.centres, most=30) or "no centre"),
         ("Travel time", f"{number(round(plan.minutes, 1))} minutes, with {counted(len(plan.trips), 'trip')}"),
@@ -36,6 +42,7 @@ def facts(case: Case, plan: Plan) -> list[tuple[str, str]]:
             ("None where the plan falls short. Elsewhere: " if plan.shortfalls else "") + guarantee(case),
         ),
         ("Proof", proof(plan)),
+        *([("So far", so_far)] if so_far else []),
     ]
 
 

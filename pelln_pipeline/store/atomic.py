@@ -5,9 +5,10 @@ import errno
 import os
 import shutil
 import sys
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock
@@ -16,6 +17,7 @@ from pelln_pipeline.errors import PellnError
 
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
 DRAFT = ".draft-"
+_DRAFTS_KEPT_S = 3600
 _SET_ASIDE = ".previous-"
 
 
@@ -24,7 +26,9 @@ class StorageError(PellnError):
 
     @classmethod
     def at(cls, path: Path, cause: Exception) -> "StorageError":
-        full = getattr(cause, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or "No space left" in str(cause)
+        full = getattr(cause, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or any(
+            words in str(cause) for words in ("No space left", "is full", "too large")
+        )
         remedy = "Free some space" if full else "Check the folder and your right to write there"
         reason = getattr(cause, "strerror", None) or cause
         return cls(
@@ -49,6 +53,8 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
             _exchange(draft, path)
         else:
             draft.replace(path)
+        if durable:
+            _flush_folder(path.parent)
     except OSError as error:
         raise StorageError.at(path, error) from None
     finally:
@@ -65,6 +71,14 @@ def remove(path: Path) -> None:
         shutil.rmtree(path, ignore_errors=True)
     elif path.exists():
         path.unlink(missing_ok=True)
+
+
+def tidy(folder: Path) -> None:
+    """Remove the drafts that a crash left long ago. A newer one may belong to a run that is going on."""
+    for draft in folder.glob(f"{DRAFT}*"):
+        with suppress(OSError):
+            if draft.stat().st_ctime < time.time() - _DRAFTS_KEPT_S:
+                remove(draft)
 
 
 def recover(folder: Path) -> None:
@@ -96,6 +110,16 @@ def _flush(file: Path) -> None:
     if file.is_file():
         with file.open("rb+") as handle:
             os.fsync(handle.fileno())
+
+
+def _flush_folder(folder: Path) -> None:
+    """So that the new name outlasts a power cut too. Not every system can."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
 
 
 def _exchange(draft: Path, path: Path) -> None:

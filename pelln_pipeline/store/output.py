@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pelln_pipeline.errors import PellnError
-from pelln_pipeline.store.atomic import write_text
+from pelln_pipeline.store.atomic import tidy, write_text
 
 FORMAT = 1
 
@@ -28,6 +28,8 @@ class Output:
         stamp = output.root / "pelln.json"
         if read_record(stamp) is None:
             write_record(stamp, {})
+        for folder in (output.root, output.plans, output.history, output.root / "inputs"):
+            tidy(folder)
         return output
 
     @property
@@ -45,6 +47,14 @@ class Output:
     @property
     def plans(self) -> Path:
         return self.root / "plans"
+
+    @property
+    def history(self) -> Path:
+        return self.root / "history"
+
+    @property
+    def current(self) -> Path:
+        return self.root / "current"
 
     @property
     def report(self) -> Path:

@@ -27,6 +27,8 @@ class Record:
     inputs: str  # the snapshot of the case
     summary: dict[str, Any]
     solution: str  # the key of its solve; "" if that was interrupted
+    overrides: dict[str, str]  # of `--set`
+    solver_notices: list[str]
 
 
 def publish(
@@ -50,7 +52,7 @@ def publish(
 
 def published(output: Output, scenario: str, *, intact: bool = False) -> Record | None:
     """The folder's record. With `intact`, only if no file has been lost or changed since."""
-    return _record(output.plan(scenario), intact)
+    return folder_record(output.plan(scenario), intact)
 
 
 def withdraw_others(output: Output, scenarios: list[str]) -> None:
@@ -58,13 +60,13 @@ def withdraw_others(output: Output, scenarios: list[str]) -> None:
     recover(output.plans)
     kept = {output.plan(scenario) for scenario in scenarios}
     for folder in output.plans.glob("[!.]*"):
-        if folder not in kept and _record(folder, intact=False):
+        if folder not in kept and folder_record(folder):
             with replacing(folder, durable=False) as draft:
                 draft.mkdir()
             remove(folder)
 
 
-def _record(folder: Path, intact: bool) -> Record | None:
+def folder_record(folder: Path, intact: bool = False) -> Record | None:
     content = read_record(folder / RECORD)
     if content is None:
         return None

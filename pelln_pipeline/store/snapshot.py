@@ -1,7 +1,9 @@
 """A copy of the case's files, so that a run sees one version of them and a plan keeps the inputs that made it."""
 
 import hashlib
+import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from pelln_pipeline.case.read import case_files
@@ -24,7 +26,16 @@ def take_snapshot(case: Path, output: Output) -> str:
                 draft.mkdir()
                 for name, content in contents.items():
                     (draft / name).write_bytes(content)
+        with suppress(OSError):
+            os.utime(folder)  # Pruning goes by last use.
     return snapshot
+
+
+def edited_files(output: Output, before: str, after: str) -> list[str]:
+    old, new = (
+        {file.name: file.read_bytes() for file in output.inputs(one).glob("*")} for one in (before, after)
+    )
+    return sorted(name for name in old.keys() | new.keys() if old.get(name) != new.get(name))
 
 
 def snapshot_case(output: Output, snapshot: str) -> Path:

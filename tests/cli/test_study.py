@@ -81,10 +81,8 @@ def test_a_larger_budget_that_ran_out_of_time_takes_the_smaller_ones_plan(sari_c
     append(sari_copy / "scenarios.csv", "scenario,budget", "more,1400000000")
     session = session_for(sari_copy, tmp_path / "out")
     with monkeypatch.context() as patch:
-        patch.setattr("pelln_pipeline.optimise.solve.run_search", Search.progress)
-        assert (
-            session.publish([session.run("more")])[session.run("more")].value.summary["status"] == "no_plan"
-        )
+        patch.setattr("pelln_pipeline.optimise.search.running.run_search", Search.progress)
+        assert session.publish([session.run("more")])[session.run("more")].value.summary["minutes"] > 137
     session.publish([session.run("base")])
     plans = session.results().value.plans
     assert plans[["scenario", "status", "minutes"]].to_numpy().tolist() == [

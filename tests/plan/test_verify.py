@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pytest
 
-from pelln_pipeline.plan.plan import Cost, Donation, Plan, Purchase, Stop, Transfer, Trip
+from pelln_pipeline.plan.plan import Cost, Donation, Plan, Purchase, Shortfall, Stop, Transfer, Trip
 from pelln_pipeline.plan.verify import RULES, verify
 from pelln_pipeline.problem.problem import Problem
 
@@ -84,6 +84,17 @@ BROKEN: list[tuple[str, str, list[Change]]] = [
     ("unknown_name", 'centre "North"', [add("centres", "North")]),
     ("unknown_name", 'site "Bay"', [add("trips", trip(1, "East", ("Bay", {})))]),
     ("unknown_name", 'item "tea"', [add("trips", trip(1, "East", ("Hill", {"tea": 1})))]),
+    (
+        "stated_shortfalls",
+        "is not what the trips leave",
+        [
+            case(allows_shortage=True),
+            add(
+                "shortfalls",
+                Shortfall(period=1, site="Hill", item="rice", required=10, delivered=9, quantity=1),
+            ),
+        ],
+    ),
     ("unknown_period", "period 0", [add("purchases", buy("Safe", "rice", 1, period=0))]),
     ("unknown_period", "period 3", [add("trips", trip(3, "East", ("Hill", {})))]),
     ("negative_quantity", "is -1", [add("transfers", send("East", "rice", 1), send("East", "rice", -1))]),

@@ -8,7 +8,16 @@ COUNTS = {
     *("population", "capacity", "initial", "quantity", "donation_limit", "donation_target"),
     *("vehicle_capacity_kg", "counted", "received"),
 }
-MONEY = {"opening_cost", "unit_cost", "price", "holding_cost", "budget", "vehicle_cost_per_km", "spent"}
+MONEY = {
+    "opening_cost",
+    "unit_cost",
+    "price",
+    "holding_cost",
+    "budget",
+    "vehicle_cost_per_km",
+    "spent",
+    "transport_cost",
+}
 LARGE = {*COUNTS, *MONEY, "actual", "expected"}
 # Only these can be percentages.
 SHARES = {

@@ -111,7 +111,9 @@ def _more_budget(problem: Problem, cheapest: LeastBudget, alone: bool) -> Mend:
             f"The budget is {'' if alone else 'then '}{short} short of the cheapest plan found. "
             f"No plan can cost less than {money(cheapest.bound, problem.currency)}."
         )
-    return setting(replace(problem, budget=enough), "budget", why, "budget", enough)
+    return setting(
+        replace(problem, budget=enough), "budget", why, "budget", enough + math.ceil(problem.spent)
+    )
 
 
 def _add_option(found: Diagnosis, mends: list[Mend], confirmed: bool) -> None:

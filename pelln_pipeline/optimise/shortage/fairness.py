@@ -49,7 +49,7 @@ def share_out(
     builder.require("worst_share", "it", markets, even - worst, at_least=0)
     worth = np.broadcast_to(problem.priority, len(problem.items))
     total = delivered.times(worth / max(float(worth @ required.sum(axis=(0, 2))), 1), "i")
-    goals = [worst * 1.0, total, even * (1 / max(np.sum(markets), 1))]
+    goals = [worst * 1.0, total, even * (1 / max(int(np.sum(markets)), 1))]
     if isinstance(model.routing, RationedAllocation):
         longest = problem.roads.minutes[np.isfinite(problem.roads.minutes)].max()
         trips = problem.required_kg.sum() / problem.fleet.capacity_kg

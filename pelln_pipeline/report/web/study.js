@@ -75,6 +75,7 @@ function showComparison() {
 }
 
 options("compared", DATA.comparisons.map(([name]) => name));
+if (element("compared")) element("compared").selectedIndex = Math.max(DATA.comparisons.findIndex(([, , moves]) => moves.length), 0);
 chart("differences", ["compared"], showComparison);
 chart("curves", [], drawCurves);
 chart("method-minutes", [], () => drawMethods("method-minutes", "minutes", "minutes"));

@@ -1,0 +1,70 @@
+"""The periods that are over, and the problem of those that remain."""
+
+from dataclasses import replace
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from pelln_pipeline.problem.problem import Places, Problem
+
+
+class Held(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    place: str
+    item: str
+    quantity: float
+
+
+class Past(BaseModel):
+    """What the completed periods hand on. A re-plan carries it, so that it can be verified from the case alone."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    periods: int
+    minutes: float = 0
+    spent: float = 0
+    donated: float = 0  # effectiveness
+    centres: tuple[str, ...] = ()
+    stock: tuple[Held, ...] = ()
+    planned_transport: tuple[float, ...] = ()  # by period: what a recorded transport cost is compared with
+
+
+def remaining(problem: Problem, past: Past, max_leftover: float | None) -> Problem:
+    if not past.periods:
+        return problem
+    later = np.s_[..., past.periods :]
+    kept_open = np.isin(problem.centres.names, past.centres) & problem.centres.capacity[later].any(axis=1)
+    held = {(row.place, row.item): row.quantity for row in past.stock}
+
+    def carried(places: Places) -> Places:
+        initial = np.array([[held.get((name, item), 0.0) for item in problem.items] for name in places.names])
+        # What is left at a place that has been lost is lost with it.
+        return replace(
+            places,
+            capacity=places.capacity[later],
+            initial=initial * np.asarray(places.capacity[later].any(axis=1))[:, None],
+        )
+
+    offers, donations = problem.offers, problem.donations
+    rest = replace(
+        problem,
+        periods=problem.periods - past.periods,
+        first_period=past.periods + 1,
+        nominal=problem.nominal[later],
+        required=problem.required[later],
+        warehouses=carried(problem.warehouses),
+        centres=carried(problem.centres),
+        kept_open=kept_open,
+        opening_cost=problem.opening_cost * ~kept_open,
+        offers=replace(
+            offers, capacity=offers.capacity[later], price=offers.price[later], risk=offers.risk[later]
+        ),
+        donations=replace(
+            donations, limit=donations.limit[later], target=max(round(donations.target - past.donated, 6), 0)
+        ),
+        budget=problem.budget - past.spent,
+        spent=past.spent,
+    )
+    if max_leftover is None:
+        return rest
+    unneeded = np.maximum(rest.initial - rest.required.sum(axis=(0, 2)), 0)
+    return replace(rest, leftover_limit=unneeded + max_leftover * problem.required.sum(axis=(0, 2)))

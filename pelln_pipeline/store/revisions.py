@@ -1,0 +1,100 @@
+"""`history/<number>/`: every plan of an operation, never changed. `current/` is a copy of the one in force."""
+
+import datetime
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from pelln_pipeline.errors import PellnError
+from pelln_pipeline.plan.files import read_plan
+from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.store.atomic import replacing
+from pelln_pipeline.store.output import Output, read_record, record_text
+from pelln_pipeline.store.published import Record, folder_record
+
+REVISION = "revision.json"
+
+
+@dataclass(frozen=True, eq=False)
+class Revision:
+    folder: Path
+    record: Record
+    made: str
+    periods_completed: int
+    news: Mapping[str, Sequence[str]]  # sentences by heading
+
+    @property
+    def number(self) -> int:
+        return int(self.folder.name)
+
+    @property
+    def has_decisions(self) -> bool:
+        return self.record.summary["status"] in ("optimal", "feasible")
+
+    @cached_property
+    def plan(self) -> Plan:
+        return read_plan(self.folder / "plan.json")
+
+    def table(self, name: str) -> pd.DataFrame:
+        try:
+            return pd.read_parquet(self.folder / "parquet" / f"{name}.parquet").drop(columns="scenario")
+        except (OSError, ValueError):
+            raise _damaged(self.folder) from None
+
+
+def revisions(output: Output) -> list[Revision]:
+    """Oldest first."""
+    found = []
+    for folder in sorted(
+        (path for path in output.history.glob("*") if path.name.isdecimal()), key=lambda path: int(path.name)
+    ):
+        record, about = folder_record(folder), read_record(folder / REVISION)
+        if record is None or about is None:
+            raise _damaged(folder)
+        found.append(Revision(folder, record, about["made"], about["periods_completed"], about["news"]))
+    return found
+
+
+def in_force(history: Sequence[Revision], period: int | None = None) -> Revision | None:
+    """The latest with decisions; with a period, the latest that was made before it was completed."""
+    return next(
+        (
+            one
+            for one in reversed(history)
+            if one.has_decisions and (period is None or one.periods_completed < period)
+        ),
+        None,
+    )
+
+
+def next_folder(output: Output) -> Path:
+    return output.history / f"{max((one.number for one in revisions(output)), default=0) + 1:04}"
+
+
+def revision_file(
+    periods_completed: int, news: Mapping[str, Sequence[str]], when: float | None = None
+) -> dict[str, bytes]:
+    made = (
+        datetime.datetime.now(datetime.UTC)
+        if when is None
+        else datetime.datetime.fromtimestamp(when, datetime.UTC)
+    )
+    about = {"made": made.isoformat(timespec="seconds"), "periods_completed": periods_completed, "news": news}
+    return {REVISION: record_text(about).encode()}
+
+
+def copy_folder(source: Path, target: Path, more: Mapping[str, bytes]) -> None:
+    with replacing(target) as draft:
+        shutil.copytree(source, draft, ignore=shutil.ignore_patterns("~$*", ".*"))
+        for name, content in more.items():
+            (draft / name).write_bytes(content)
+
+
+def _damaged(folder: Path) -> PellnError:
+    return PellnError(
+        f"The earlier plan in {folder} has lost some of its files. Restore the folder, or move it away."
+    )
