@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import engine, pipeline
+from benchmarks import engine, pipeline, reports
 from benchmarks.table import Run, markdown
 
 SUITES = {
@@ -22,6 +22,8 @@ SUITES = {
         pipeline.cached_study,
         pipeline.cold_study,
         pipeline.long_history,
+        pipeline.cluster,
+        reports.reports,
     )
 }
 

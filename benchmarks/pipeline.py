@@ -1,6 +1,7 @@
 """Whole commands: what the pipeline costs beside the solver."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -27,7 +29,18 @@ def command(*arguments: object) -> tuple[float, Any]:
 
 
 def sari_without_studies(folder: Path) -> Path:
-    return Path(shutil.copytree(SARI, folder, ignore=shutil.ignore_patterns("scenarios.csv", "changes.csv")))
+    return without_studies(SARI, folder)
+
+
+def without_studies(case: Path, folder: Path) -> Path:
+    return Path(
+        shutil.copytree(
+            case,
+            folder,
+            copy_function=shutil.copyfile,
+            ignore=shutil.ignore_patterns("scenarios.csv", "changes.csv"),
+        )
+    )
 
 
 def plan_command(run: Run) -> Iterator[Row]:
@@ -35,9 +48,9 @@ def plan_command(run: Run) -> Iterator[Row]:
         yield {"pelln plan sari": state, "seconds": command("plan", "sari", "--out", run.scratch / "sari")[0]}
 
 
-def _study(case: Path, scenarios: list[Row]) -> tuple[float, Any]:
+def _study(case: Path, scenarios: list[Row], *options: str) -> tuple[float, Any]:
     pd.DataFrame(scenarios).assign(study="all").to_csv(case / "scenarios.csv", index=False)
-    return command("study", case, "--study", "all", "--out", case.with_name(f"{case.name}-out"))
+    return command("study", case, "--study", "all", "--out", case.with_name(f"{case.name}-out"), *options)
 
 
 def cached_study(run: Run) -> Iterator[Row]:
@@ -52,18 +65,61 @@ def cached_study(run: Run) -> Iterator[Row]:
 
 
 def cold_study(run: Run) -> Iterator[Row]:
-    """Start-up is the same command for one scenario in a new folder, less its solve."""
-    one, study = _study(sari_without_studies(run.scratch / "one"), [{"scenario": "base"}])
-    start_up = one - study["scenarios"][0]["solve_seconds"]
-    scenarios = [{"scenario": f"budget {n}", "budget": 800_000_000 + 20_000_000 * n} for n in range(39)]
-    seconds, study = _study(sari_without_studies(run.scratch / "cold"), [{"scenario": "base"}, *scenarios])
-    solving = sum(row["solve_seconds"] for row in study["scenarios"]) / available_cores()
+    """Start-up is the same command for two scenarios in a new folder, less their solves."""
+    studies = {
+        "sari": (SARI, [{"budget": 800_000_000 + 20_000_000 * n} for n in range(39)], []),
+        "bicol": (
+            run.data / "cases" / "bicol",
+            [{"epsilon": 0.1 + n / 50} for n in range(11)],
+            ["--set", "time_limit_s=6"],
+        ),
+    }
+    for name, (source, variants, settings) in studies.items():
+        times = []
+        for count in (1, len(variants)):
+            case = without_studies(source, run.scratch / f"cold-{name}-{count}")
+            scenarios = [
+                {"scenario": f"variant {number}", **own} for number, own in enumerate(variants[:count])
+            ]
+            seconds, study = _study(case, [{"scenario": "base"}, *scenarios], *settings)
+            times.append(
+                (seconds, sum(row["solve_seconds"] for row in study["scenarios"]) / available_cores())
+            )
+        start_up, (seconds, solving) = times[0][0] - times[0][1], times[1]
+        yield {
+            "case": name,
+            "scenarios": len(variants) + 1,
+            "seconds": seconds,
+            "start-up": start_up,
+            "solves over cores": solving,
+            "ratio": (seconds - start_up) / solving,
+        }
+
+
+def cluster(run: Run) -> Iterator[Row]:
+    """What a scenario costs on a cluster beside its solve, from Dagster's own record of the runs."""
+    import sqlalchemy
+
+    from benchmarks.servers import servers, workers
+
+    case = sari_without_studies(run.scratch / "cluster")
+    scenarios = [{"scenario": f"budget {n}", "budget": 800_000_000 + 20_000_000 * n} for n in range(20)]
+    with servers() as environment, workers(environment, "one"), mock.patch.dict(os.environ, environment):
+        seconds, study = _study(case, scenarios, "--cluster")
+        engine = sqlalchemy.create_engine(environment["PELLN_DATABASE"].replace("://", "+psycopg2://"))
+        with engine.connect() as database:
+            runs = pd.read_sql("SELECT * FROM runs WHERE pipeline_name = 'solve' ORDER BY id", database)
+            events = (
+                pd.read_sql("SELECT run_id FROM event_logs", database)["run_id"].isin(runs["run_id"]).sum()
+            )
+    solving = float(np.mean([row["solve_seconds"] for row in study["scenarios"]]))
     yield {
-        "scenarios": 40,
+        "scenarios": len(runs),
         "seconds": seconds,
-        "start-up": start_up,
-        "solves over cores": solving,
-        "ratio": (seconds - start_up) / solving,
+        "solve s": solving,
+        "launch s": runs["create_timestamp"].diff().median().total_seconds(),
+        "worker's overhead s": runs["end_time"].sort_values().diff().mean() - solving,
+        "events a run": events / len(runs),
     }
 
 

@@ -93,5 +93,7 @@ class Case:
 
     def column(self, table: str, column: str, blank: float = np.nan) -> Floats:
         """A column of numbers in the order of `names`, from a table with one row a name."""
-        by_name = self.tables[table].set_index(TABLES[table].columns[0].name)[column]
-        return np.array(by_name.reindex(self.names(table)).fillna(blank), dtype=float)
+        rows = self.tables[table]
+        order = np.argsort(rows[TABLES[table].columns[0].name].to_numpy(object))
+        values = rows[column].to_numpy(float, na_value=np.nan)[order]
+        return np.where(np.isnan(values), blank, values)

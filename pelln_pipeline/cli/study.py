@@ -39,9 +39,11 @@ def study(
         from pelln_pipeline.cli.study_summary import print_study
 
         with open_session(case, out, overrides(settings), force) as (source, session):
+            chosen = _scenarios(session.inputs.case, name)
+            if not cluster:
+                session.expect(chosen)
             from pelln_pipeline.assets.launch import materialise
 
-            chosen = _scenarios(session.inputs.case, name)
             if cluster:
                 require_cluster()
                 from pelln_pipeline.assets.cluster import solve_on_workers

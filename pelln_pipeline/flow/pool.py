@@ -64,6 +64,11 @@ class Pool:
             self.close()
             raise
 
+    def warm_up(self) -> None:
+        """Let the workers load their libraries while this process does something else."""
+        for _ in range(self.workers):
+            self._started().submit(int)
+
     def _started(self) -> ProcessPoolExecutor:
         if self._executor is None:
             self._executor = ProcessPoolExecutor(

@@ -27,6 +27,7 @@ from pelln_pipeline.store.codec import fingerprint
 from pelln_pipeline.store.published import Record, publish, published
 
 PREVIEW_ROWS = 12
+_MOST_SITES_CACHED = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,13 @@ class ScenarioRun:
 
     @cached_property
     def prepared(self) -> Prepared:
+        """Cached where it is small, since the stages of one scenario may run in different processes."""
         self.inputs.require_valid()
+        if len(self.case.tables["sites"]) > _MOST_SITES_CACHED:
+            return self._prepare()
+        return self.inputs.cache.through("problem", self.key, self._prepare).value
+
+    def _prepare(self) -> Prepared:
         return build_problem(
             self.case,
             self.inputs.risk.value,

@@ -42,6 +42,12 @@ class Session:
     def close(self) -> None:
         self._pool.close()
 
+    def expect(self, names: Sequence[str]) -> None:
+        """Start the workers now if these scenarios will need them."""
+        new = sum(not self.inputs.cache.path("outline", self.run(name).key).exists() for name in names)
+        if self._pool.workers > 1 and (len(names) if self.force else new) >= _WORTH_A_POOL["solve"]:
+            self._pool.warm_up()
+
     def run(self, name: str) -> ScenarioRun:
         if name not in self._runs:
             self._runs[name] = ScenarioRun(self.inputs, name)

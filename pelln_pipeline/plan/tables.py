@@ -56,8 +56,12 @@ def plan_tables(problem: Problem, plan: Plan) -> dict[str, pd.DataFrame]:
 
 
 def _frame(columns: tuple[str, ...], rows: Iterable[Row]) -> pd.DataFrame:
-    frame = pd.DataFrame(list(rows), columns=list(columns))
-    return frame.astype({column: _DTYPES.get(column, "str") for column in columns})
+    cells = list(zip(*rows, strict=True)) or [()] * len(columns)
+    typed = (
+        np.array(own, _DTYPES[name]) if name in _DTYPES else pd.array(own, "str")
+        for name, own in zip(columns, cells, strict=True)
+    )
+    return pd.DataFrame(dict(zip(columns, typed, strict=True)), copy=False)
 
 
 def _rows(problem: Problem, plan: Plan) -> dict[str, Iterable[Row]]:

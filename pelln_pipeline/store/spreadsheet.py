@@ -1,8 +1,12 @@
 """CSV files that are safe to open in a spreadsheet."""
 
+import csv
+import io
+import re
+
 import pandas as pd
 
-_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 def csv_text(table: pd.DataFrame) -> str:
@@ -10,9 +14,15 @@ def csv_text(table: pd.DataFrame) -> str:
 
     The byte-order mark makes Excel read the file as UTF-8.
     """
-    safe = {
-        name: column.str.replace(_FORMULA, r"'\1", regex=True)
-        for name, column in table.items()
-        if pd.api.types.is_string_dtype(column) and len(column)
-    }
-    return "\ufeff" + str(table.assign(**safe).to_csv(index=False, float_format="%.15g", lineterminator="\n"))
+    text = io.StringIO()
+    columns = (map(_cell, column.tolist()) for _, column in table.items())
+    csv.writer(text, lineterminator="\n").writerows([table.columns, *zip(*columns, strict=True)])
+    return "\ufeff" + text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        return "'" + value if _FORMULA.match(value) else value
+    if isinstance(value, float):
+        return f"{value:.15g}" if value == value else ""
+    return "" if value is pd.NA or value is pd.NaT else value

@@ -91,7 +91,7 @@ function placeTraces(period, trips) {
       mode: named ? "markers+text" : "markers",
       text: own.map((place) => plain(place.name)),
       textposition: own.map((place) => (PLAN.layout === "network" && place.y < 0 ? "bottom center" : "top center")),
-      textfont: { weight: role === "Open centre" ? 700 : 400, shadow: "0 0 3px #fff, 0 0 3px #fff, 0 0 3px #fff" },
+      textfont: { size: PLAN.open.length > 12 ? 10 : 12, weight: role === "Open centre" ? 700 : 400, shadow: "0 0 3px #fff, 0 0 3px #fff, 0 0 3px #fff" },
       hovertext: own.map((place) => place.hover),
       hoverinfo: "text",
       cliponaxis: false,
