@@ -70,6 +70,7 @@ class Node:
     origin: tuple[int, int, float, float] | None = field(
         compare=False
     )  # up, column, distance, parent's value
+    basis: Any = field(default=None, compare=False)  # the parent's
 
     def bounds(self) -> tuple[Floats, Floats]:
         lower, upper = self.branch.program.lower.copy(), self.branch.program.upper.copy()

@@ -123,6 +123,7 @@ class Tree:
         """Solve a node. Returns children to go on with, the most promising last."""
         branch = node.branch
         lower, upper = node.bounds()
+        lp.restore(node.basis)
         relaxed = self._relax(branch, lp, lower, upper)
         value = relaxed.value + branch.offset
         if node.origin:
@@ -190,6 +191,7 @@ class Tree:
     ) -> list[Node]:
         branch, (lower, upper) = node.branch, node.bounds()
         columns, fractions = branch.columns[candidates], x[candidates] % 1
+        basis = lp.basis()
 
         def child(at: int, up: int) -> tuple[Floats, Floats]:
             column = candidates[at]
@@ -214,6 +216,7 @@ class Tree:
             )
             for way in (0, 1)
         )
+        below.basis = above.basis = basis
         # Opening a lane never makes a plan impossible, but a choice of higher priority may.
         upward = (
             (branch.level[candidates[at]] < 1 or fractions[at] >= 0.5)
