@@ -36,7 +36,9 @@ function draw(target, traces, layout = {}) {
   };
   const zooms = whole.xaxis.fixedrange === false;
   const buttons = [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]];
-  return Plotly.react(target, traces, whole, { responsive: true, displaylogo: false, displayModeBar: zooms, modeBarButtons: buttons });
+  const plot = typeof target === "string" ? element(target) : target;
+  plot.config = { responsive: true, displaylogo: false, displayModeBar: zooms, modeBarButtons: buttons };
+  return Plotly.react(plot, traces, whole, plot.config);
 }
 
 // Draw now and whenever one of these drop-downs changes, if the page has a place for it.
@@ -82,7 +84,10 @@ async function drawAll() {
 // Paper is narrower than most screens, and a browser does not wait for Plotly to notice.
 function refit(width) {
   document.querySelector("main").style.width = width;
-  for (const plot of document.querySelectorAll(".js-plotly-plot")) Plotly.relayout(plot, { width: plot.clientWidth, height: plot.clientHeight });
+  const plots = [...document.querySelectorAll(".js-plotly-plot")].map((plot) => [plot, plot.data, plot.layout, { width: plot.clientWidth, height: plot.clientHeight }]);
+  for (const [plot, traces, layout, room] of plots) {
+    Plotly.newPlot(plot, traces, { ...layout, width: undefined, height: undefined, autosize: !width, ...(width ? room : {}) }, plot.config);
+  }
 }
 addEventListener("beforeprint", () => refit("700px"));
 addEventListener("afterprint", () => refit(""));
