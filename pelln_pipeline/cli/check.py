@@ -20,6 +20,7 @@ def check(
 ) -> None:
     """Validate a case, and show its risks, intervals, sigma and required quantities. Writes nothing."""
     from pelln_pipeline.case.wording import counted
+    from pelln_pipeline.optimise.diagnosis.obstacles import obstacles
     from pelln_pipeline.prepare import load_case, prepare
     from pelln_pipeline.risk.suppliers import assess
 
@@ -27,6 +28,7 @@ def check(
         loaded = load_case(case, overrides(settings)).for_scenario(scenario)
         prepared = prepare(loaded)
     risk, problem = assess(loaded), prepared.problem
+    blocking = list(obstacles(problem))
     if as_json:
         tables = {
             "weights": risk.weights,
@@ -36,7 +38,15 @@ def check(
             "required": prepared.required,
         }
         found = {name: records(table) for name, table in tables.items()}
-        print_json({"status": "valid", "scenario": scenario, **found, "notices": prepared.notices})
+        print_json(
+            {
+                "status": "valid",
+                "scenario": scenario,
+                **found,
+                "notices": prepared.notices,
+                "obstacles": blocking,
+            }
+        )
         return
     counts = {
         "site": len(problem.sites),
@@ -60,3 +70,4 @@ def check(
     print_table("Mean intervals and sigma", intervals, rest=rest)
     print_table("Required quantities", prepared.required, rest=rest)
     print_list("Notices", prepared.notices)
+    print_list("No full plan can exist; pelln plan finds the smallest remedy", blocking)

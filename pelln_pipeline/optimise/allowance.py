@@ -11,6 +11,10 @@ class Allowance:
         self.options, self._started = options, time.monotonic()
 
     @property
+    def limit(self) -> float:
+        return self.options.work_limit or self.options.time_limit_s
+
+    @property
     def seconds(self) -> float:
         return time.monotonic() - self._started
 

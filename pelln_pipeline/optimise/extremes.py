@@ -16,6 +16,7 @@ from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.allocation import Allocation, limit_fleet
 from pelln_pipeline.optimise.model.cluster_choice import ClusterChoice
 from pelln_pipeline.optimise.model.cost import money_unit
+from pelln_pipeline.optimise.model.free_deliveries import FreeDeliveries
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.options import Options
 from pelln_pipeline.optimise.routing.clusters import can_tabulate, clusters
@@ -23,6 +24,7 @@ from pelln_pipeline.optimise.routing.tour import Tour
 from pelln_pipeline.optimise.search.large.assigning import assign, solve_allocation
 from pelln_pipeline.optimise.search.large.estimates import Estimates
 from pelln_pipeline.optimise.search.large.routes import Routes
+from pelln_pipeline.optimise.search.large.siting import Siting
 from pelln_pipeline.optimise.search.large.supply import Supply
 from pelln_pipeline.optimise.search.state import Search
 from pelln_pipeline.plan.plan import Plan
@@ -30,6 +32,7 @@ from pelln_pipeline.problem.problem import Problem, Roads
 
 # It may add variables and rows to the model, and returns what to minimise.
 Goal = Callable[[Model], Expression]
+_MOST_CHOICES = 20_000  # of a centre for a site in a period; beyond this, centres are chosen by nearness
 _KM_ALLOWANCE = 1.15  # over the estimate, where trips are yet to be routed
 
 
@@ -75,16 +78,19 @@ def _by_clusters(search: Search, goal: Goal) -> Extreme:
 def _by_estimates(search: Search, goal: Goal) -> Extreme:
     problem, limit = search.problem, search.clock.limit
     estimates = Estimates(problem)  # Its minutes are km, wherever km cost anything.
-    model = Model(
-        problem,
-        partial(Allocation, estimates.minutes, estimates.least_minutes, estimates.possible),
-        tight=False,
-    )
-    limit_fleet(model.builder, problem, estimates.truckloads)
+    if estimates.possible.size > _MOST_CHOICES:
+        model = Model(problem, FreeDeliveries, tight=False)
+    else:
+        priced = partial(Allocation, estimates.minutes, estimates.least_minutes, estimates.possible)
+        model = Model(problem, priced, tight=False)
+        limit_fleet(model.builder, problem, estimates.truckloads)
     program = model.open_lanes(model.program(goal(model)))
     bound, opened = _dive(search, program, model.network.opened.columns)
     if bound == math.inf:
         return Extreme(bound)
+    if isinstance(model.routing, FreeDeliveries):
+        siting, random = Siting(problem, estimates), np.random.default_rng(search.options.seed)
+        opened = next((siting.mask(choice) for _, choice in siting.ranked(math.inf, random)), opened)
     centre_of, values = None if opened is None else assign(search, estimates, opened, 0.0), None
     if centre_of is None:
         found = solve_allocation(search, estimates, goal, _KM_ALLOWANCE, 0.45 * limit)

@@ -20,6 +20,7 @@ from pelln_pipeline.problem.problem import Problem
 
 # The shares of the limit after which a search without any plan makes way for a diagnosis, or for rationing.
 _PATIENCE, _PATIENCE_IN_SHORTAGE = 0.6, 0.25
+_LEAST_PATIENCE_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -58,13 +59,15 @@ def _in_full(
 ) -> Plan:
     # The paper's formulation is the baseline, so no other search may find its plan for it.
     by_paper = allowance.options.formulation == "paper"
-    search = run(problem, starts, math.inf if by_paper else _PATIENCE)
+    search = run(
+        problem, starts, math.inf if by_paper else max(_PATIENCE * allowance.limit, _LEAST_PATIENCE_S)
+    )
     if search.best is not None:
         return best_plan(search)
     found = (
         Diagnosis(False) if by_paper and not search.proven else diagnose(problem, allowance, search.proven)
     )
-    if not found.proven and not found.reasons and not by_paper and (found.plan or not allowance.is_spent):
+    if not found.proven and not by_paper and (found.plan or not allowance.is_spent):
         search = run(problem, [found.plan] if found.plan else [])
         if search.best is not None:
             return best_plan(search)
@@ -75,7 +78,7 @@ def _with_shortage(
     problem: Problem, allowance: Allowance, run: Callable[..., Search], starts: Sequence[Plan]
 ) -> Plan:
     reachable = problem.delivering(within_reach(problem))
-    first = search = run(reachable, starts, _PATIENCE_IN_SHORTAGE)
+    first = search = run(reachable, starts, _PATIENCE_IN_SHORTAGE * allowance.limit)
     if search.best is None and (rationed := ration(reachable, Allowance(allowance.share(0.75)))):
         search = run(problem.delivering(rationed[0]), [rationed[1]])
     if search.best is None:

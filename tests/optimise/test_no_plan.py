@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.made_up import made_up_case
 from pelln_pipeline import load_case, plan_case, verify_plan
 from pelln_pipeline.optimise.options import Options
 from pelln_pipeline.optimise.solve import solve
@@ -121,6 +122,11 @@ def test_a_unit_heavier_than_a_truck_is_named_even_without_time(sari_copy):
     assert "One unit of water is heavier than a truck" in plan.reasons[0]
 
 
+def test_check_names_an_obstacle_without_solving(pelln, sari_copy):
+    drop(sari_copy, "roads", "Esfandan")
+    assert "No road reaches Esfandan from any centre." in pelln("check", sari_copy).stdout
+
+
 def test_whole_loads_that_do_not_pack_need_a_larger_fleet(sari_copy):
     plan = planned(sari_copy, vehicle_capacity_kg=5000, split_deliveries="false", vehicles=3)
     assert [(remedy.cause, remedy.value) for remedy in plan.remedies] == [("fleet", 4)]
@@ -207,3 +213,14 @@ def test_a_random_case_that_is_squeezed_is_explained_and_rationed(seed):
         assert (rationed.minutes, rationed.shortfalls) == (plan.minutes, ())
     else:
         assert rationed.status == "infeasible" or (rationed.shortfalls and verify(lenient, rationed).ok)
+
+
+@pytest.mark.parametrize("most_cells", [3000, 0])
+def test_a_case_of_many_sites_is_explained_and_rationed(tmp_path, monkeypatch, most_cells):
+    monkeypatch.setattr("pelln_pipeline.optimise.shortage.ration._MOST_CELLS", most_cells)
+    folder = made_up_case(tmp_path / "case", 30, 4, 2, 3, 2)
+    limits = {"solver": "highs", "work_limit": 6}
+    (remedy,) = plan_case(load_case(folder, {**limits, "budget": 1})).remedies
+    case = load_case(folder, {**limits, "budget": 0.7 * remedy.value, "allow_shortage": True})
+    plan = plan_case(case)
+    assert verify_plan(case, plan).ok and 0.3 < shares(case, plan).min() < 1

@@ -34,17 +34,17 @@ class Relaxation:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._lower, self._upper = program.lower, program.upper
-        self._basis: object = None
+        self._basis: highspy.HighsBasis | None = None
         self._highs = highs.load(program.relaxing())
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
 
-    def basis(self) -> object:
+    def basis(self) -> highspy.HighsBasis:
         """Of the last solve."""
         self._basis = self._highs.getBasis()
         return self._basis
 
-    def restore(self, basis: object) -> None:
+    def restore(self, basis: highspy.HighsBasis | None) -> None:
         """A re-solve from a node's parent takes a fifth of the iterations of one from elsewhere in the tree."""
         if basis is not None and basis is not self._basis:
             self._highs.setBasis(basis)

@@ -16,6 +16,7 @@ from pelln_pipeline.plan.plan import Cost, Plan
 from pelln_pipeline.problem.problem import Problem
 
 _POLL_S = 0.1
+_FIRST_PLAN_S = 1.5e-4  # for each site, centre and period, on a slow machine
 
 
 def searched(
@@ -25,12 +26,13 @@ def searched(
     starts: Sequence[Plan],
     patience: float = math.inf,
 ) -> Search:
-    """`patience` is the share of the limit after which a search that has no plan gives up.
+    """A search that has no plan gives up after `patience` seconds, or later if its size alone may need that.
 
     The search runs on other threads, which leaves this one free for Ctrl-C, progress and completing plans.
     """
     search = Search(problem, options)
-    search.clock.patience = patience * search.clock.limit
+    choices = len(problem.sites) * len(problem.centres.names) * problem.periods
+    search.clock.patience = max(patience, _FIRST_PLAN_S * choices)
     for start in starts:
         start_from(search, start)
     with _brisk_threads(), ThreadPoolExecutor(1, thread_name_prefix="pelln-search") as pool:

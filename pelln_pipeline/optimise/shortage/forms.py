@@ -29,14 +29,18 @@ class Rationed:
 class RationedPool(Rationed):
     """The centres serve the sites together. With a `km_factor` of 0 this is a relaxation."""
 
-    def __init__(self, km_factor: float, builder: Builder, problem: Problem, network: Network) -> None:
+    def __init__(
+        self, km_factor: float, builder: Builder, problem: Problem, network: Network, whole_sites: bool = True
+    ) -> None:
         fleet, links = problem.fleet, joined(problem)
         self.delivered = amounts = builder.add("amounts", "nit", problem.required)
         builder.require(
             "deliveries", "it", np.ones(problem.required.shape[1:]), network.deliveries - amounts, equal=0
         )
         room = np.where(links[..., None], problem.centres.capacity, 0).max(axis=1)
-        builder.require("one_centre", "nt", problem.required.sum(axis=1) > room, amounts, at_most=room)
+        builder.require(
+            "one_centre", "nt", (problem.required.sum(axis=1) > room) & whole_sites, amounts, at_most=room
+        )
         loads = _truckloads(builder, problem, amounts)
         if fleet.vehicles is not None:
             builder.require("fleet", "t", np.ones(problem.periods), loads, at_most=fleet.vehicles)

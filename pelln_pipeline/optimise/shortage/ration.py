@@ -20,11 +20,13 @@ from pelln_pipeline.optimise.routing.radial import round_trips
 from pelln_pipeline.optimise.routing.tour import Tour
 from pelln_pipeline.optimise.search.large.routes import Routes
 from pelln_pipeline.optimise.search.state import Search
+from pelln_pipeline.optimise.shortage.evenly import ration_evenly
 from pelln_pipeline.optimise.shortage.fairness import rationed_model, share_out
 from pelln_pipeline.optimise.shortage.forms import RationedAllocation, RationedPool, RationedTours
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.problem.problem import Problem
 
+_MOST_CELLS = 3000  # sites times items times periods
 _MOST_WHOLE = 150  # choices of centre, or loads, that are solved as integers
 _MOST_OF_THE_BUDGET = 0.85
 _DETOURS = 1.3  # of trips, over full trucks from each site's nearest centre
@@ -40,6 +42,8 @@ def within_reach(problem: Problem) -> Ints:
 
 def ration(problem: Problem, allowance: Allowance) -> tuple[Ints, Plan] | None:
     """The quantities to deliver, and a valid plan for just those."""
+    if np.count_nonzero(problem.required) > _MOST_CELLS:
+        return ration_evenly(problem, allowance)
     for tours in _routings(problem, allowance):
         if tours is not None and (found := _load(problem, tours, allowance)):
             return found
