@@ -1,4 +1,4 @@
-"""The final asset."""
+"""The final assets. Both write report.html; there are two so that a plan need not wait for a study."""
 
 import dagster as dg
 import pandas as pd
@@ -13,9 +13,19 @@ from pelln_pipeline.errors import PellnError
 from pelln_pipeline.report.headline import facts, verdict
 
 
-@dg.asset(group_name="report", kinds={"plotly"}, deps=[verified_plan, summaries])
+@dg.asset(group_name="report", kinds={"plotly"}, deps=[verified_plan])
 def report(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
-    """report.html: the plan and the study in one file that opens offline."""
+    """report.html, with the plan: one file that opens offline."""
+    return _write(context, source)
+
+
+@dg.asset(group_name="report", kinds={"plotly"}, deps=[summaries])
+def study_report(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
+    """report.html, with the plan and the study."""
+    return _write(context, source)
+
+
+def _write(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
     with plain_failures():
         session, tags = source.session(context), context.run.tags
         several = BASE if "dagster/asset_partition_range_start" in tags else None

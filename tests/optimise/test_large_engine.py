@@ -55,7 +55,11 @@ def test_the_bound_and_the_plan_enclose_the_exact_optimum(seed):
 
 @pytest.mark.parametrize("method", ["dro-budget", "robust", "saa", "nominal"])
 def test_every_method_plans_at_size(region, usual, method):
-    assert valid_plan(region, method=method).cost.guaranteed != usual.cost.guaranteed
+    own, ellipsoid = (
+        sum(sum(stop.load.values()) for trip in plan.trips for stop in trip.stops)
+        for plan in (valid_plan(region, method=method), usual)
+    )
+    assert (own >= ellipsoid) == (method in ("dro-budget", "robust"))
 
 
 def test_a_binding_budget_is_kept(region, usual):
