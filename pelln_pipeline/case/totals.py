@@ -26,12 +26,22 @@ def without_totals(review: Review, table: Table, cells: pd.DataFrame, habits: Ha
         return cells
     numbers = np.array([_numbers(cells[column.name], column, habits) for column in figures]).T
     running = np.nan_to_num(numbers * ~labelled[:, None]).cumsum(axis=0)
-    totals, last = [], np.zeros(len(figures))
+    # A supplier may well be called Total. Its rows name an item or a warehouse too, which a total does not.
+    names = [column.name for column in table.columns if column.kind == "text" and column.required]
+    bare = ((cells[names] != "").sum(axis=1) <= 1).to_numpy()
+    totals, start = [], 0
     for place in np.flatnonzero(labelled):
-        sums = np.array([running[-1], running[place] - last])
-        if (np.isclose(numbers[place], sums, rtol=1e-4) & (sums > 0)).any():
+        filled = ~np.isnan(numbers[place])
+        sums = [running[-1]] if (~labelled).sum() > 1 else []
+        if place - start > 1:  # a subtotal
+            sums.append(running[place] - (running[start - 1] if start else 0))
+        if (
+            bare[place]
+            and filled.any()
+            and any(np.allclose(numbers[place][filled], own[filled], rtol=1e-4) for own in sums)
+        ):
             totals.append(cells.index[place])
-        last = running[place]
+        start = place + 1
     for row in cells.loc[totals[:5], "row"]:
         review.notices.append(f"{table.name}: ignored row {row}, which totals the others.")
     return cells.drop(totals).reset_index(drop=True)

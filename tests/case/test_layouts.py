@@ -38,6 +38,14 @@ def test_a_total_is_left_out_if_it_adds_up_and_is_a_fault_otherwise(sari):
         assert (fault.row, "row of totals" in fault.cause) == (6, True)
 
 
+def test_a_supplier_called_total_keeps_its_rows(sari):
+    before = sari.load()
+    for file in sari.path.iterdir():
+        file.write_text(file.read_text().replace("ES2", "Total"))
+    after = sari.load()
+    assert [len(rows) for rows in after.tables.values()] == [len(rows) for rows in before.tables.values()]
+
+
 @pytest.mark.parametrize("text", ["04-Jan", "1/4/2026", "2026-01-04", "46026"])
 def test_a_ratio_that_became_a_date_is_named(sari, text):
     sari.replace("judgements", "delivery time,3", f"delivery time,{text}")

@@ -43,6 +43,7 @@ def test_a_number_is_read_exactly_or_not_at_all(name, readable, unreadable):
         ("capacity", ["30,000", "50,000"], ",", 30000),
         ("capacity", ["30.000", "50.000"], ";", 30000),
         ("capacity", ["30.000", "50.000"], ",", None),
+        ("quantity", ["12.340", "7.125"], ",", 12.34),
         ("price", ["1.200", "550"], ",", 1200),
         ("price", ["1.125", "550"], ",", 1.125),
         ("price", ["1,250", "2", "3"], ",", None),

@@ -97,7 +97,8 @@ def _likely_mark(unclear: pd.Series, clear: pd.Series, column: Column, habits: H
     if neighbours >= 100 and (padded or not native):
         return grouping
     if native:
-        return "" if round_thousands or (padded and (len(clear) or column.name in COUNTS)) else decimal
+        is_odd = len(clear) > 0 or (column.name in COUNTS and decimal == ",")
+        return "" if round_thousands or (padded and is_odd) else decimal
     if neighbours < 30:
         return ""
     backed = padded or decimal == "," or column.name in COUNTS or habits.case_mark == grouping
