@@ -30,7 +30,7 @@ def without_totals(review: Review, table: Table, cells: pd.DataFrame, habits: Ha
     names = [column.name for column in table.columns if column.kind == "text" and column.required]
     bare = ((cells[names] != "").sum(axis=1) <= 1).to_numpy()
     totals, start = [], 0
-    for place in np.flatnonzero(labelled):
+    for place in np.flatnonzero(labelled).tolist():
         filled = ~np.isnan(numbers[place])
         sums = [running[-1]] if (~labelled).sum() > 1 else []
         if place - start > 1:  # a subtotal
