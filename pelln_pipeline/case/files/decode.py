@@ -21,7 +21,7 @@ _CODE_PAGES = (
     "big5hkscs",
 )
 _CELL_BREAK = r'[,;\t\r\n"]'
-_WESTERN_ODDS = 1.5
+_WESTERN_ODDS = 2
 _SAMPLE = 500_000  # bytes of each file
 
 
