@@ -84,6 +84,11 @@ class Case:
         return len(self.tables["progress"])
 
     @property
+    def is_under_way(self) -> bool:
+        """Whether something is recorded that only a re-plan heeds."""
+        return self.periods_completed > 0 or len(self.tables["closed_roads"]) > 0
+
+    @property
     def periods(self) -> range:
         return range(1, self.settings.periods + 1)
 

@@ -76,3 +76,7 @@ class Table:
     @property
     def column_names(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns)
+
+    @property
+    def needed(self) -> str:
+        return "yes" if self.required else f"unless {self.unless}" if self.unless else "no"

@@ -34,17 +34,13 @@ from the default. In all three places the word `none` lifts a limit."""
 
 
 def page() -> str:
-    overview = _grid(("Table", "Needed"), ((f"[`{t.name}`](#{t.name})", _needed(t)) for t in TABLES.values()))
+    overview = _grid(("Table", "Needed"), ((f"[`{t.name}`](#{t.name})", t.needed) for t in TABLES.values()))
     settings = _grid(
         ("Setting", "Value", "Default", "Meaning"),
         ((f"`{name}`", _value(column), _default(name), column.note) for name, column in SETTINGS.items()),
     )
     sections = [_INTRODUCTION, "## Tables", overview, *map(_section, TABLES.values()), _SETTINGS, settings]
     return "\n\n".join(sections) + "\n"
-
-
-def _needed(table: Table) -> str:
-    return "yes" if table.required else f"unless {table.unless}" if table.unless else "no"
 
 
 def _section(table: Table) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from pelln_pipeline.case.description import Column, Table
+from pelln_pipeline.case.description import Column
 from pelln_pipeline.case.read import GUIDE_SHEET
 from pelln_pipeline.case.settings import DEFAULTS, SETTINGS
 from pelln_pipeline.case.tables import TABLES
@@ -55,16 +55,12 @@ def _guide(book: Any, heading: Any) -> None:
     sheet.set_column(2, 2, 100, wrapped)
     sheet.write_row(0, 0, ["Sheet", "Needed", "What it holds"], heading)
     for row, table in enumerate(TABLES.values(), start=1):
-        sheet.write_row(row, 0, [table.name, _needed(table), table.note.replace("`", "")])
+        sheet.write_row(row, 0, [table.name, table.needed, table.note.replace("`", "")])
     advice = (
         "Replace the example's rows with yours; point at a heading to see its note. The example is the 2019 "
         "flood in Sari, with made-up histories."
     )
     sheet.write_string(len(TABLES) + 2, 2, advice)
-
-
-def _needed(table: Table) -> str:
-    return "yes" if table.required else f"unless {table.unless}" if table.unless else "no"
 
 
 def _settings(sheet: Any, given: Mapping[str, str]) -> None:

@@ -17,7 +17,7 @@ from pelln_pipeline.store.codec import fingerprint
 from pelln_pipeline.store.history import history_statistics
 from pelln_pipeline.store.ingest import read_raw, write_raw
 from pelln_pipeline.store.output import Output
-from pelln_pipeline.store.snapshot import snapshot_case, take_snapshot
+from pelln_pipeline.store.snapshot import take_snapshot
 from pelln_pipeline.uncertainty.intervals import HistoryStatistics
 
 _RISK_READS = ("judgements", "supply", "items")
@@ -52,7 +52,7 @@ class Inputs:
         path = self.cache.path("ingest", key, ".duckdb")
         if (found := read_raw(path)) is not None:
             return Entry(found, key, cached=True)
-        raw = read_case(snapshot_case(self.output, self.snapshot))
+        raw = read_case(self.output.inputs(self.snapshot))
         write_raw(path, raw)
         return Entry(raw, key, cached=False)
 
@@ -92,8 +92,7 @@ class Inputs:
         tables = tuple(
             name for name in case.tables if name not in ("settings", "scenarios", "changes", *OPERATION)
         )
-        is_under_way = bool(case.periods_completed or len(case.tables["closed_roads"]))
-        return fingerprint(self._content(tables), case.table_notices, is_under_way)
+        return fingerprint(self._content(tables), case.table_notices, case.is_under_way)
 
     def recorded_key(self, past: Past) -> str:
         return fingerprint(self._content(OPERATION), past)

@@ -67,7 +67,7 @@ def summary_row(
         "solve_seconds": round(seconds, 3),
         "reasons": " ".join(plan.reasons),
         "demand_key": demand_key,
-        "under_way": case.periods_completed > 0 or len(case.tables["closed_roads"]) > 0,
+        "under_way": case.is_under_way,
     }
 
 

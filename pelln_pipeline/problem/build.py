@@ -77,7 +77,7 @@ def build_problem(
     check_trips(problem)
     rest = problem if past is None else remaining(problem, past, settings.max_leftover)
     required = required_table(case, demand)
-    unheeded = past is None and (case.periods_completed or len(case.tables["closed_roads"]))
+    unheeded = past is None and case.is_under_way
     return Prepared(
         rest,
         intervals=pd.concat([of_demand.intervals, of_cost.intervals], ignore_index=True),

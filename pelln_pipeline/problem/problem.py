@@ -136,6 +136,11 @@ class Problem:
         """[item], over all places"""
         return np.asarray(self.warehouses.initial.sum(axis=0) + self.centres.initial.sum(axis=0))
 
+    def there_and_back(self, legs: Floats) -> Floats:
+        """[site, centre]: the direct round trip, from a table of the roads."""
+        centres = len(self.centres.names)
+        return np.asarray(legs[:centres, centres:].T + legs[centres:, :centres])
+
     def leftover_allowed(self, delivered: Floats | Ints) -> Floats:
         """[item]. Initial stock that a shortage leaves undelivered does not count against the limit."""
         unneeded, undelivered = (

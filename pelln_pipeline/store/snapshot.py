@@ -38,11 +38,6 @@ def edited_files(output: Output, before: str, after: str) -> list[str]:
     return sorted(name for name in old.keys() | new.keys() if old.get(name) != new.get(name))
 
 
-def snapshot_case(output: Output, snapshot: str) -> Path:
-    """The copy, as a path that `read_case` takes."""
-    return output.inputs(snapshot)
-
-
 def _contents(case: Path) -> dict[str, bytes]:
     contents = {}
     for file in case_files(case):

@@ -11,8 +11,7 @@ from pelln_pipeline.problem.problem import Problem
 
 def joined(problem: Problem) -> Bools:
     """[site, centre]: a truck can drive there and back."""
-    centres, minutes = len(problem.centres.names), problem.roads.minutes
-    return np.asarray(np.isfinite(minutes[:centres, centres:].T + minutes[centres:, :centres]))
+    return np.asarray(np.isfinite(problem.there_and_back(problem.roads.minutes)))
 
 
 def servable(problem: Problem) -> Bools:

@@ -52,7 +52,7 @@ def flow_limits(problem: Problem, known: MarketBounds) -> Limits:
     warehouses, centres, donations = problem.warehouses, problem.centres, problem.donations
     need = problem.required.sum(axis=0).astype(float)
     to_come = np.cumsum(need[:, ::-1], axis=1)[:, ::-1]
-    initial = warehouses.initial.sum(axis=0) + centres.initial.sum(axis=0)
+    initial = problem.initial
     most_inflow = np.maximum(need.sum(axis=1) - initial + problem.leftover_limit, 0)
     most_inflow = np.minimum(most_inflow, known.most_inflow)[:, None]
 

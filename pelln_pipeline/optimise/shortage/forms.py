@@ -44,7 +44,7 @@ class RationedPool(Rationed):
         loads = _truckloads(builder, problem, amounts)
         if fleet.vehicles is not None:
             builder.require("fleet", "t", np.ones(problem.periods), loads, at_most=fleet.vehicles)
-        nearest = np.where(links, _round_trips(problem, problem.roads.km), np.inf).min(axis=1)
+        nearest = np.where(links, problem.there_and_back(problem.roads.km), np.inf).min(axis=1)
         km = km_factor * np.nan_to_num(nearest, posinf=0)
         self.minutes, self.km = Expression(()), loads.times(km, "n").sum("nit")
         self.most_km = float(km @ problem.required_kg.sum(axis=1) / usable_capacity(problem))
@@ -71,7 +71,7 @@ class RationedAllocation(Rationed):
             builder.require("carried", "ct", np.ones(possible.shape[1:]), loads - trips * _PACKED, at_most=0)
             builder.require("fleet", "t", np.ones(problem.periods), trips, at_most=fleet.vehicles)
         minutes, km = (
-            np.where(links, _round_trips(problem, legs), 0)
+            np.where(links, problem.there_and_back(legs), 0)
             for legs in (problem.roads.minutes, problem.roads.km)
         )
         driven = loads + serves * alone
@@ -129,9 +129,3 @@ def _truckloads(builder: Builder, problem: Problem, amounts: Expression) -> Expr
     if not problem.fleet.split_deliveries:
         builder.require("one_truck", "nt", problem.required.any(axis=1), loads, at_most=1)
     return loads
-
-
-def _round_trips(problem: Problem, legs: Floats) -> Floats:
-    """[site, centre]"""
-    centres = len(problem.centres.names)
-    return np.asarray(legs[:centres, centres:].T + legs[centres:, :centres])

@@ -23,10 +23,9 @@ class Estimates:
             problem.transfer_lanes.carries.any(axis=0)
         )[None, :, :, None]
         self.possible = servable(problem) & stocked.all(axis=2)
-        centres, roads = len(problem.centres.names), problem.roads
+        roads = problem.roads
         self.minutes, self.km = (
-            self._by_load(legs[:centres, centres:].T + legs[centres:, :centres]) / _TYPICAL_FILL
-            for legs in (roads.minutes, roads.km)
+            self._by_load(problem.there_and_back(legs)) / _TYPICAL_FILL for legs in (roads.minutes, roads.km)
         )
 
     @cached_property
