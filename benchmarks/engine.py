@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -76,7 +77,7 @@ def _public(run: Run, family: str) -> Iterator[Row]:
             }
         )
         if family == "cvrp" and run.with_rivals:
-            rows[-1]["PyVRP above %"] = 100 * (apart(_pyvrp_alone, path, run.seconds) / best - 1)
+            rows[-1]["PyVRP above %"] = 100 * (_pyvrp_on_both_cores(path, run.seconds) / best - 1)
         yield rows[-1]
     if not rows:
         return
@@ -86,10 +87,15 @@ def _public(run: Run, family: str) -> Iterator[Row]:
     }
 
 
-def _pyvrp_alone(file: Path, seconds: float) -> float:
-    return float(
-        pyvrp.solve(pyvrp.read(file, round_func="round"), MaxRuntime(seconds), collect_stats=False).cost()
-    )
+def _pyvrp_on_both_cores(file: Path, seconds: float) -> float:
+    """The better of two seeds, side by side."""
+    with ThreadPoolExecutor(2) as pool:
+        return min(pool.map(partial(apart, _pyvrp_alone, file, seconds), (0, 1)))
+
+
+def _pyvrp_alone(file: Path, seconds: float, seed: int) -> float:
+    data = pyvrp.read(file, round_func="round")
+    return float(pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).cost())
 
 
 def prodhon(run: Run) -> Iterator[Row]:

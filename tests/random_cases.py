@@ -1,5 +1,7 @@
 """Seeded tiny problems that mix every feature of the model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pelln_pipeline.problem.problem import (
@@ -87,4 +89,38 @@ def random_problem(seed, sites=3, periods=None):
         budget=maybe(float(required.sum() * rng.uniform(22, 40) + 150), np.inf, 0.6),
         cost_uncertainty=CostUncertainty(factors, 0.2 * (rng.random((4, 3)) < 0.6)),
         leftover_limit=np.full(items, maybe(3.0, np.inf, 0.3)),
+    )
+
+
+def routing_problem(seed, sites, splits, centres=2):
+    """Points in a square, and one item. A warehouse holds it all, and each centre has room for most of it."""
+    rng = np.random.default_rng(seed)
+    required = rng.integers(2, 16, (sites, 1, 1))
+    points = rng.uniform(0, 100, (centres + sites, 2))
+    minutes = np.ceil(np.linalg.norm(points[:, None] - points, axis=2))
+    nothing = np.zeros((centres, 1))
+    other = random_problem(seed, periods=1)
+    return replace(
+        other,
+        items=("goods",),
+        weight_kg=np.ones(1),
+        sites=tuple(f"site{n:03}" for n in range(sites)),
+        nominal=required.astype(float),
+        required=required,
+        warehouses=Places(("store",), np.full((1, 1), np.inf), required.sum(axis=0) * 1.0, np.zeros((1, 1))),
+        centres=Places(
+            tuple(f"centre{n}" for n in range(centres)), nothing + 0.8 * required.sum(), nothing, nothing
+        ),
+        opening_cost=np.zeros(centres),
+        max_centres=None,
+        offers=Offers((), *np.zeros((3, 0, 1, 1))),
+        donations=Donations(np.zeros((1, 1)), np.zeros(1), np.zeros(1), 0.0),
+        supply_lanes=Lanes(np.zeros((0, 1)), np.zeros((0, 1, 1), bool), np.zeros((0, 1, 1))),
+        transfer_lanes=Lanes(
+            np.ones((1, centres)), np.ones((1, centres, 1), bool), np.zeros((1, centres, 1))
+        ),
+        roads=Roads(minutes, minutes),
+        fleet=Fleet(25.0, 0.0, None, splits),
+        budget=np.inf,
+        leftover_limit=np.full(1, np.inf),
     )

@@ -1,8 +1,9 @@
-"""A lower bound for a large case: the coarse network, with routing at its radial and its tolled bound."""
+"""A lower bound for a large case: the coarse network, with routing at its radial bound and its route bounds."""
 
 import math
 from collections.abc import Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,92 +11,138 @@ from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.bounds.farthest_stop import FarthestStop
 from pelln_pipeline.optimise.bounds.flows import has_no_flow
 from pelln_pipeline.optimise.bounds.market import market_bounds
-from pelln_pipeline.optimise.bounds.pooled import PooledAllocation
-from pelln_pipeline.optimise.bounds.tolls import tolled_bound
+from pelln_pipeline.optimise.bounds.pooled import PooledAllocation, RoutingBound, tells_periods_apart
+from pelln_pipeline.optimise.kernels.loading import are_ready
 from pelln_pipeline.optimise.milp.frontier import Root
-from pelln_pipeline.optimise.milp.program import Program
-from pelln_pipeline.optimise.milp.request import Answer, Request
+from pelln_pipeline.optimise.milp.pseudo_costs import PseudoCosts
+from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.milp.tree import Tree
+from pelln_pipeline.optimise.model.assignment import single_source
 from pelln_pipeline.optimise.model.coarse import CoarseModel
 from pelln_pipeline.optimise.model.estimates import Estimates
 from pelln_pipeline.optimise.model.follower import pooled_markets
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.routing.stock_limits import centres_run_out
-from pelln_pipeline.optimise.routing.tour import like_periods
 from pelln_pipeline.optimise.routing.vehicles import fleet_is_limited
 from pelln_pipeline.optimise.state.search import Search
 
+if TYPE_CHECKING:
+    from pelln_pipeline.optimise.bounds.routes.bound import RouteBound
+
 # With more rows the simplex method is too slow for a tree to grow, and one interior-point solve does as well.
-_MOST_TREE_ROWS = 5000
-# With more sites, the tolls' linear programs do not converge in a tenth of a minute.
-_MOST_TOLLED_SITES = 400
-# Sets of centres that get tolls of their own. Each one shortens the time for the others.
-_TOLLED_SETS = 5
-# Shares of the bound's time, for the tolls and for the market; and how far the one large program may overrun it.
-_TOLLS, _MARKET, _OVERRUN = 0.6, 0.08, 3
-# Suppliers times items times periods. A larger market is not settled in that share.
+_MOST_TREE_ROWS = 9000
+# With more columns, HiGHS's search adds nothing to the relaxation by farthest stops within its time.
+_MOST_SEARCHED_COLUMNS = 5000
+# Choices of centres that the first route bound is made for, beside all centres. More dilute it.
+_LIKELY_CHOICES = 5
+# Shares of the bound's time. The first route bound gets more where no tree can follow it.
+_FIRST_ROUTES, _ONLY_ROUTES, _MARKET = 0.2, 0.85, 0.04
+# The share for each later route bound, and that after which there is none: the last tree needs the rest for the lanes.
+_LATER_ROUTES, _LAST_RESTART = 0.06, 0.65
+# How far one large linear program may overrun the bound's time, since it proves nothing until it ends.
+_OVERRUN = 1.5
+# Suppliers times items times periods. A larger market is not settled in its share.
 _MOST_OFFERS = 60
 # Sites times centres times periods, for the bound by farthest stops. Its relaxation then takes a few seconds.
 _MOST_CHOICES = 15_000
 
 
+class _Watched(Root):
+    """Notes the choices of centres that the tree comes to, which are those with the least bound."""
+
+    def __init__(self, model: CoarseModel) -> None:
+        super().__init__(model.program(model.minutes))
+        self._opened = model.network.opened
+        self.choices: list[Bools] = []
+
+    def sampled(self, solution: Floats) -> None:
+        self.choices.append(self._opened.value(solution) > 0.5)
+
+    found = sampled
+
+
 class Bounding:
+    """Benders decomposition: each choice of centres that holds the bound down gets a route bound of its own."""
+
     def __init__(self, search: Search, estimates: Estimates) -> None:
         self._search, self._estimates = search, estimates
+        self._bounds = [RoutingBound(0.0, estimates.least_minutes)]
+        self._market = MarketBounds(pooled_markets(search.problem))
+        self._costs = PseudoCosts()  # Every tree has the same columns.
+        self._tightened: set[bytes] = set()
 
-    def run(self, likely_sets: Sequence[Bools], seconds: float) -> None:
-        """The likely sets of centres each get a sharper bound, which holds while no other centre opens."""
-        search, estimates = self._search, self._estimates
-        until = search.clock.now + seconds
-        bounds = [(0.0, estimates.least_minutes)]
-        radial = self._at_nearest(True, *bounds[0])
-        search.raise_bound(radial)
-        if search.best is None and has_no_flow(
-            search, seconds, whole_choices=fleet_is_limited(search.problem)
-        ):
+    def run(self, likely: Sequence[Bools], seconds: float) -> None:
+        """`likely` are choices of centres, the best first."""
+        search, problem, clock = self._search, self._search.problem, self._search.clock
+        began, until = clock.now, clock.now + seconds
+        self._raise_to_nearest(self._bounds[0])
+        if search.best is None and has_no_flow(search, seconds, whole_choices=fleet_is_limited(problem)):
             search.raise_bound(math.inf)
-        if centres_run_out(search.problem) and estimates.possible.sum() <= _MOST_CHOICES:
-            self._by_farthest_stop(seconds / 2)
+        if centres_run_out(problem) and self._estimates.possible.sum() <= _MOST_CHOICES:
+            self._by_farthest_stop(seconds / 4)
         if search.over:
             return
-        conditional = []
-        if len(search.problem.sites) <= _MOST_TOLLED_SITES:
-            every = np.ones(len(search.problem.centres.names), dtype=bool)
-            likely = [opened for opened in likely_sets if not opened.all()][:_TOLLED_SETS]
-            each = _TOLLS * seconds / (len(likely) + 1)
-            bounds.append(self._tolled(every, each))
-            search.raise_bound(self._at_nearest(every, *bounds[1]))
-            conditional = [
-                (opened, self._at_nearest(opened, *self._tolled(opened, each))) for opened in likely
-            ]
-        market = MarketBounds(pooled_markets(search.problem))
-        if search.problem.offers.capacity.size <= _MOST_OFFERS:
-            market = market_bounds(search, _MARKET * seconds)
-        routing = partial(PooledAllocation, bounds, estimates.least_cost, estimates.possible)
-        model = CoarseModel(search.problem, routing, market)
-        for opened, least in conditional:
-            if radial < least < math.inf:
-                others = model.network.opened.times(~opened, "c") * (least - radial)
-                model.builder.require(
-                    "trip_minutes", "", True, model.routing.minutes + others, at_least=least
-                )
-        program = model.program(model.minutes)
-        if program.matrix.shape[0] > _MOST_TREE_ROWS:
-            search.raise_bound(
-                search.run(program.relaxing(), Request(seconds=_OVERRUN * seconds, interior=True)).bound
-            )
+        if problem.offers.capacity.size <= _MOST_OFFERS:
+            self._market = market_bounds(search, _MARKET * seconds)
+        every = np.ones(len(problem.centres.names), dtype=bool)
+        choices = list({choice.tobytes(): choice for choice in (*likely[:_LIKELY_CHOICES], every)}.values())
+        root = self._root(choices[0])
+        has_tree = root.program.matrix.shape[0] <= _MOST_TREE_ROWS
+        first = (_FIRST_ROUTES if has_tree else _ONLY_ROUTES) * seconds
+        if routes := self._route_bound(until - clock.now, first):
+            self._tighten(routes, np.array(choices), first)
+            root = self._root(choices[0])
+        if not has_tree:
+            request = Request(seconds=_OVERRUN * seconds, interior=True)
+            search.raise_bound(search.run(root.program.relaxing(), request).bound)
             return
-        tree = Tree(search.clock, lambda: search.cutoff, diving=0)
-        tree.add(0, lambda: Root(program))
-        while (
-            (search.clock.now < until or not tree.nodes)
-            and not search.over
-            and not tree.finished
-            and tree.step()
-        ):
+        last_restart = began + _LAST_RESTART * seconds if routes else began
+        while (choice := self._branch(root, last_restart, until)) is not None and routes:
+            self._tighten(routes, choice[None], _LATER_ROUTES * seconds)
+            root = self._root(choices[0])
+
+    def _route_bound(self, patience: float, seconds: float) -> "RouteBound | None":
+        if not are_ready(len(self._search.problem.sites), self._search.clock, patience):
+            return None
+        from pelln_pipeline.optimise.bounds.routes.bound import RouteBound
+
+        routes = RouteBound(self._search, self._estimates, seconds)
+        return routes if routes.is_affordable else None
+
+    def _tighten(self, routes: "RouteBound", choices: Bools, seconds: float) -> None:
+        for bound in routes.tighten(choices, seconds):
+            self._bounds.append(bound)
+            self._raise_to_nearest(bound)
+        self._tightened.add(choices.tobytes())
+
+    def _root(self, opened: Bools) -> _Watched:
+        """The lanes are bounded most tightly where the `opened` centres serve their nearest sites."""
+        problem, estimates = self._search.problem, self._estimates
+        nearest = None
+        if follows_sites := single_source(problem) and tells_periods_apart(estimates.possible):
+            minutes = np.where(estimates.possible & opened[:, None], estimates.least_minutes, np.inf)
+            nearest = estimates.possible & (
+                minutes.argmin(axis=1)[:, None] == np.arange(len(opened))[:, None]
+            )
+        routing = partial(
+            PooledAllocation, self._bounds, estimates.least_cost, estimates.possible, follows_sites
+        )
+        return _Watched(CoarseModel(problem, routing, self._market, nearest))
+
+    def _branch(self, root: _Watched, last_restart: float, until: float) -> Bools | None:
+        """Branch and bound until time is up, or until it comes to a choice without a bound of its own."""
+        search, clock = self._search, self._search.clock
+        tree = Tree(clock, lambda: search.cutoff, diving=0, costs=self._costs)
+        tree.add(0, lambda: root)
+        while (clock.now < until or not tree.nodes) and not search.over and not tree.finished and tree.step():
             search.raise_bound(tree.bound)
+            new = [choice for choice in root.choices if choice.tobytes() not in self._tightened]
+            root.choices.clear()
+            if new and clock.now < last_restart:
+                return new[0]
         search.raise_bound(tree.bound)
+        return None
 
     def _by_farthest_stop(self, seconds: float) -> None:
         search = self._search
@@ -104,44 +151,14 @@ class Bounding:
         search.raise_bound(
             search.run(program.relaxing(), Request(seconds=_OVERRUN * seconds, interior=True)).bound
         )
-        if len(program.cost) > _MOST_TREE_ROWS:
+        if len(program.cost) > _MOST_SEARCHED_COLUMNS:
             return
         request = Request(
             seconds=seconds, cutoff=search.cutoff, heuristics=False, on_bound=search.raise_bound
         )
         search.raise_bound(search.run(program, request).bound)
 
-    def _at_nearest(self, opened: Bools | bool, constant: float, prices: Floats) -> float:
-        allowed = self._estimates.possible & np.reshape(opened, (-1, 1))
-        return constant + float(np.where(allowed, prices, np.inf).min(axis=1)[self._estimates.needy].sum())
-
-    def _tolled(self, opened: Bools, seconds: float) -> tuple[float, Floats]:
-        """Periods for which there was no time keep their radial prices."""
-        search, estimates = self._search, self._estimates
-        tolls, prices = 0.0, estimates.least_minutes.copy()
-        groups = [
-            periods for periods in like_periods(search.problem) if estimates.truckloads[:, periods[0]].any()
-        ]
-        until = search.clock.now + seconds
-        for number, periods in enumerate(groups):
-            own_end = search.clock.now + (until - search.clock.now) / (len(groups) - number)
-            truckloads = estimates.truckloads[:, periods[0]]
-            found = tolled_bound(
-                search.problem,
-                truckloads,
-                opened,
-                partial(_run_if_early, search, own_end, until),
-            )
-            if found is not None and math.isfinite(found.tolls):
-                tolls += found.tolls * len(periods)
-                priced = (
-                    np.where(estimates.possible[:, :, periods[0]] & opened, found.round_trips, 0)
-                    * truckloads[:, None]
-                )
-                prices[:, :, periods] = priced[..., None]
-        return tolls, prices
-
-
-def _run_if_early(search: Search, latest_start: float, until: float, program: Program) -> Answer:
-    now = search.clock.now
-    return search.run(program, Request(seconds=until - now if now < latest_start else 0))
+    def _raise_to_nearest(self, bound: RoutingBound) -> None:
+        """What the bound proves with every centre open, and no lane counted."""
+        least = np.where(self._estimates.possible, bound.prices, np.inf).min(axis=1)
+        self._search.raise_bound(bound.constant + float(least[self._estimates.needy].sum()))

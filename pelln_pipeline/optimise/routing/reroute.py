@@ -1,7 +1,12 @@
-"""Improve some trips of one period with PyVRP: those of one centre, or of a few that may trade sites."""
+"""Improve some trips of one period: those of one centre, or of a few that may trade sites.
+
+Ruin and recreate does most turns. PyVRP does the others, and all in which trips must be packed into shifts or a
+fleet that is overdrawn must absorb some.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -20,7 +25,9 @@ _HEAT = 0.3
 # much more heat took the two hardest from 1% or 2% above the best known to within 0.3%.
 _MIXED_HEAT = 2.5
 # Full direct trips that are put in play when loads are cut anew. Each one makes the search slower.
-_LOOSENED = 3
+_LOOSENED, _LOOSENED_TO_REBUILD = 3, 30
+# Under a work limit: about the seconds of one of PyVRP's iterations.
+_ITERATION_WORK = 6e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +40,7 @@ class Task:
     spare: Floats  # [centre, item]: stock that the centres could still hand out
     cut: bool  # whether to split deliveries anew; only with one centre
     heat: float = 1.0
+    rebuilds: bool = False  # whether to ruin and recreate, if that suits
 
 
 def is_direct(problem: Problem, tour: Tour) -> bool:
@@ -45,10 +53,14 @@ def is_direct(problem: Problem, tour: Tour) -> bool:
 
 
 def reroute(
-    problem: Problem, task: Task, progress: Callable[[], float], random: np.random.Generator
+    problem: Problem, task: Task, progress: Callable[[float], float], random: np.random.Generator
 ) -> list[Tour] | None:
-    """Trips with the same loads in all. None if none were found within the limits."""
+    """Trips with the same loads in all. None if none were found within the limits.
+
+    `progress` is told of the work since its last call, and ends the search when it reaches 1.
+    """
     direct = [is_direct(problem, tour) for tour in task.tours]
+    loosened = _LOOSENED_TO_REBUILD if task.rebuilds else _LOOSENED * task.cut
     # A site keeps one trip in play, so that it can move. A few more are loosened when loads are cut anew.
     in_play = {
         site
@@ -62,13 +74,31 @@ def reroute(
         stays = (
             fixed
             and tour.sites[0] in in_play
-            and not (task.cut and random.random() < _LOOSENED / len(task.tours))
+            and not (loosened and random.random() < loosened / len(task.tours))
         )
         (frozen if stays else loose).append(tour)
         in_play.update(tour.sites if fixed else ())
     places = berths(problem, loose, task.period_tours, random)
     if not places:
         return None
+    if (
+        task.rebuilds
+        and all(berth.trips == 1 for berth in places)
+        and sum(len(berth.routes) for berth in places) == len(loose)
+    ):
+        from pelln_pipeline.optimise.routing.rebuilding import rebuild
+
+        return rebuild(
+            problem,
+            loose,
+            frozen,
+            places,
+            cost_weight=task.cost_weight,
+            spare=task.spare,
+            heat=task.heat,
+            progress=progress,
+            random=random,
+        )
     pieces = dict(
         zip(loose, cut_stops(problem, loose, random) if task.cut else whole_stops(loose), strict=True)
     )
@@ -77,7 +107,7 @@ def reroute(
     best = anneal(
         instance.data,
         instance.start,
-        progress,
+        partial(progress, _ITERATION_WORK),
         seed=int(random.integers(2**31)),
         temperature=_HEAT * (_MIXED_HEAT if mixed and not task.cut else 1) * task.heat * instance.typical_leg,
         penalties=instance.penalties,

@@ -12,9 +12,11 @@ from pelln_pipeline.problem.problem import Problem
 
 # PyVRP converges on a part of this many stops in a few seconds. Cutting loads makes three pieces of a stop.
 _MOST_STOPS, _PIECES_A_STOP = 220, 3
+# Ruin and recreate works on one spot at a time, so a larger part slows its steps only a little.
+_MOST_REBUILT_STOPS = 450
 # A site seldom gains from a centre beyond its nearest few.
 _MOST_CENTRES = 5
-# The share of turns in which centres trade sites. Split deliveries need the other turns, to be cut anew.
+# The share of turns in which PyVRP lets centres trade sites. Split deliveries need the other turns, to be cut anew.
 _TRADING_TURNS = {True: 0.3, False: 0.6}
 # For reloading: the most sites, and the range of trips. Programs of a dozen trips took five times as long as
 # those of seven, and gained less for the time.
@@ -44,6 +46,7 @@ def to_reroute(
     tours: Sequence[Tour],
     busy: Collection[Tour],
     trading: bool,
+    rebuilds: bool,
     random: np.random.Generator,
 ) -> list[Tour]:
     """All trips of a few centres, or some of one. `tours` are nearest first, and other threads have the `busy`."""
@@ -52,14 +55,15 @@ def to_reroute(
         by_centre.setdefault(tour.centre, []).append(tour)
     part, *others = by_centre.values()
     split = problem.fleet.split_deliveries
-    if trading and others and random.random() < _TRADING_TURNS[split]:
+    most = _MOST_REBUILT_STOPS if rebuilds else _MOST_STOPS
+    if trading and others and (rebuilds or random.random() < _TRADING_TURNS[split]):
         others = [own for own in others if not any(tour in busy for tour in own)] or others
         joined = part + others[0]
         for own in others[1 : _MOST_CENTRES - 1]:
-            if count_stops(problem, joined + own) <= _MOST_STOPS:
+            if count_stops(problem, joined + own) <= most:
                 joined += own
         return joined
-    most = _MOST_STOPS // (_PIECES_A_STOP if split else 1)
+    most //= _PIECES_A_STOP if split and not rebuilds else 1
     if count_stops(problem, part) <= most:
         return part
     part = [tour for tour in part if tour not in busy or tour is tours[0]]

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pelln_pipeline.arrays import Floats
+from pelln_pipeline.optimise.kernels.loading import are_ready
 from pelln_pipeline.optimise.model.assignment import single_source
 from pelln_pipeline.optimise.model.centre_limits import within_centre_limits
 from pelln_pipeline.optimise.model.estimates import lane_minutes
@@ -20,13 +21,17 @@ from pelln_pipeline.optimise.trips.parts import count_stops, nearest_first, to_r
 from pelln_pipeline.optimise.trips.reloading import reload
 from pelln_pipeline.problem.problem import Problem
 
-# Under a work limit: about the seconds that PyVRP takes to set a part up, and for one iteration.
-_SET_UP_WORK, _ITERATION_WORK = 0.01, 6e-4
+# Under a work limit: about the seconds that it takes to set a part up.
+_SET_UP_WORK = 0.01
+# The share of turns for ruin and recreate. It changes a trip's kind only by emptying it, so a fleet gives it fewer.
+_REBUILDING_TURNS, _REBUILDING_TURNS_IN_A_FLEET = 0.85, 0.4
 # The seconds in which annealing converges on a part: a start, then so much a stop if loads are cut anew, and
 # otherwise so much for the square of the stops.
 _LEAST_S, _CUT_S_A_STOP, _S_A_STOP_SQUARED = 0.05, 0.012, 0.0006
-# A run with less than this for each stop has no time to cool, and starts that much cooler.
-_COOLING_S_A_STOP = 0.04
+# A run with less than this for each stop has no time to cool, and starts that much cooler: in PyVRP, and rebuilding.
+_COOLING_S_A_STOP = {False: 0.04, True: 0.01}
+# A trip's chance to start a part shrinks by this for each turn that it has had, so that all get about as many.
+_AGAIN = 0.1
 # A sweep only tidies trips up, so it stays near them.
 _SWEEP_HEAT = 0.3
 # A longer turn of reloading is nearly always spent on proving that there is no gain.
@@ -56,6 +61,9 @@ class Routes:
         self._search, self._problem = search, search.problem
         self._periods = served_alike(search.problem, tours)
         self._busy: list[Tour] = []
+        self._turns = np.zeros(
+            (len(self._periods), len(search.problem.sites))
+        )  # in which each site was rerouted
         self._lock = threading.Lock()
         self._lane_minutes = lane_minutes(search.problem)
         self._gains, self._seconds, self._spent = (
@@ -134,12 +142,19 @@ class Routes:
         for group, part in parts:
             if self._search.clock.left > 0 and (stops := count_stops(self._problem, part)) > 1:
                 self._replace(
-                    group, part, self._rerouted(group, part, each * stops, random, False, _SWEEP_HEAT)
+                    group,
+                    part,
+                    self._rerouted(
+                        group, part, each * stops, random, False, _SWEEP_HEAT, self._rebuilding_is_due(random)
+                    ),
                 )
 
-    def improve(self, seconds: float, random: np.random.Generator, heat: float = 1.0) -> None:
-        """Work on one part for at most these seconds; a small part takes less."""
+    def improve(
+        self, seconds: float, random: np.random.Generator, heat: float = 1.0, each_stop: float = np.inf
+    ) -> None:
+        """Work on one part for at most these seconds, and at most those for `each_stop`. A small part takes less."""
         problem, began = self._problem, self._search.clock.now
+        rebuilds = self._rebuilding_is_due(random)
         with self._lock:
             if not any(self._groups):
                 return
@@ -149,17 +164,19 @@ class Routes:
             part = (
                 to_reload(tours, taken, random)
                 if reloading
-                else to_reroute(problem, tours, taken, self.trading, random)
+                else to_reroute(problem, tours, taken, self.trading, rebuilds, random)
             )
             self._busy += part
+            self._turns[group, [site for tour in part for site in tour.sites]] += not reloading
         try:
             if reloading:
                 better = self._reloaded(part, min(seconds, _RELOADING_S), random)
             else:
                 cut = len({tour.centre for tour in part}) == 1 and problem.fleet.split_deliveries
                 stops = count_stops(problem, part)
-                enough = _LEAST_S + (_CUT_S_A_STOP if cut else _S_A_STOP_SQUARED * stops) * stops
-                better = self._rerouted(group, part, min(seconds, enough), random, cut, heat)
+                converges = _CUT_S_A_STOP if cut and not rebuilds else _S_A_STOP_SQUARED * stops
+                enough = _LEAST_S + min(converges, each_stop) * stops
+                better = self._rerouted(group, part, min(seconds, enough), random, cut, heat, rebuilds)
             gain = self._replace(group, part, better)
         finally:
             with self._lock:
@@ -170,6 +187,13 @@ class Routes:
         self._seconds[move] = _MEMORY * self._seconds[move] + took
         self._spent *= _MEMORY
         self._spent[move] += took
+
+    def _rebuilding_is_due(self, random: np.random.Generator) -> bool:
+        problem = self._problem
+        share = _REBUILDING_TURNS if len(vehicles(problem)) == 1 else _REBUILDING_TURNS_IN_A_FLEET
+        return (
+            self.fits_fleet and are_ready(len(problem.sites), self._search.clock) and random.random() < share
+        )
 
     def _reloading_is_due(self) -> bool:
         """The two moves share the time as they have lately gained."""
@@ -198,6 +222,8 @@ class Routes:
         weights = np.array(
             [(len(t.sites) - 0.9 * is_direct(self._problem, t)) * len(self._periods[g]) for g, t in free]
         )
+        turns = np.array([self._turns[group, list(tour.sites)].mean() for group, tour in free])
+        weights *= _AGAIN ** (turns - turns.min())
         return free[random.choice(len(free), p=weights / weights.sum())]
 
     def _reloaded(self, part: list[Tour], seconds: float, random: np.random.Generator) -> list[Tour] | None:
@@ -227,10 +253,11 @@ class Routes:
         random: np.random.Generator,
         cut: bool,
         heat: float,
+        rebuilds: bool,
     ) -> list[Tour] | None:
         problem = self._problem
-        heat *= min(max(seconds / _COOLING_S_A_STOP / max(count_stops(problem, part), 1), 0.1), 1.5)
-        task = Task(part, self._groups[group], self.cost_weight, self._spare(group), cut, heat)
+        heat *= min(max(seconds / _COOLING_S_A_STOP[rebuilds] / max(count_stops(problem, part), 1), 0.1), 1.5)
+        task = Task(part, self._groups[group], self.cost_weight, self._spare(group), cut, heat, rebuilds)
         return reroute(problem, task, self._progress(seconds), random)
 
     def _spare(self, group: int) -> Floats:
@@ -264,13 +291,13 @@ class Routes:
             self._groups[group], self._excess[group] = changed, excess
             return max(before[1] - after[1], 0) * len(self._periods[group])
 
-    def _progress(self, seconds: float) -> Callable[[], float]:
+    def _progress(self, seconds: float) -> Callable[[float], float]:
         search, clock = self._search, self._search.clock
         began, span = clock.now, max(min(seconds, clock.left), 1e-6)
         clock.spend(_SET_UP_WORK)
 
-        def progress() -> float:
-            clock.spend(_ITERATION_WORK)
+        def progress(work: float) -> float:
+            clock.spend(work)
             return 1.0 if search.over else (clock.now - began) / span
 
         return progress

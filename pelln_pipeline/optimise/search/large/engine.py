@@ -20,7 +20,10 @@ from pelln_pipeline.optimise.state.search import Search
 T = TypeVar("T")
 
 # Shares of the limit. They leave the winner over half, which is where most of the gain comes from.
-_BOUNDING, _FIRST_ROUND, _SECOND_ROUND = 0.2, 0.22, 0.18
+_FIRST_ROUND, _SECOND_ROUND = 0.2, 0.18
+# The most of the limit for the bound: on a thread beside those of the search, and where there is only one core. It
+# ends much sooner where there are few lanes.
+_BOUNDING, _BOUNDING_ALONE = 0.7, 0.3
 # With one core, the share after which a search without a plan lets the bound try to prove that there is none.
 _BEFORE_BOUNDING = 0.4
 # Candidates in the second round, and how far behind they may be: polishing gains about 2% on a short run.
@@ -31,8 +34,9 @@ _SLOW_CANDIDATE = 0.1
 _MOST_THREADS = 8
 # The trips are supplied anew at most this often, as a share of the limit and in times of one completion.
 _SUPPLY_EVERY, _COMPLETIONS_BETWEEN = 0.02, 10
-# The polish is cut into a turn for about this many stops, so that each is in several parts; within these limits.
-_STOPS_A_TURN, _FEWEST_TURNS, _MOST_TURNS = 60, 3, 80
+# The turns that each stop should get in the polish. More would each be too short to cool, and with fewer, a stop
+# would not meet all its neighbours in some part.
+_TURNS = 3
 # The heat of the last turn, of the first's. Later turns should refine the plan and not rebuild it.
 _LAST_HEAT = 0.3
 
@@ -54,22 +58,20 @@ class LargeEngine:
         search, siting, limit = self._search, self._candidates.siting, self._clock.limit
         likely = [siting.mask(choice) for _, choice in siting.ranked(math.inf, self._random)]
 
-        def race() -> None:
-            self._candidates.find_first(limit, self._random)
-            if self._candidates.found and not search.over:
-                self._enter()
-                self._first_round(self._random)
-
-        def bound() -> None:
-            Bounding(search, self._estimates).run(likely, _BOUNDING * limit)
-            self._first_round(np.random.default_rng(search.options.seed + 1))
-
+        bounding = Bounding(search, self._estimates)
         if self._cores == 1:
             self._candidates.find_first(_BEFORE_BOUNDING * limit, self._random)
-            bound()
-            race()
+            bounding.run(likely, _BOUNDING_ALONE * limit)
+            self._find_plans()
         else:
-            search.together(race, bound)
+            search.together(self._find_plans, partial(bounding.run, likely, _BOUNDING * limit))
+
+    def _find_plans(self) -> None:
+        search = self._search
+        self._candidates.find_first(self._clock.limit, self._random)
+        if self._candidates.found and not search.over:
+            self._enter()
+            self._on_every_core(self._first_round)
         if self._candidates.found and not search.over:
             self._second_round()
             winner = Polishing(search, min(self._candidates.found, key=lambda candidate: candidate.minutes))
@@ -88,7 +90,10 @@ class LargeEngine:
         """A first plan that was slow to make shows that there is little time for a race."""
         candidates, seconds = self._candidates, _FIRST_ROUND * self._clock.limit
         choices = candidates.shortlist(self._random)[: max(int(seconds / max(candidates.took, 1e-3) / 2), 1)]
-        self._round_ends, self._slice = self._clock.now + seconds, 0.9 * seconds / max(len(choices), 4)
+        self._round_ends, self._slice = (
+            self._clock.now + seconds,
+            0.9 * seconds * min(self._cores, 2) / max(len(choices), 4),
+        )
         self._queue.extend(choices if len(choices) > 1 else set(choices) - candidates.tried)
 
     def _first_round(self, random: np.random.Generator) -> None:
@@ -136,8 +141,9 @@ class LargeEngine:
                         continue
                 finally:
                     self._supplying.release()
-            turns = min(max(routes.stops() / _STOPS_A_TURN, _FEWEST_TURNS), _MOST_TURNS)
-            routes.improve(min(left, span / turns), random, heat=_LAST_HEAT + (1 - _LAST_HEAT) * left / span)
+            each_stop = span * self._cores / _TURNS / max(routes.stops(), 1)
+            heat = _LAST_HEAT + (1 - _LAST_HEAT) * left / span
+            routes.improve(min(left, span / _TURNS), random, heat, each_stop)
 
 
 def _drain(queue: deque[T]) -> Iterator[T]:
