@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 
 import pandas as pd
@@ -40,11 +41,11 @@ def sizes(run: Run) -> Iterator[Row]:
         baselines = list(
             pool.map(
                 lambda name: measure(folder / name, formulation="paper", time_limit_s=2 * run.seconds),
-                reference["case"],
+                reference["case"] if run.with_rivals else (),
             )
         )
     speed_ups = []
-    for name, minutes, paper in zip(reference["case"], reference["minutes"], baselines, strict=True):
+    for name, minutes, paper in zip_longest(reference["case"], reference["minutes"], baselines):
         found = measure(folder / name, time_limit_s=run.seconds)
         row: Row = {
             "case": name,
@@ -52,16 +53,15 @@ def sizes(run: Run) -> Iterator[Row]:
             **_proof(found),
             "first plan s": found.reached(math.inf),
         }
-        row |= {"paper minutes": paper.plan.minutes, "paper seconds": paper.seconds}
-        if paper.plan.has_decisions:
+        if paper:
+            row |= {"paper minutes": paper.plan.minutes, "paper seconds": paper.seconds}
+        if paper and paper.plan.has_decisions:
             matched = found.reached(paper.minutes) or math.inf
             speed_ups.append(paper.seconds / matched)
             row |= {"matched s": matched, "speed-up": speed_ups[-1]}
         yield row
-    yield {
-        "case": "geometric mean",
-        "speed-up": math.prod(speed_ups) ** (1 / len(speed_ups)) if speed_ups else None,
-    }
+    if speed_ups:
+        yield {"case": "geometric mean", "speed-up": statistics.geometric_mean(speed_ups)}
 
 
 def _public(run: Run, family: str) -> Iterator[Row]:

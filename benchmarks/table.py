@@ -17,7 +17,7 @@ class Run:
     seeds: Sequence[int] = range(500)  # of the tight networks
     first_plan_only: bool = False  # of the tight networks
     cases: Sequence[str] = ()  # the instances to run; none for all
-    with_rivals: bool = True  # other solvers run beside Pelln on public instances
+    with_rivals: bool = True  # other solvers, and the paper's formulation, run beside Pelln
 
     def includes(self, case: str) -> bool:
         return not self.cases or case in self.cases

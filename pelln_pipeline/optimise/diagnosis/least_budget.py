@@ -33,6 +33,7 @@ from pelln_pipeline.optimise.routing.route_list import count_routes, every_route
 from pelln_pipeline.optimise.routing.tour import Tour
 from pelln_pipeline.optimise.routing.vehicles import distance_is_limited, driving_costs_money
 from pelln_pipeline.optimise.state.search import Search
+from pelln_pipeline.optimise.trips.routes import MOST_THRIFT, ROUGH_S_A_STOP
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.problem.problem import Problem, Roads
 
@@ -44,10 +45,6 @@ _MOST_ROUTES = 600
 _DETOURS = 1.25
 # Shares of the limit: for the exact model, for the whole model's assignment, and for each of the other steps.
 _EXACT, _WHOLE_MODEL, _STEP = 0.6, 0.45, 0.08
-# Routing that only has to come near the least cost needs no more than this for a stop.
-_ROUTING_S_A_STOP = 0.004
-# Minutes for all the money spent on driving, in all the minutes driven: cost then decides every trip.
-_THRIFT = 1e3
 
 
 @dataclass(frozen=True)
@@ -133,7 +130,7 @@ def _by_estimates(search: Search) -> _Draft:
     if bound == math.inf:
         return _Draft(bound)
     # Cheap trips may be slow ones, which shifts have no time for.
-    thrift = _THRIFT * (driving_costs_money(problem) and not distance_is_limited(problem))
+    thrift = MOST_THRIFT * (driving_costs_money(problem) and not distance_is_limited(problem))
     weight = float(thrift * estimates.minutes.sum() / max(estimates.cost.sum(), 1e-9))
     parts, values = None, None
     if opened is not None:
@@ -144,7 +141,7 @@ def _by_estimates(search: Search) -> _Draft:
         parts, values = found
     routes = first_trips(search, parts, weight, _STEP * limit, random, values)
     routes.trading = not routes.fits_fleet
-    routes.sweep(min(_STEP * limit, _ROUTING_S_A_STOP * routes.stops()), random)
+    routes.sweep(min(_STEP * limit, ROUGH_S_A_STOP * routes.stops()), random)
     while not routes.fits_fleet and search.clock.left > 0:
         routes.improve(_STEP * limit, random)
     return _Draft(bound, routes.tours() if routes.fits_fleet else None, values)

@@ -17,7 +17,7 @@ from pelln_pipeline.optimise.routing.tour import Consignment
 from pelln_pipeline.optimise.routing.vehicles import RELIABLE_FILL, driving_costs_money, fleet_is_limited
 from pelln_pipeline.optimise.state.completion import Incumbent
 from pelln_pipeline.optimise.state.search import Search
-from pelln_pipeline.optimise.trips.routes import Routes
+from pelln_pipeline.optimise.trips.routes import MOST_THRIFT, Routes
 
 # Shares of the limit. A first plan is routed only briefly, and each attempt that fails gets more, up to the most.
 _FIRST_ROUTING, _MOST_ROUTING = 0.004, 0.05
@@ -37,8 +37,6 @@ _ROUND = 4
 _ATTEMPT_WORK = 0.02
 # Choices that are raced at most, and how far their estimates may be from the best: more where trips have many stops.
 _MOST_CHOICES, _DOUBT, _DOUBT_OF_LONG_TRIPS = 12, 0.01, 0.1
-# Once cost weighs this much more than minutes, the trips are as cheap as they get.
-_MOST_THRIFT = 1e3
 
 
 @dataclass(eq=False)
@@ -84,7 +82,7 @@ class Candidates:
                 self.try_choice(choice, seconds, random)
                 continue
             if driving_costs_money(problem) and math.isfinite(problem.budget):
-                self._thrift = min(4 * self._thrift + 1, _MOST_THRIFT)
+                self._thrift = min(4 * self._thrift + 1, MOST_THRIFT)
             self.tried.clear()
             self._was_routed = False
             if not (problem.warehouses.names or math.isfinite(problem.budget) or problem.max_centres):

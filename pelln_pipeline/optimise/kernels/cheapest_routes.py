@@ -83,7 +83,8 @@ def _label_paths(legs: Ints, near: Ints, values: Ints, least: Ints, most: Ints) 
 
 
 @kernel(
-    "int64(int32[:, :, ::1], int32[:, ::1], int64[:, ::1], int32[:, ::1], int64[::1], int64[::1], int64, int64, int64, boolean, int64[:, ::1], int64)"
+    "int64(int32[:, :, ::1], int32[:, ::1], int64[:, ::1], int32[:, ::1], int64[::1], int64[::1], "
+    "int64, int64, int64, boolean, int64[:, ::1], int64)"
 )
 def _trace(
     labels: Ints,

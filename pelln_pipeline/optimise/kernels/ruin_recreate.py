@@ -240,9 +240,12 @@ def _offer(
                 added = (
                     rules.legs_back[kind, site, here] + rules.legs[kind, site, there] - tally.legs[trip, at]
                 )
-                if added < detour and (slack == np.inf or _delay(rules, kind, here, site, there) <= slack):
-                    if np.random.random() > _BLINK or not length:
-                        position, detour = at, added
+                if (
+                    added < detour
+                    and (slack == np.inf or _delay(rules, kind, here, site, there) <= slack)
+                    and (np.random.random() > _BLINK or not length)
+                ):
+                    position, detour = at, added
                 here = there
         if detour < np.inf:
             offers[count, 0], offers[count, 1] = trip, position

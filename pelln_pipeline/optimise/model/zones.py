@@ -32,10 +32,6 @@ class Zones:
     least: bool  # whether no plan can beat those
 
     @property
-    def are_sites(self) -> bool:
-        return len(self.need) == len(self.of) and bool((np.arange(len(self.of)) == self.of.T).all())
-
-    @property
     def lone(self) -> Bools:
         """[zone, period]: it is a single site."""
         return np.stack([np.bincount(own, minlength=len(self.need)) == 1 for own in self.of.T], axis=1)

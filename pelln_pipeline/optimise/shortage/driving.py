@@ -10,7 +10,7 @@ from pelln_pipeline.optimise.allowance import Allowance
 from pelln_pipeline.optimise.first_plan.first_trips import first_trips
 from pelln_pipeline.optimise.routing.tour import Consignment, Tour, delivered
 from pelln_pipeline.optimise.routing.vehicles import RELIABLE_FILL, distance_is_limited, vehicles
-from pelln_pipeline.optimise.trips.routes import Routes
+from pelln_pipeline.optimise.trips.routes import ROUGH_S_A_STOP, Routes
 from pelln_pipeline.problem.problem import Problem
 
 # The bisection for the share of the loads that the fleet can carry ends within a percent, which takes seven steps.
@@ -19,8 +19,6 @@ _HALVINGS, _CLOSE_ENOUGH = 7, 0.01
 _BISECTING = 0.4
 # Of the time that is left, for routing all periods once. The bisection does so many times.
 _ROUTING = 0.02
-# Routing that only has to tell what the trips take needs no more than this for a stop.
-_ROUTING_S_A_STOP = 0.004
 # Turns of rerouting for trips that overdraw the fleet. If these do not mend it, less is carried.
 _REPAIRS = 4
 # A share that leaves each site one unit of each item.
@@ -100,7 +98,7 @@ class Driving:
             problem.delivering(delivered(problem, less)), _ROUTING / problem.periods
         )
         routes = first_trips(search, less, 0.0, search.clock.limit / 2, random, self._values)
-        routes.trading, enough = False, _ROUTING_S_A_STOP * routes.stops()
+        routes.trading, enough = False, ROUGH_S_A_STOP * routes.stops()
         if distance_is_limited(problem) or not routes.fits_fleet:
             routes.sweep(min(search.clock.limit / 2, enough), random)
         for _ in range(_REPAIRS):

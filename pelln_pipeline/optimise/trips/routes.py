@@ -21,6 +21,10 @@ from pelln_pipeline.optimise.trips.parts import count_stops, nearest_first, to_r
 from pelln_pipeline.optimise.trips.reloading import reload
 from pelln_pipeline.problem.problem import Problem
 
+# Routing that only has to tell about what the trips take or cost needs no more than this for a stop.
+ROUGH_S_A_STOP = 0.004
+# Once cost weighs this much more than minutes, it decides every trip.
+MOST_THRIFT = 1e3
 # Under a work limit: about the seconds that it takes to set a part up.
 _SET_UP_WORK = 0.01
 # The share of turns for ruin and recreate. It changes a trip's kind only by emptying it, so a fleet gives it fewer.
