@@ -9,9 +9,12 @@ another stop. Minutes are rounded down and values up, so no route is ever overst
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.optimise.kernels.compiling import kernel
+
+Labels = NDArray[np.int32]
 
 # The positions that fit three bits, less one that stands for the centre or any far site. Turning back to a farther
 # site is dearer than a triangle of near ones, which is allowed anyway.
@@ -25,7 +28,7 @@ _ARRIVED, _SERVED = 0, 2
 
 
 @kernel("int32[:, :, ::1](int32[:, ::1], int64[:, ::1], int32[:, ::1], int64[::1], int64[::1])")
-def _label_paths(legs: Ints, near: Ints, values: Ints, least: Ints, most: Ints) -> Ints:
+def _label_paths(legs: Labels, near: Ints, values: Labels, least: Ints, most: Ints) -> Labels:
     """[4, site, load], for the paths from the centre. `values` are [site, capacity - the stop's load]."""
     count, capacity = values.shape[0], values.shape[1] - 1
     labels = np.full((4, count, capacity + 1), _NEVER, np.int32)
@@ -87,10 +90,10 @@ def _label_paths(legs: Ints, near: Ints, values: Ints, least: Ints, most: Ints) 
     "int64, int64, int64, boolean, int64[:, ::1], int64)"
 )
 def _trace(
-    labels: Ints,
-    legs: Ints,
+    labels: Labels,
+    legs: Labels,
     near: Ints,
-    values: Ints,
+    values: Labels,
     least: Ints,
     most: Ints,
     site: int,
@@ -129,7 +132,7 @@ def _trace(
 
 @kernel("UniTuple(int64, 3)(int32[::1], int32[::1], int32[::1], int32[::1], int32[::1])")
 def _best_join(
-    out: Ints, other_out: Ints, home: Ints, other_home: Ints, by_load: Ints
+    out: Labels, other_out: Labels, home: Labels, other_home: Labels, by_load: Labels
 ) -> tuple[int, int, int]:
     """Of the paths to a site and home from it, by load: the best route's reduced minutes, load, and load so far."""
     capacity = len(out) - 1
@@ -149,7 +152,7 @@ def _best_join(
                 totals[rest] = min(totals[rest], around if np.int32(home[rest] & _MASK) == came else straight)
     minutes, total = 0, 0
     for load in range(1, capacity + 1):
-        found = np.int64(by_load[load] & ~_MASK)
+        found = int(by_load[load] & ~_MASK)
         if found < _REAL and (total == 0 or found * total < minutes * load):
             minutes, total = found, load
     for load in range(1, total + 1):

@@ -26,4 +26,5 @@ def helper(function: F) -> F:
 
     Counting them at each call would take most of the kernel's time.
     """
-    return cast(F, register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function))
+    compiled: F = register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function)
+    return compiled

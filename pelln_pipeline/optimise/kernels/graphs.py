@@ -1,13 +1,16 @@
 """Compiled work on whole tables of legs."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.kernels.compiling import kernel
 
+Table = NDArray[np.float32]  # Single precision halves the memory that each pass reads.
+
 
 @kernel("void(float32[:, ::1], int64, int64)")
-def shorten(legs: Floats, first: int, last: int) -> None:
+def shorten(legs: Table, first: int, last: int) -> None:
     """Floyd and Warshall's shortest paths, in place, by way of the stops from `first` up to `last`."""
     for via in range(first, last):
         onward = legs[via].copy()
@@ -19,7 +22,7 @@ def shorten(legs: Floats, first: int, last: int) -> None:
 
 
 @kernel("boolean[:, ::1](float32[:, ::1], float64[::1], float64[::1], int64, float64)")
-def short_of_trips(traffic: Floats, calls: Floats, truckloads: Floats, growth: int, least: float) -> Bools:
+def short_of_trips(traffic: Table, calls: Floats, truckloads: Floats, growth: int, least: float) -> Bools:
     """[site, site]: grow a set from each site along the heaviest traffic, and keep it where it lacks most entries.
 
     A set that never lacks the `least` share of a trip stays empty.

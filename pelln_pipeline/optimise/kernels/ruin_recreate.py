@@ -193,9 +193,8 @@ def _shuffle(rules: Rules, due: Ints, sites: Ints, keys: Floats) -> None:
 
 @helper
 def _delay(rules: Rules, kind: int, here: int, site: int, there: int) -> float:
-    return (
-        rules.minutes[kind, here, site] + rules.minutes[kind, site, there] - rules.minutes[kind, here, there]
-    )
+    by_site = rules.minutes[kind, here, site] + rules.minutes[kind, site, there]
+    return float(by_site - rules.minutes[kind, here, there])
 
 
 @helper

@@ -141,7 +141,8 @@ class Ascent:
         self._fees.move((by_kind / np.maximum(self._most_trips, 1) - 1) / _WELL_PASSED, step)
         if sees_all:  # A route that was not looked at could earn several tolls for next to no load.
             legs = onward >= 0
-            self._tolls.move(np.bincount(sites, trips, count), sites[legs], onward[legs], trips[legs], step)
+            stops = np.bincount(sites, trips, count).astype(float)
+            self._tolls.move(stops, sites[legs], onward[legs], trips[legs], step)
 
     def _level_radial(self, charges: Floats) -> Floats:
         """Let a bucket be worth its radial bound, but no more at a far centre than where it would be served.

@@ -12,7 +12,7 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.optimise.kernels.cheapest_routes import NEAR
-from pelln_pipeline.optimise.kernels.graphs import shorten
+from pelln_pipeline.optimise.kernels.graphs import Table, shorten
 from pelln_pipeline.optimise.milp.clock import Clock
 from pelln_pipeline.optimise.model.assignment import single_source
 from pelln_pipeline.optimise.model.estimates import Estimates
@@ -27,7 +27,7 @@ _VIAS_AT_ONCE = 64
 _WAY_WORK = 3e-10
 
 
-def shortest_legs(problem: Problem, clock: Clock) -> list[Floats]:
+def shortest_legs(problem: Problem, clock: Clock) -> list[Table]:
     """By kind, [stop, stop]. Empty if time ran out."""
     tables = []
     for vehicle in vehicles(problem):
@@ -48,7 +48,7 @@ class Catchment:
     centre: int
     kind: int
     sites: Ints
-    legs: Floats  # [stop, stop], with the centre last
+    legs: Table  # [stop, stop], with the centre last
     near: Ints  # [site, position]
 
 
@@ -56,7 +56,7 @@ class Buckets:
     """A site here is one of `sites`: those that need at least a bucket."""
 
     def __init__(
-        self, problem: Problem, estimates: Estimates, legs: list[Floats], periods: list[int], most: int
+        self, problem: Problem, estimates: Estimates, legs: list[Table], periods: list[int], most: int
     ) -> None:
         """The `periods` are alike, and a truckload has about the `most` buckets."""
         period = periods[0]
@@ -73,7 +73,7 @@ class Buckets:
         self.need: Ints = need[self.sites]
         self.least: Ints = np.ones_like(self.need) if self.splits else self.need
         self.truckloads: Floats = self.need / self.full if self.splits else truckloads[self.sites]
-        self.possible: Bools = estimates.possible[self.sites][..., periods].any(axis=2)
+        self.possible: Bools = np.asarray(estimates.possible[self.sites][..., periods].any(axis=2))
         self._reaches = [
             np.isfinite(kind.round_trip[self.sites]) & self.possible for kind in vehicles(problem)
         ]
@@ -134,7 +134,7 @@ class Buckets:
         return [_nearest(table[stops][:, stops]) for table in self._legs]
 
 
-def _nearest(legs: Floats) -> Ints:
+def _nearest(legs: Table) -> Ints:
     both_ways, count = legs + legs.T, min(NEAR, len(legs) - 1)
     np.fill_diagonal(both_ways, np.nan)  # It sorts last.
     return np.ascontiguousarray(np.argpartition(both_ways, count, axis=1)[:, :count])

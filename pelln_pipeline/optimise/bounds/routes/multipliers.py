@@ -16,8 +16,10 @@ class Multipliers:
 
     def __init__(self, scale: Floats, *, signed: bool = False) -> None:
         self._signed = signed
-        self.scale, self.value = scale, np.zeros(scale.shape)
-        self._trend, self._squares = np.zeros(scale.shape), np.full(scale.shape, _FIRST_SIZE**2)
+        self.scale = scale
+        self.value: Floats = np.zeros(scale.shape)
+        self._trend: Floats = np.zeros(scale.shape)
+        self._squares: Floats = np.full(scale.shape, _FIRST_SIZE**2)
 
     def move(self, violation: Floats, step: float) -> None:
         self._trend += (1 - _TREND_MEMORY) * (violation - self._trend)

@@ -56,8 +56,8 @@ class Tolls:
         """Drop the sets without a toll, and add those that the recent routes enter too seldom."""
         stops, legs, trips = zip(*self._seen, strict=True)
         self._seen.clear()
-        traffic = np.bincount(np.concatenate(legs), np.concatenate(trips) / len(stops), self._count**2)
-        traffic = traffic.reshape(self._count, -1).astype(np.float32)
+        mean = np.bincount(np.concatenate(legs), np.concatenate(trips) / len(stops), self._count**2)
+        traffic = mean.reshape(self._count, -1).astype(np.float32)
         found = short_of_trips(
             traffic + traffic.T, np.mean(stops, axis=0), self._truckloads, _LARGEST_SET, _LEAST_LACKING
         )
