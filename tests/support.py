@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import re
+import shlex
 import signal
 import socket
 import subprocess
@@ -26,6 +28,25 @@ def edit(file, old, new):
 def append(file, *lines):
     with file.open("a") as handle:
         handle.writelines(f"{line}\n" for line in lines)
+
+
+def follow_page(name, pelln):
+    """Do what a page of the manual says: save a csv block to the file named last, and run a sh block.
+
+    Returns each text block with the output of the command before it.
+    """
+    page, quotes = (CHECKOUT / "docs" / name).read_text(encoding="utf-8"), []
+    for prose, kind, block in re.findall(r"(.*?)```(\w+)\n(.*?)```", page, re.DOTALL):
+        if kind == "csv":
+            Path(re.findall(r"`(flood/\w+\.csv)`", prose)[-1]).write_text(block)
+        elif kind == "sh":
+            for line in block.splitlines():
+                done = pelln(*shlex.split(line)[1:])
+                assert done.exit_code == 0, done.output
+        else:
+            quotes.append((block, done.stdout))
+    assert quotes
+    return quotes
 
 
 def spare_port():

@@ -1,12 +1,11 @@
 import json
 import re
-import shlex
 from pathlib import Path
 
 import pytest
 
 from pelln_pipeline import load_case, plan_case
-from tests.support import CHECKOUT
+from tests.support import CHECKOUT, follow_page
 
 
 @pytest.mark.parametrize(("flags", "minutes", "rice"), [((), 290.3, 3000), (("--full",), 485.3, 3460)])
@@ -35,16 +34,9 @@ def test_new_never_overwrites(pelln):
 
 
 def test_the_tutorial_does_what_it_says(pelln):
-    """A csv block is saved to the file named last, a sh block is run, and a text block is in its output."""
+    for quoted, printed in follow_page("tutorial.md", pelln):
+        assert quoted.strip() in "\n".join(printed.splitlines()[:3])
     page = (CHECKOUT / "docs/tutorial.md").read_text(encoding="utf-8")
-    for prose, kind, block in re.findall(r"(.*?)```(\w+)\n(.*?)```", page, re.DOTALL):
-        if kind == "csv":
-            Path(re.findall(r"`(flood/\w+\.csv)`", prose)[-1]).write_text(block)
-        elif kind == "sh":
-            done = pelln(*shlex.split(block)[1:])
-            assert done.exit_code == 0, done.output
-        else:
-            assert block.strip() in "\n".join(done.stdout.splitlines()[:3])
     assert all(Path(path).exists() for path in re.findall(r"`(pelln-out/\S+)`", page))
     plan = json.loads(Path("pelln-out/flood/plans/base/plan.json").read_text(encoding="utf-8"))
     short = {(row["site"], row["item"]): row["quantity"] for row in plan["shortfalls"]}
