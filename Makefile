@@ -18,7 +18,7 @@ demo: setup
 	$(BIN)/pelln plan sari
 
 test: setup
-	$(BIN)/python -m pytest -n 3 --dist worksteal
+	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 # Needs redis-server and PostgreSQL's programs. It starts its own servers.
 test-cluster: .venv/cluster

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import subprocess
@@ -7,17 +8,56 @@ from pelln_pipeline.data import SARI
 from typer.testing import CliRunner
 
 from pelln_pipeline.cli.main import app
-from tests.support import PELLN
+from tests import shared_reading
+from tests.support import CASES, PELLN
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+gc.set_threshold(200_000)  # As the command does, and for its reason.
+
+# A worker takes one file at a time, so a long one that came last would leave the other workers idle.
+LONGEST_FIRST = ("assets", "store", "optimise", "cli", "operation", "test_install.py", "report", "case")
+
+
+def pytest_collection_modifyitems(items):
+    ranks = {name: rank for rank, name in enumerate(LONGEST_FIRST)}
+    items.sort(key=lambda item: ranks.get(item.path.relative_to(CASES.parent).parts[0], len(ranks)))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shared_reading():
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        shared_reading.share(monkeypatch)
+        yield
+
+
+def copy_sari(folder):
+    return shutil.copytree(SARI, folder, ignore=shutil.ignore_patterns("scenarios.csv", "changes.csv"))
 
 
 @pytest.fixture
 def sari_copy(tmp_path):
     """The example's tables without its studies, free to edit."""
-    return shutil.copytree(
-        SARI, tmp_path / "case", ignore=shutil.ignore_patterns("scenarios.csv", "changes.csv")
-    )
+    return copy_sari(tmp_path / "case")
+
+
+@pytest.fixture(scope="session")
+def _first_output(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("planned")
+    command = ["plan", str(copy_sari(folder / "case")), "--out", str(folder / "out")]
+    assert CliRunner().invoke(app, command, catch_exceptions=False).exit_code == 0
+    return folder / "out"
+
+
+@pytest.fixture
+def sari_planned(_first_output, tmp_path):
+    """The output folder as `pelln plan` on `sari_copy` leaves it."""
+    return shutil.copytree(_first_output, tmp_path / "pelln-out" / "case")
+
+
+@pytest.fixture
+def no_pool(monkeypatch):
+    """A study solves in this process, since starting its workers takes longer than a small case does."""
+    monkeypatch.setattr("pelln_pipeline.flow.session.available_cores", lambda: 1)
 
 
 @pytest.fixture

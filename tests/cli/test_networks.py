@@ -9,6 +9,8 @@ import pytest
 from pelln_pipeline.plan.wording import SHORTAGE_HINT
 from tests.support import CASES, append, edit
 
+pytestmark = pytest.mark.usefixtures("no_pool")
+
 ABSENT = ("warehouse", "supplier", "federation", "follower", "leader", "risk", "guaranteed", "stress test")
 
 

@@ -25,7 +25,7 @@ def solved(rows):
     return {name for name, row in rows.items() if not row["cached"]}
 
 
-def test_a_study_solves_only_what_an_edit_touches(study, sari_copy, tmp_path):
+def test_a_study_solves_only_what_an_edit_touches(study, sari_copy, tmp_path, request):
     append(
         sari_copy / "scenarios.csv", "scenario,study,budget", "poor,money,750000000", "tight,money,850000000"
     )
@@ -36,6 +36,7 @@ def test_a_study_solves_only_what_an_edit_touches(study, sari_copy, tmp_path):
         "tight": ("optimal", 140),
     }
     assert solved(first) == {"base", "poor", "tight"}
+    request.getfixturevalue("no_pool")  # What the workers have cached must serve any later run.
     assert solved(study()) == set()
     edit(sari_copy / "scenarios.csv", "poor,money,750000000", "rich,money,1500000000")
     assert solved(study()) == {"rich"}
@@ -91,7 +92,7 @@ def test_a_larger_budget_that_ran_out_of_time_takes_the_smaller_ones_plan(sari_c
     ]
 
 
-def test_summaries_explain_flat_curves_and_price_robustness(sari_copy, tmp_path):
+def test_summaries_explain_flat_curves_and_price_robustness(no_pool, sari_copy, tmp_path):
     rows = ["a,sure,0.9,", "b,sure,0.99,", "dro,methods,,dro-ellipsoid", "sampled,methods,,saa"]
     append(sari_copy / "scenarios.csv", "scenario,study,confidence,method", *rows)
     session = session_for(sari_copy, tmp_path / "out")

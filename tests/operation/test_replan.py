@@ -1,20 +1,15 @@
 import json
-import os
-import re
-import subprocess
-import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from tests.support import CHECKOUT, append, edit
+from tests.support import append, edit, follow_page
 
 
 @pytest.fixture
-def operation(pelln, sari_copy):
+def operation(pelln, sari_copy, sari_planned):
     """Sari, planned, with period 1 completed. Calling it re-plans."""
-    first = json.loads(pelln("plan", sari_copy, "--json").stdout)
+    first = json.loads((sari_planned / "plans/base/plan.json").read_bytes())
     append(sari_copy / "progress.csv", "period", "1")
 
     def replan(*more, code=0):
@@ -22,7 +17,7 @@ def operation(pelln, sari_copy):
         assert done.exit_code == code, done.output
         return json.loads(done.stdout)
 
-    replan.first, replan.out = first, Path("pelln-out/case").resolve()
+    replan.first, replan.out = first, sari_planned
     return replan
 
 
@@ -92,18 +87,9 @@ def test_a_schedule_that_cannot_run_is_a_fault(pelln, setting):
     assert "schedule cannot run" in pelln("check", "sari", "--set", setting).stderr
 
 
-def test_the_walk_through_in_the_manual_runs_as_written(tmp_path):
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    for block in re.findall(r"```sh\n(.*?)```", (CHECKOUT / "docs/operation.md").read_text(), re.DOTALL):
-        done = subprocess.run(
-            ["sh", "-e", "-c", block],
-            cwd=tmp_path,
-            env={**os.environ, "PATH": path},
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-        assert [line for line in re.findall("^# (.*)", block, re.MULTILINE) if line not in done.stdout] == []
+def test_the_walk_through_in_the_manual_runs_as_written(pelln, tmp_path):
+    for quoted, printed in follow_page("operation.md", pelln):
+        assert [line for line in quoted.splitlines() if line not in printed] == []
     assert json.loads((tmp_path / "pelln-out/flood/current/plan.json").read_text())["past"]["periods"] == 2
 
 

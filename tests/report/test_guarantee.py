@@ -42,6 +42,16 @@ def case(tmp_path):
 
 
 @pytest.fixture
+def printed_by(pelln):
+    def run(*arguments):
+        done = pelln(*arguments)
+        assert done.exit_code == 0, done.output
+        return done.stdout
+
+    return run
+
+
+@pytest.fixture
 def problem(case):
     return prepare(load_case(case)).problem
 
@@ -121,9 +131,9 @@ def test_a_negative_cost_margin_says_so():
     assert cost_margin(Cost(nominal=100, guaranteed=100), "EUR") == ""
 
 
-def test_every_output_gives_the_same_guarantee_and_the_reserve(pelln_process, case, opened, tmp_path):
-    checked = json.loads(pelln_process("check", case, "--set", "method=reserve", "--json").stdout)
-    printed = pelln_process("plan", case, "--set", "method=reserve", "--out", "out").stdout
+def test_every_output_gives_the_same_guarantee_and_the_reserve(printed_by, case, opened, tmp_path):
+    checked = json.loads(printed_by("check", case, "--set", "method=reserve", "--json"))
+    printed = printed_by("plan", case, "--set", "method=reserve", "--out", "out")
     plan = read_plan(tmp_path / "out/plans/base/plan.json")
     (kept,) = plan.reserve
     assert checked["reserve"] == [kept.model_dump()]
@@ -139,8 +149,8 @@ def test_every_output_gives_the_same_guarantee_and_the_reserve(pelln_process, ca
     assert f"Depot\t{kept.quantity} rice" in page.inner_text("#reserve")
 
 
-def test_a_study_draws_every_method_against_the_diagonal(pelln_process, case, opened, tmp_path):
-    printed = pelln_process("study", case, "--set", "frontier_solves=2", "--out", "out").stdout
+def test_a_study_draws_every_method_against_the_diagonal(printed_by, no_pool, case, opened, tmp_path):
+    printed = printed_by("study", case, "--set", "frontier_solves=2", "--out", "out")
     assert "Which method to use" in printed and "kept, recommended" in printed
     page = opened(tmp_path / "out/report.html")
     for chart in ("#backtest-sites", "#backtest-dates"):
@@ -155,8 +165,8 @@ def test_history_beyond_the_range_gives_the_service_it_shows_and_a_better_method
     assert not [notice for notice in plan.notices if "guarantee" in notice]
 
 
-def test_history_that_cuts_the_need_is_in_the_first_lines(pelln_process):
-    first, second = pelln_process("plan", FIELD / "history-cuts-need").stdout.splitlines()[:2]
+def test_history_that_cuts_the_need_is_in_the_first_lines(printed_by):
+    first, second = printed_by("plan", FIELD / "history-cuts-need").splitlines()[:2]
     assert "less than the assessed need" in first
     assert all(words in second for words in ("450 rice where 900", "too high", "set method to calibrated"))
 

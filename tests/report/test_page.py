@@ -7,8 +7,8 @@ from tests.support import append
 ODD = ("<img src=x onerror=alert(1)>", "آبمال", "=1+1", "</script><b>%{x}")
 
 
-def test_the_sari_report_shows_the_plan_and_switches_period(pelln_process, opened, tmp_path):
-    plan = json.loads(pelln_process("plan", "sari", "--json").stdout)
+def test_the_sari_report_shows_the_plan_and_switches_period(pelln, opened, tmp_path):
+    plan = json.loads(pelln("plan", "sari", "--json").stdout)
     page = opened(tmp_path / "pelln-out/sari/report.html")
     assert page.inner_text("#open") == "DC2"
     assert page.inner_text("#minutes").startswith(f"{plan['minutes']} minutes")
@@ -25,7 +25,7 @@ def test_the_sari_report_shows_the_plan_and_switches_period(pelln_process, opene
     assert page.locator(".chart").count() == page.locator(".js-plotly-plot").count() == 5
 
 
-def test_a_study_with_odd_names_stays_text_and_fits_a_phone(pelln_process, opened, sari_copy, tmp_path):
+def test_a_study_with_odd_names_stays_text_and_fits_a_phone(pelln, no_pool, opened, sari_copy, tmp_path):
     for file in sari_copy.iterdir():
         text = file.read_text()
         for old, new in zip(("Esfandan", "Abmal", "ES2", "DC1"), ODD, strict=True):
@@ -37,7 +37,7 @@ def test_a_study_with_odd_names_stays_text_and_fits_a_phone(pelln_process, opene
         "<i>poor,money,750000000",
         "tight,money,850000000",
     )
-    pelln_process("study", sari_copy, "--set", "frontier_solves=2")
+    assert pelln("study", sari_copy, "--set", "frontier_solves=2").exit_code == 0
     page = opened(tmp_path / "pelln-out/case/report.html", width=390)
     assert page.locator("main img, main i, main b").count() == 0
     assert all(name in page.text_content("#map") for name in ODD)

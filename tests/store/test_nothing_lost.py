@@ -18,13 +18,12 @@ def out(tmp_path):
 
 
 @pytest.fixture
-def planned(pelln, sari_copy, out):
-    assert pelln("plan", sari_copy).exit_code == 0
-    return (out / "plans/base/plan.json").read_bytes()
+def planned(sari_planned):
+    return (sari_planned / "plans/base/plan.json").read_bytes()
 
 
 def test_after_a_kill_at_each_stage_the_next_run_finishes_and_repeats_no_solve(
-    pelln_process, sari_copy, tmp_path, out
+    pelln, no_pool, sari_copy, tmp_path, out
 ):
     append(sari_copy / "scenarios.csv", "scenario,study,budget", "tight,a,850000000", "rich,a,1500000000")
     command, solves = ["study", sari_copy, "--study", "a", "--json"], {}
@@ -34,7 +33,9 @@ def test_after_a_kill_at_each_stage_the_next_run_finishes_and_repeats_no_solve(
             kill(process)
         assert damage_in(out) == []
         solves = solves_in(out) | solves
-    study = json.loads(pelln_process(*command).stdout)
+    done = pelln(*command)
+    assert done.exit_code == 0, done.output
+    study = json.loads(done.stdout)
     assert [row["minutes"] for row in study["scenarios"]] == [140, 120]
     assert solves and solves.items() <= solves_in(out).items()
 
@@ -52,11 +53,11 @@ def test_a_full_disk_is_a_message_and_leaves_results_whole(
     assert json.loads(pelln(*command).stdout)["minutes"] == 140
 
 
-def test_a_damaged_cache_costs_no_solve(planned, pelln_process, sari_copy, out):
+def test_a_damaged_cache_costs_no_solve(planned, pelln, sari_copy, out):
     seconds = json.loads((out / "plans/base/record.json").read_text())["summary"]["solve_seconds"]
     for file in [*out.glob("cache/*/*.*"), out / "warehouse.duckdb", *out.glob("dagster/**/*.db")]:
         file.write_bytes(file.read_bytes()[:40] + b"damaged" * 20)
-    pelln_process("plan", sari_copy)
+    assert pelln("plan", sari_copy).exit_code == 0
     assert (out / "plans/base/plan.json").read_bytes() == planned and damage_in(out) == []
     assert json.loads((out / "plans/base/record.json").read_text())["summary"]["solve_seconds"] == seconds
 

@@ -97,8 +97,8 @@ def test_a_scanner_on_the_draft_is_waited_for_or_the_old_folder_is_put_back(
     assert (tmp_path / "plan" / "a").read_text() == text and len(list(tmp_path.iterdir())) == 1
 
 
-def test_litter_in_every_folder_is_harmless(pelln, sari_copy, out):
-    pelln("plan", sari_copy), pelln("replan", sari_copy)
+def test_litter_in_every_folder_is_harmless(pelln, sari_copy, sari_planned, out):
+    pelln("replan", sari_copy)
     for folder in [sari_copy, out, *(path for path in out.rglob("*") if path.is_dir())]:
         for name in (".DS_Store", "Thumbs.db", "._trips.parquet", "~$plan.xlsx"):
             (folder / name).write_bytes(b"\0litter")
