@@ -222,6 +222,6 @@ def test_a_case_of_many_sites_is_explained_and_rationed(tmp_path):
     folder = made_up_case(tmp_path / "case", 30, 4, 2, 3, 2)
     limits = {"solver": "highs", "work_limit": 6}
     (remedy,) = plan_case(load_case(folder, {**limits, "budget": 1})).remedies
-    case = load_case(folder, {**limits, "budget": 0.7 * remedy.value, "allow_shortage": True})
+    case = load_case(folder, {**limits, "budget": 0.7 * remedy.value, "allow_shortage": True, "gap": 1})
     plan = plan_case(case)
     assert verify_plan(case, plan).ok and 0.3 < shares(case, plan).min() < 1
