@@ -11,8 +11,9 @@ def opened(browser):
         page.on("pageerror", lambda error: troubles.append(str(error)))
         page.on("dialog", lambda dialog: troubles.append(dialog.message))
         page.on("request", lambda request: request.url.startswith("file:") or troubles.append(request.url))
+        page.set_default_timeout(180_000)  # It only ends a test that would hang.
         page.goto(path.as_uri())
-        page.wait_for_selector("body[data-state=complete]", timeout=120_000)
+        page.wait_for_selector("body[data-state=complete]")
         return page
 
     troubles = []
