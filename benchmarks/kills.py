@@ -4,17 +4,15 @@ python -m benchmarks.kills [--kills 50] [--seed 0]
 """
 
 import argparse
-import contextlib
 import json
-import os
 import random
-import signal
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks.pipeline import command, sari_without_studies
+from benchmarks.servers import kill
 from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.published import folder_record
 from pelln_pipeline.store.warehouse import warehouse_key
@@ -25,13 +23,6 @@ _BUDGETS = {
     "usual": (901, 1450, 137),
     "rich": (1458, 1570, 120),
 }  # millions, minutes
-
-
-def kill(process: subprocess.Popen[bytes]) -> None:
-    """The process, which leads a group of its own, with its workers."""
-    with contextlib.suppress(ProcessLookupError):
-        os.killpg(process.pid, signal.SIGKILL)
-    process.wait()
 
 
 def plans_in(out: Path) -> set[Path]:

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from pelln_pipeline.data import SARI
 
+from benchmarks.servers import servers, workers
 from benchmarks.table import Row, Run
 from pelln_pipeline.optimise.state.search import available_cores
 from pelln_pipeline.prepare import load_case, prepare
@@ -99,8 +100,6 @@ def cold_study(run: Run) -> Iterator[Row]:
 def cluster(run: Run) -> Iterator[Row]:
     """What a scenario costs on a cluster beside its solve, from Dagster's own record of the runs."""
     import sqlalchemy
-
-    from benchmarks.servers import servers, workers
 
     case = sari_without_studies(run.scratch / "cluster")
     scenarios = [{"scenario": f"budget {n}", "budget": 800_000_000 + 20_000_000 * n} for n in range(20)]

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -11,8 +12,6 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
-
-from benchmarks.kills import kill
 
 _START_S = 120
 
@@ -74,6 +73,13 @@ def workers(environment: dict[str, str], *names: str) -> Iterator[dict[str, subp
             stack.callback(kill, started[name])
         _until(lambda: len(app.control.ping(timeout=1)) == len(names))
         yield started
+
+
+def kill(process: subprocess.Popen[bytes]) -> None:
+    """The process, which leads a group of its own, with its workers."""
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
 
 
 def _process(words: list[Any], **options: Any) -> subprocess.Popen[bytes]:

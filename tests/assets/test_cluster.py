@@ -10,8 +10,7 @@ from pathlib import Path
 import pytest
 import sqlalchemy
 
-from benchmarks.kills import kill
-from benchmarks.servers import servers, workers
+from benchmarks.servers import kill, servers, workers
 from tests.support import PELLN, append, eventually, running
 
 pytestmark = pytest.mark.cluster
