@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import engine, fleets, guarantee, networks, pipeline, reports, roads
+from benchmarks import commands, engine, fleets, guarantee, networks, pipeline, reports, roads
 from benchmarks.table import Run, markdown
 
 SUITES = {
@@ -23,7 +23,7 @@ SUITES = {
         *roads.PARTS,
         guarantee.guarantee,
         guarantee.backtest_time,
-        pipeline.plan_command,
+        commands.plan_command,
         pipeline.cached_study,
         pipeline.cold_study,
         pipeline.long_history,

@@ -44,11 +44,6 @@ def without_studies(case: Path, folder: Path) -> Path:
     )
 
 
-def plan_command(run: Run) -> Iterator[Row]:
-    for state in ("new output folder", "cached"):
-        yield {"pelln plan sari": state, "seconds": command("plan", "sari", "--out", run.scratch / "sari")[0]}
-
-
 def _study(case: Path, scenarios: list[Row], *options: str) -> tuple[float, Any]:
     pd.DataFrame(scenarios).assign(study="all").to_csv(case / "scenarios.csv", index=False)
     return command("study", case, "--study", "all", "--out", case.with_name(f"{case.name}-out"), *options)

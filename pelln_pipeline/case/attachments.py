@@ -3,10 +3,10 @@
 import hashlib
 import unicodedata
 from collections.abc import Mapping
-from functools import lru_cache
 from pathlib import Path
 
 from pelln_pipeline.case.case import Case
+from pelln_pipeline.case.digest import digest
 from pelln_pipeline.case.files.headings import match
 from pelln_pipeline.case.read import setting_cells
 from pelln_pipeline.errors import CaseError, Fault
@@ -55,22 +55,6 @@ def attached_file(case: Case, setting: str) -> Path:
 def attachment_digests(case: Case) -> list[str]:
     """Of the scenario's own files."""
     return [digest(attached_file(case, name)) for name in _ENDINGS if getattr(case.settings, name)]
-
-
-def digest(file: Path) -> str:
-    """Of its content. A file is read again only once it has been written to."""
-    try:
-        state = file.stat()
-        return _digest(file, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
-    except OSError as error:
-        remedy = "Check that you are allowed to read it, and that no program has it locked."
-        raise CaseError([Fault(file.name, f"It cannot be read ({error.strerror}).", remedy)]) from None
-
-
-@lru_cache(maxsize=256)
-def _digest(file: Path, *_state: int) -> str:
-    with file.open("rb") as content:
-        return hashlib.file_digest(content, "sha256").hexdigest()[:32]
 
 
 def _stored_name(written: str) -> str:

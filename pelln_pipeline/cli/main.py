@@ -20,6 +20,7 @@ from pelln_pipeline.cli.study import study
 from pelln_pipeline.cli.ui import ui
 from pelln_pipeline.cli.verify import verify
 from pelln_pipeline.cli.worker import worker
+from pelln_pipeline.flow.child import ALLOCATIONS_BETWEEN_SWEEPS
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (new, check, plan, verify, study, replan, history, ui, worker, export, roads, prune, init):
@@ -42,12 +43,11 @@ def pelln(
 
 
 def main() -> None:
-    # Importing Dagster and pandas makes many lasting objects; sweeping them often costs a fifth of start-up.
-    gc.set_threshold(200_000)
+    gc.set_threshold(ALLOCATIONS_BETWEEN_SWEEPS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A terminal that lacks a script must not end the run.
     try:
         app(prog_name="pelln")
     finally:
-        gc.freeze()  # Nor are they worth a last sweep at exit.
+        gc.freeze()  # What is left is not worth a last sweep at exit.

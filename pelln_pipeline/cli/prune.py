@@ -21,7 +21,7 @@ def prune(
 
     with plain_errors():
         folder = Source.named(case, out, {}).out
-        if not (folder / "pelln.json").is_file():
+        if not Output(folder).stamp.is_file():
             raise PellnError(f"{folder} is not an output folder of Pelln. Give the --out of an earlier run.")
         pruned = store.prune(Output.open(folder), days)
     say(f"Removed {pruned.entries:,} entries, {pruned.megabytes:,.1f} MB in all.")

@@ -14,7 +14,9 @@ from pelln_pipeline.cli.arguments import (
     overrides,
 )
 from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, say
+from pelln_pipeline.cli.running import open_session
 from pelln_pipeline.errors import NoPlanError
+from pelln_pipeline.flow.source import Source
 
 
 def replan(
@@ -26,19 +28,16 @@ def replan(
 ) -> None:
     """Plan the periods that remain, from what really happened. Every earlier plan is kept."""
     with plain_errors(as_json):
-        from pelln_pipeline.case.case import BASE
-        from pelln_pipeline.cli.plan_summary import print_plan
-        from pelln_pipeline.cli.running import open_session
-        from pelln_pipeline.flow.scenario import ScenarioRun
-        from pelln_pipeline.plan.files import plan_json
-
-        with (
-            open_session(case, out, overrides(settings), force) as (source, session),
-            contextlib.suppress(NoPlanError),
-        ):
+        source = Source.named(case, out, overrides(settings))
+        with open_session(source, force, None) as session, contextlib.suppress(NoPlanError):
             from pelln_pipeline.assets.launch import materialise
 
             materialise(source, session, "replan", [])
+    from pelln_pipeline.case.case import BASE
+    from pelln_pipeline.cli.plan_summary import print_plan
+    from pelln_pipeline.flow.scenario import ScenarioRun
+    from pelln_pipeline.plan.files import plan_json
+
     assert session.revised is not None
     revision, inputs = session.revised.value, session.inputs
     plan, done = revision.plan, inputs.case.periods_completed

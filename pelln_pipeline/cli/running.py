@@ -1,23 +1,72 @@
-"""What every command that runs the pipeline does first."""
+"""What the commands that run the pipeline share. Nothing slow is imported until a run is needed."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import importlib
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from pelln_pipeline.cli.progress import progress_display
-from pelln_pipeline.flow.inputs import Inputs
-from pelln_pipeline.flow.session import Session
+import typer
+
+from pelln_pipeline.cli.printing import replay
+from pelln_pipeline.flow.head_start import HeadStart
 from pelln_pipeline.flow.source import Source
+from pelln_pipeline.store.answers import Answer, Question
 from pelln_pipeline.store.atomic import locked
+from pelln_pipeline.store.output import Output
+
+if TYPE_CHECKING:
+    from pelln_pipeline.flow.inputs import Inputs
+    from pelln_pipeline.flow.session import Session
+
+
+def ask(source: Source, *arguments: object) -> Question:
+    """The working folder counts as an argument, since paths are shown relative to it."""
+    return Question(source.case, Output(source.out), [*arguments, source.overrides, str(Path.cwd())])
+
+
+def remember(question: Question, answer: Answer, session: "Session", scenarios: Sequence[str]) -> None:
+    question.keep(
+        answer, session.inputs.snapshot, session.inputs.origins, lambda: session.is_settled(scenarios)
+    )
+
+
+def show(answer: Answer) -> None:
+    replay(answer.shown)
+    if answer.exit_code:
+        raise typer.Exit(answer.exit_code)
 
 
 @contextmanager
 def open_session(
-    case: str, out: Path | None, overrides: Mapping[str, str], force: bool = False
-) -> Iterator[tuple[Source, Session]]:
-    """The case is checked before Dagster is loaded, so that faults come back at once. Commands take turns."""
-    source = Source.named(case, out, overrides)
-    inputs = Inputs.read(source)
+    source: Source, force: bool, scenario: str | None, cluster: bool = False
+) -> Iterator["Session"]:
+    """Raises the case's faults before any run starts. Commands take turns. `scenario` is the first to be planned."""
+    inputs = _with_head_start(source, scenario, cluster) if _head_start_helps() else None
+    from pelln_pipeline.cli.progress import progress_display
+    from pelln_pipeline.flow.inputs import Inputs
+    from pelln_pipeline.flow.session import Session
+
+    inputs = inputs or Inputs.read(source)
     inputs.require_valid()
     with progress_display() as listener, locked(inputs.output.lock("command")):
-        yield source, Session(inputs, listener, force=force)
+        yield Session(inputs, listener, force=force)
+
+
+def _head_start_helps() -> bool:
+    return "dagster" not in sys.modules and (os.cpu_count() or 1) > 1
+
+
+def _with_head_start(source: Source, scenario: str | None, cluster: bool) -> "Inputs":
+    with closing(HeadStart(source, scenario)) as ahead:
+        from pelln_pipeline.assets.instance import open_instance
+
+        importlib.import_module("pelln_pipeline.assets.launch")
+        inputs = ahead.inputs()
+        if not cluster:
+            with suppress(Exception):  # The run opens it again, and mends it or says what is wrong.
+                open_instance(inputs.output).dispose()
+        ahead.wait(inputs)
+    return inputs

@@ -13,12 +13,17 @@ from pelln_pipeline.cli.arguments import (
     SetOption,
     overrides,
 )
-from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, records
+from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, recording, records
+from pelln_pipeline.cli.running import ask, open_session, remember, show
 from pelln_pipeline.cli.worker import require_cluster
 from pelln_pipeline.errors import CaseError, Fault
+from pelln_pipeline.flow.source import Source
+from pelln_pipeline.store.answers import Answer
 
 if TYPE_CHECKING:
     from pelln_pipeline.case.case import Case
+    from pelln_pipeline.flow.results import Results
+    from pelln_pipeline.flow.session import Session
 
 
 def study(
@@ -35,48 +40,61 @@ def study(
 ) -> None:
     """Plan every scenario, analyse the base one, and summarise. What has not changed is not solved again."""
     with plain_errors(as_json):
-        from pelln_pipeline.cli.running import open_session
-        from pelln_pipeline.cli.study_summary import print_study
+        source = Source.named(case, out, overrides(settings))
+        question = ask(source, "study", name, as_json)
+        answer = None if force or cluster else question.standing_answer()
+        if answer is None:
+            with open_session(source, force, "base", cluster) as session:
+                chosen = _scenarios(session.inputs.case, name)
+                _materialise(source, session, chosen, cluster, with_analyses=not name)
+                results = session.results().value
+                answer = _answer(session, results, chosen, session.solved_now, as_json)
+                if not cluster:
+                    next_time = _answer(session, results, chosen, set(), as_json)
+                    remember(question, next_time, session, ["base", *chosen])
+    show(answer)
 
-        with open_session(case, out, overrides(settings), force) as (source, session):
-            chosen = _scenarios(session.inputs.case, name)
-            if not cluster:
-                session.expect(chosen)
-            from pelln_pipeline.assets.launch import materialise
 
-            if cluster:
-                require_cluster()
-                from pelln_pipeline.assets.cluster import solve_on_workers
+def _materialise(
+    source: Source, session: "Session", chosen: list[str], cluster: bool, with_analyses: bool
+) -> None:
+    from pelln_pipeline.assets.launch import materialise
 
-                solve_on_workers(source, session, ["base", *chosen])
-            materialise(
-                source,
-                session,
-                "study",
-                ["base", *chosen],
-                without=("frontier", "hierarchy") if name else (),
-                cluster=cluster,
-            )
-            results = session.results().value
+    if cluster:
+        require_cluster()
+        from pelln_pipeline.assets.cluster import solve_on_workers
+
+        solve_on_workers(source, session, ["base", *chosen])
+    else:
+        session.expect(chosen)
+    materialise(
+        source,
+        session,
+        "study",
+        ["base", *chosen],
+        without=() if with_analyses else ("frontier", "hierarchy"),
+        cluster=cluster,
+    )
+
+
+def _answer(
+    session: "Session", results: "Results", chosen: list[str], solved: set[str], as_json: bool
+) -> Answer:
+    """`solved` holds the keys of the solutions that are not to count as cached."""
+    from pelln_pipeline.cli.study_summary import print_study
+
     plans = results.plans[results.plans["scenario"].isin(chosen)]
     runs = [session.run(scenario) for scenario in plans["scenario"]]
-    cached = [
-        run not in session.failures and run.outline.value.solution_key not in session.solved_now
-        for run in runs
-    ]
+    cached = [run not in session.failures and run.outline.value.solution_key not in solved for run in runs]
     plans = plans.drop(columns=["variant", "demand_key", "position"]).assign(cached=cached)
     plans = plans.merge(results.summaries["scenarios"][["scenario", "share_met"]], on="scenario")
-    if as_json:
-        print_json(
-            {
-                "scenarios": records(plans),
-                "summaries": {title: records(table) for title, table in results.summaries.items()},
-            }
-        )
-    else:
-        print_study(session.inputs.case, plans, results.summaries, session.inputs.output)
-    if (plans["status"] == "failed").any():
-        raise typer.Exit(Exit.BAD_INPUT)
+    with recording() as shown:
+        if as_json:
+            summaries = {title: records(table) for title, table in results.summaries.items()}
+            print_json({"scenarios": records(plans), "summaries": summaries})
+        else:
+            print_study(session.inputs.case, plans, results.summaries, session.inputs.output)
+    return Answer(shown, Exit.BAD_INPUT if (plans["status"] == "failed").any() else 0)
 
 
 def _scenarios(case: "Case", study: str | None) -> list[str]:

@@ -9,7 +9,6 @@ from pelln_pipeline.case.attachments import check_attachments
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.operation_tables import OPERATION
 from pelln_pipeline.case.read import RawCase, case_files, read_case
-from pelln_pipeline.case.validate import validate
 from pelln_pipeline.errors import CaseError
 from pelln_pipeline.flow.source import Source
 from pelln_pipeline.problem.past import Past
@@ -36,9 +35,16 @@ class Checked:
 class Inputs:
     """One version of a case's files. Each stage runs, or is read from the cache, on first use."""
 
-    def __init__(self, output: Output, snapshot: str, overrides: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        output: Output,
+        snapshot: str,
+        overrides: Mapping[str, str],
+        origins: Mapping[str, str] | None = None,
+    ) -> None:
         self.output, self.snapshot, self.overrides = output, snapshot, dict(overrides)
         self.cache = Cache(output.cache)
+        self.origins = origins or {}  # the digests of the user's own files by path, if they were read
         self.tell: Callable[[str], None] | None = None  # hears how far the work on a map has come
         self._kept: dict[str, Entry[Any]] = {}  # the latest of each stage of the map
         self._statistics: dict[str, Entry[HistoryStatistics]] = {}
@@ -49,14 +55,15 @@ class Inputs:
         if not case_files(source.case):
             read_case(source.case)  # It explains what is missing, in the user's own path.
         output = Output.open(source.out)
-        return cls(output, take_snapshot(source.case, output, source.overrides), source.overrides)
+        snapshot, origins = take_snapshot(source.case, output, source.overrides)
+        return cls(output, snapshot, source.overrides, origins)
 
     @cached_property
     def raw(self) -> Entry[RawCase]:
         key = cache_key(self.snapshot, self.overrides.get("encoding"))
         path = self.cache.path("ingest", key, ".duckdb")
         if (found := read_raw(path)) is not None:
-            return Entry(found, key, cached=True)
+            return self.cache.found("ingest", key, found)
         raw = read_case(self.output.inputs(self.snapshot), self.overrides)
         write_raw(path, raw)
         return Entry(raw, key, cached=False)
@@ -66,6 +73,8 @@ class Inputs:
         """Raises `CaseError` with every fault."""
 
         def check() -> Checked:
+            from pelln_pipeline.case.validate import validate  # A case that is cached never needs pandera.
+
             case = validate(self.raw.value, self.overrides)
             return Checked(case, {name: fingerprint(table) for name, table in case.tables.items()})
 

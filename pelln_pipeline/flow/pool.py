@@ -1,20 +1,16 @@
 """Run a stage for many scenarios, one process a core. A scenario that fails, or crashes, stops no other."""
 
 import multiprocessing
-import os
-import signal
 import sys
-import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from functools import lru_cache
-from multiprocessing import connection
 from typing import Any
 
 from pelln_pipeline.errors import PellnError
+from pelln_pipeline.flow.child import start_worker
 from pelln_pipeline.flow.inputs import Inputs
 from pelln_pipeline.flow.scenario import ScenarioRun
 from pelln_pipeline.store.atomic import StorageError
@@ -22,7 +18,6 @@ from pelln_pipeline.store.output import Output
 
 _ARRAYS_KEPT = 4_000_000  # road entries, over all the runs that a worker remembers
 _MOST_WORKERS_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more
-_INTERRUPT_EVERY_S = 0.5
 
 
 class Pool:
@@ -78,7 +73,7 @@ class Pool:
         if self._executor is None:
             self._listening, self._go_on = multiprocessing.Pipe(duplex=False)
             self._executor = ProcessPoolExecutor(
-                self.workers, multiprocessing.get_context("spawn"), _start_worker, (self._listening,)
+                self.workers, multiprocessing.get_context("spawn"), start_worker, (self._listening,)
             )
         return self._executor
 
@@ -89,27 +84,6 @@ class Pool:
             self._executor.shutdown(cancel_futures=True)
             self._listening.close()
             self._executor = None
-
-
-def _start_worker(go_on: connection.Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    threading.Thread(target=_interrupt_once_closed, args=(go_on,), daemon=True).start()
-
-
-def _interrupt_once_closed(go_on: connection.Connection) -> None:
-    """The worker signals itself: on Windows, a SIGINT from outside would kill it and lose its best plan."""
-    connection.wait([go_on])
-    while True:  # A solve may only be about to start.
-        signal.raise_signal(signal.SIGINT)
-        time.sleep(_INTERRUPT_EVERY_S)
-
-
-def _end_with_parent() -> None:
-    """A worker that outlived a killed run would keep its locks and a core."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
 
 
 @lru_cache(maxsize=1)

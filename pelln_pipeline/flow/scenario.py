@@ -74,6 +74,10 @@ class ScenarioRun:
     def budget(self) -> float:
         return math.inf if self.case.settings.budget is None else self.case.settings.budget
 
+    @property
+    def is_small(self) -> bool:
+        return len(self.case.tables["sites"]) <= _MOST_SITES_CACHED and not self.case.settings.road_map
+
     @cached_property
     def road_map(self) -> "RoadMap | None":
         return open_map(self.case, self.inputs.keep, self.inputs.tell)
@@ -85,7 +89,7 @@ class ScenarioRun:
         With a map, the roads and the matrices are cached instead.
         """
         self.inputs.require_valid()
-        if len(self.case.tables["sites"]) > _MOST_SITES_CACHED or self.case.settings.road_map:
+        if not self.is_small:
             return self._prepare()
         return self.inputs.cache.through("problem", self.key, self._prepare).value
 

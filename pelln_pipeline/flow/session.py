@@ -20,7 +20,7 @@ from pelln_pipeline.optimise.state.search import available_cores
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.store.atomic import StorageError, locked, require_closed
 from pelln_pipeline.store.cache import Entry
-from pelln_pipeline.store.published import Record
+from pelln_pipeline.store.published import Record, published
 from pelln_pipeline.store.revisions import Revision
 
 _WORTH_A_POOL = {"outline": 8, "solve": 2, "publish": 8}
@@ -131,6 +131,15 @@ class Session:
         last = (self.inputs.cache.get("report", "last") or [None])[0]
         name = next((name for name in (scenario, last, *known) if name in known), None)
         return None if name is None else write_report(self.run(name), results, title)
+
+    def is_settled(self, names: Sequence[str]) -> bool:
+        """Whether these scenarios are published, and would be neither tried again nor solved again."""
+        return not self.failures and all(
+            (record := published(self.inputs.output, run.name))
+            and record.key == run.key
+            and run.finished_solution()
+            for run in map(self.run, names)
+        )
 
     def _each(
         self,

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
-from pelln_pipeline.case.attachments import attached_file, digest
+from pelln_pipeline.case.attachments import attached_file
 from pelln_pipeline.case.case import Case
+from pelln_pipeline.case.digest import digest
 from pelln_pipeline.case.road_classes import FERRY, GAP_KMH
 from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.roadmap.closures import covered_points, read_closures, touched_segments

@@ -1,33 +1,17 @@
 """Results of stages, keyed by the content that they read and by the code that made them."""
 
 import contextlib
-import hashlib
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from importlib import metadata, resources
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from pelln_pipeline.store import codec
 from pelln_pipeline.store.atomic import replacing
+from pelln_pipeline.store.version import code_version
 
 T = TypeVar("T")
-
-_LIBRARIES = (
-    "duckdb",
-    "gurobipy",
-    "highspy",
-    "numpy",
-    "osmium",
-    "pandas",
-    "pandera",
-    "python-calamine",
-    "pyvrp",
-    "scipy",
-    "shapely",
-)
 
 
 @dataclass(frozen=True)
@@ -37,20 +21,6 @@ class Entry(Generic[T]):
     cached: bool  # it was there already
 
 
-@cache
-def code_version() -> str:
-    """Changes with any source file or query, and with the libraries that bear on results."""
-    digest = hashlib.sha256()
-    for folder in (Path(__file__).parents[1], Path(str(resources.files("pelln_pipeline.sql")))):
-        for file in sorted(folder.rglob("*")):
-            if file.suffix in (".py", ".sql", ".html", ".js", ".css"):
-                digest.update(file.read_bytes())
-    for library in _LIBRARIES:
-        with contextlib.suppress(metadata.PackageNotFoundError):
-            digest.update(metadata.version(library).encode())
-    return digest.hexdigest()[:16]
-
-
 def cache_key(*content: object) -> str:
     return codec.fingerprint(code_version(), *content)
 
@@ -58,6 +28,9 @@ def cache_key(*content: object) -> str:
 class Cache:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.made_ahead: set[tuple[str, str]] = (
+            set()
+        )  # stages and keys that another process made for this run
 
     def path(self, stage: str, key: str, suffix: str = ".zip") -> Path:
         return self.folder / stage / f"{key}{suffix}"
@@ -77,9 +50,12 @@ class Cache:
         with replacing(self.path(stage, key), durable=durable) as draft:
             codec.dump(value, draft)
 
+    def found(self, stage: str, key: str, value: T) -> Entry[T]:
+        return Entry(value, key, cached=(stage, key) not in self.made_ahead)
+
     def through(self, stage: str, key: str, compute: Callable[[], T]) -> Entry[T]:
         if (found := self.get(stage, key)) is not None:
-            return Entry(found, key, cached=True)
+            return self.found(stage, key, found)
         value = compute()
         self.put(stage, key, value)
         return Entry(value, key, cached=False)

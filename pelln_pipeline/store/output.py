@@ -26,12 +26,15 @@ class Output:
     def open(cls, root: Path) -> "Output":
         """Create the folder if need be. One written by a newer Pelln is refused."""
         output = cls(root.resolve())
-        stamp = output.root / "pelln.json"
-        if read_record(stamp) is None:
-            write_record(stamp, {})
+        if read_record(output.stamp) is None:
+            write_record(output.stamp, {})
         for folder in (output.root, output.plans, output.history, output.root / "inputs"):
             tidy(folder)
         return output
+
+    @property
+    def stamp(self) -> Path:
+        return self.root / "pelln.json"
 
     @property
     def warehouse(self) -> Path:
