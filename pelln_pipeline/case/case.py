@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pelln_pipeline.arrays import Floats
+from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.case.settings import Settings
 from pelln_pipeline.case.tables import TABLES
 from pelln_pipeline.case.wording import counted, listing, suggest
@@ -53,26 +53,32 @@ class Case:
     @cached_property
     def _own_changes(self) -> pd.DataFrame:
         rows = self.tables["changes"]
-        return rows[rows["scenario"].isin(["", self.scenario])] if len(rows) else rows
+        return rows[self._is_own_change] if len(rows) else rows
+
+    @property
+    def _is_own_change(self) -> Bools:
+        owners = self.tables["changes"]["scenario"].to_numpy(object)
+        return np.asarray((owners == "") | (owners == self.scenario), dtype=bool)
 
     def changes(self, *kinds: str) -> pd.DataFrame:
         """This scenario's rows of `changes` of these kinds."""
         rows = self._own_changes
         return rows[rows["change"].isin(kinds)] if len(rows) else rows
 
-    @property
+    @cached_property
     def change_list(self) -> list[str]:
         """Equal for scenarios that make the same changes."""
-        rows = self._own_changes
-        return (
-            sorted(map(str, rows.drop(columns=["scenario", "row"]).to_numpy().tolist())) if len(rows) else []
-        )
+        if not self._is_own_change.any():
+            return []
+        return sorted(map(str, self._own_changes.drop(columns=["scenario", "row"]).to_numpy().tolist()))
 
     @property
     def notices(self) -> tuple[str, ...]:
         last = self.settings.periods
         late = {
-            name: int((rows["period"] > last).sum()) for name, rows in self.tables.items() if "period" in rows
+            name: int((rows["period"] > last).sum())
+            for name, rows in self.tables.items()
+            if "period" in rows and len(rows)
         }
         return self.table_notices + tuple(
             f"{name}: ignored {counted(count, 'row')} for periods after {last}, where the plan ends."
@@ -95,7 +101,15 @@ class Case:
 
     def names(self, table: str) -> tuple[str, ...]:
         """The sorted names that a table defines; for supply, the suppliers."""
-        return tuple(sorted(self.tables[table][TABLES[table].columns[0].name].unique()))
+        if table not in self._names:
+            self._names[table] = tuple(
+                sorted(self.tables[table][TABLES[table].columns[0].name].unique().tolist())
+            )
+        return self._names[table]
+
+    @cached_property
+    def _names(self) -> dict[str, tuple[str, ...]]:
+        return {}
 
     def column(self, table: str, column: str, blank: float = np.nan) -> Floats:
         """A column of numbers in the order of `names`, from a table with one row a name."""

@@ -11,6 +11,7 @@ from pelln_pipeline.case.operation_tables import OPERATION
 from pelln_pipeline.case.read import RawCase, case_files, read_case
 from pelln_pipeline.errors import CaseError
 from pelln_pipeline.flow.source import Source
+from pelln_pipeline.problem.parts import Parts
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.risk.suppliers import RiskAssessment, assess
 from pelln_pipeline.store.atomic import locked
@@ -46,6 +47,7 @@ class Inputs:
         self.cache = Cache(output.cache)
         self.origins = origins or {}  # the digests of the user's own files by path, if they were read
         self.tell: Callable[[str], None] | None = None  # hears how far the work on a map has come
+        self.parts = Parts()
         self._kept: dict[str, Entry[Any]] = {}  # the latest of each stage of the map
         self._statistics: dict[str, Entry[HistoryStatistics]] = {}
 

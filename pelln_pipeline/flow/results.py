@@ -11,6 +11,7 @@ from pelln_pipeline.flow.inputs import Inputs
 from pelln_pipeline.flow.scenario import ScenarioRun
 from pelln_pipeline.flow.sharing import adopt_faster_plan
 from pelln_pipeline.flow.summary_row import settings_row, summary_table
+from pelln_pipeline.store.arrow import to_arrow
 from pelln_pipeline.store.atomic import locked, replacing, require_closed
 from pelln_pipeline.store.cache import Entry, cache_key
 from pelln_pipeline.store.published import Record, published, withdraw_others
@@ -81,12 +82,13 @@ def _build(
     with replacing(inputs.output.summaries) as draft:
         draft.mkdir()
         for name, table in summaries.items():
-            (draft / f"{name}.csv").write_bytes(csv_text(table).encode())
+            (draft / f"{name}.csv").write_bytes(csv_text(to_arrow(table)).encode())
     return Results(plans, summaries)
 
 
 def _exported(inputs: Inputs, results: Results) -> bool:
     files = {inputs.output.summaries / f"{name}.csv": table for name, table in results.summaries.items()}
     return all(
-        file.is_file() and file.read_bytes() == csv_text(table).encode() for file, table in files.items()
+        file.is_file() and file.read_bytes() == csv_text(to_arrow(table)).encode()
+        for file, table in files.items()
     )

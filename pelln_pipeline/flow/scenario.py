@@ -100,6 +100,7 @@ class ScenarioRun:
             self.inputs.statistics(self.case, self._recorded).value,
             self.past,
             self.road_map,
+            self.inputs.parts,
         )
 
     def forget_arrays(self) -> None:

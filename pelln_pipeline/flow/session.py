@@ -38,6 +38,7 @@ class Session:
         self.revised: Entry[Revision] | None = None
         self.cores: int | None = None  # a worker's own; other runs take turns at all of the machine's
         self._runs: dict[str, ScenarioRun] = {}
+        self._results: Entry[Results] | None = None  # until a stage runs again
         self._pool = Pool(available_cores())
 
     def close(self) -> None:
@@ -112,12 +113,14 @@ class Session:
             return [found[run].value.plan if run in found else None for run in runs]
 
         self.listener.advanced(name, 0, 1)
+        self._results = None
         return analyse(name, self.run(BASE), solve_all, self.force)
 
     def results(self) -> Entry[Results]:
-        return refresh_results(
-            self.inputs, [self.run(scenario.name) for scenario in self.inputs.case.scenarios]
-        )
+        if self._results is None:
+            runs = [self.run(scenario.name) for scenario in self.inputs.case.scenarios]
+            self._results = refresh_results(self.inputs, runs)
+        return self._results
 
     def replan(self, title: str) -> Entry[Revision]:
         self.revised = replan(self.inputs, title, self.force, self.listener.solving)
@@ -159,6 +162,7 @@ class Session:
                 waiting.append(run)
         if not waiting:
             return found
+        self._results = None
         if stage == "publish":
             output = self.inputs.output
             require_closed(*(output.plan(run.name) for run in waiting), *output.overviews)

@@ -22,6 +22,7 @@ from pelln_pipeline.problem.map_views import build_geography
 from pelln_pipeline.problem.margin_notices import margin_notices
 from pelln_pipeline.problem.network import build_lanes, build_places
 from pelln_pipeline.problem.network_notices import network_notices
+from pelln_pipeline.problem.parts import Parts
 from pelln_pipeline.problem.past import Past, remaining
 from pelln_pipeline.problem.placeholders import (
     lifted_setting,
@@ -72,14 +73,19 @@ def build_problem(
     statistics: HistoryStatistics,
     past: Past | None = None,
     road_map: "RoadMap | None" = None,
+    parts: Parts | None = None,
 ) -> Prepared:
-    """`risk` must be free of faults. With a `past`, the problem is that of the periods after it."""
+    """`risk` must be free of faults. With a `past`, the problem is that of the periods after it.
+
+    `parts` holds what earlier scenarios of the case have built.
+    """
+    part = (parts or Parts()).get
     check_size(case)
     settings = case.settings
-    of_demand, of_cost = demand_factors(case, statistics), cost_factors(case, statistics)
-    demand = build_demand(case, of_demand, statistics)
+    of_demand, of_cost = part(demand_factors, case, statistics), part(cost_factors, case, statistics)
+    demand = part(build_demand, case, of_demand, statistics)
     mapped = road_map.matrix() if road_map else None
-    roads = build_roads(case, mapped=mapped)
+    roads = part(build_roads, case, mapped=mapped)
     written = Problem(
         periods=settings.periods,
         items=case.names("items"),
@@ -88,14 +94,14 @@ def build_problem(
         nominal=demand.nominal,
         required=demand.required,
         reserve=demand.reserve,
-        warehouses=build_places(case, "warehouses"),
-        centres=build_places(case, "centres"),
+        warehouses=part(build_places, case, "warehouses"),
+        centres=part(build_places, case, "centres"),
         opening_cost=case.column("centres", "opening_cost", 0),
         max_centres=settings.max_centres,
-        offers=build_offers(case, risk),
-        donations=build_donations(case),
-        supply_lanes=build_lanes(case, "supply", "warehouses"),
-        transfer_lanes=build_lanes(case, "warehouses", "centres", mapped),
+        offers=part(build_offers, case, risk),
+        donations=part(build_donations, case),
+        supply_lanes=part(build_lanes, case, "supply", "warehouses"),
+        transfer_lanes=part(build_lanes, case, "warehouses", "centres", mapped),
         roads=roads,
         fleet=build_fleet(case, roads, road_map),
         budget=np.inf if settings.budget is None else settings.budget,
@@ -112,11 +118,11 @@ def build_problem(
     read = read_placeholders(written)
     problem = replace(read, offers=changed_offers(case, read.offers))
     check_trips(problem)
-    required = required_table(case, demand)
+    required = part(required_table, case, demand)
     rest = problem
     if past is not None:
         rest = with_bounded_stock(remaining(problem, past), written)
-        required["required"] += past.carried_into(required)
+        required = required.assign(required=required["required"] + past.carried_into(required))
         if past.out_of_money:
             rest = replace(rest, budget=max(rest.budget, rest.idle_cost))
     # The setting is a share of the need, so the need itself counts as 1.
@@ -124,7 +130,7 @@ def build_problem(
     if max_leftover is not None:
         spare = max_leftover * problem.required.sum(axis=(0, 2)) + _reserve_left(rest)
         rest = replace(rest, leftover_limit=_unneeded_stock(rest, past is not None) + spare)
-    promise = build_promise(case, statistics, of_demand, demand, rest.first_period)
+    promise = part(build_promise, case, statistics, of_demand, demand, rest.first_period)
     unheeded = past is None and case.is_under_way
     return Prepared(
         rest,
@@ -140,7 +146,7 @@ def build_problem(
             *weighed(REMARK, case.notices),
             *weighed(CAUTION, placeholder_notices(case, written, read, max_leftover)),
             *weighed(CAUTION, risk.notices),
-            *weighed(CAUTION, assumed_risk_notices(case, risk)),
+            *weighed(CAUTION, part(assumed_risk_notices, case, risk)),
             *margin_notices(case, statistics, of_demand, of_cost, promise),
             *map_notices(case, problem, road_map),
             *network_notices(case, problem),

@@ -1,6 +1,5 @@
 """What can be bought, and what the public gives."""
 
-from collections.abc import Iterator
 from itertools import compress
 
 import numpy as np
@@ -26,17 +25,18 @@ def build_offers(case: Case, risk: RiskAssessment) -> Offers:
     )
 
 
-def assumed_risk_notices(case: Case, risk: RiskAssessment) -> Iterator[str]:
+def assumed_risk_notices(case: Case, risk: RiskAssessment) -> list[str]:
     """An item with one source leaves the federation no choice, so its risk does not matter."""
     unknown = np.isnan(_known_risks(case, risk)).any(axis=2)
     sources = (_offer_rows(case) >= 0).any(axis=2).sum(axis=0) + build_donations(case).limit.any(axis=1)
     assumed = unknown & (sources > 1)
-    if assumed.any():
-        yield (
-            f"supply: no risk or judgement scores {listing(compress(case.names('supply'), assumed.any(axis=1)))} "
-            f"for {listing(compress(case.names('items'), assumed.any(axis=0)))}. Such offers are taken as equally "
-            "risky, and no safer than any other source. To rank them, fill in risk."
-        )
+    if not assumed.any():
+        return []
+    return [
+        f"supply: no risk or judgement scores {listing(compress(case.names('supply'), assumed.any(axis=1)))} "
+        f"for {listing(compress(case.names('items'), assumed.any(axis=0)))}. Such offers are taken as equally "
+        "risky, and no safer than any other source. To rank them, fill in risk."
+    ]
 
 
 def _offer_rows(case: Case) -> Ints:

@@ -76,9 +76,9 @@ class Book:
             sheet.write(number, column, None if pd.isna(share) else share, self.share)
 
     def table(self, name: str, table: pd.DataFrame) -> None:
-        sheet = self.sheet(name, [_width(table[column]) for column in table])
+        sheet = self.sheet(name, [_width(column) for _, column in table.items()])
         self.row(sheet, 0, headings(table), self.heading)
-        plain = len(table.columns.difference(_SHARES))
+        plain = sum(column not in _SHARES for column in table)
         for number, cells in enumerate(table.to_numpy().tolist(), start=1):
             self.row(sheet, number, cells[:plain])
             self.shares(sheet, number, plain, cells[plain:])
@@ -116,4 +116,4 @@ def _paper(widths: Sequence[int]) -> tuple[int, int]:
 
 def _width(column: "pd.Series[Any]") -> int:
     """In characters. Routes and lists of centres get more room, up to a third of a screen."""
-    return 12 if column.dtype.kind in "if" else min(max([22, *map(len, column)]), 60)
+    return 12 if column.dtype.kind in "if" else min(max([22, *map(len, column.tolist())]), 60)

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import duckdb
 import pandas as pd
-import pyarrow as pa
 
+from pelln_pipeline.store.arrow import to_arrow
 from pelln_pipeline.store.atomic import StorageError, remove, replacing
 
 
@@ -62,4 +62,4 @@ def _workplace(draft: Path) -> Iterator[Path]:
 
 
 def put_table(database: duckdb.DuckDBPyConnection, name: str, table: pd.DataFrame) -> None:
-    database.from_arrow(pa.Table.from_pandas(table, preserve_index=False)).create(name)
+    database.from_arrow(to_arrow(table)).create(name)

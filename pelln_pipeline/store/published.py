@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import parquet
 
+from pelln_pipeline.store.arrow import to_arrow
 from pelln_pipeline.store.atomic import discard, locked, recover, replacing
 from pelln_pipeline.store.output import Output, read_record, record_text
 from pelln_pipeline.store.spreadsheet import csv_text
@@ -40,8 +41,9 @@ def publish(
 ) -> None:
     contents = dict(files)
     for name, table in tables.items():
-        contents[f"{name}.csv"] = csv_text(table).encode()
-        contents[f"parquet/{name}.parquet"] = _parquet(record.scenario, table)
+        rows = to_arrow(table)
+        contents[f"{name}.csv"] = csv_text(rows).encode()
+        contents[f"parquet/{name}.parquet"] = _parquet(record.scenario, rows)
     checksums = {name: _checksum(content) for name, content in contents.items()}
     contents[RECORD] = record_text({**asdict(record), "files": checksums}).encode()
     with locked(output.lock(f"plan-{folder.name}")), replacing(folder) as draft:
@@ -84,8 +86,7 @@ def folder_record(folder: Path, intact: bool = False) -> Record | None:
         return None
 
 
-def _parquet(scenario: str, table: pd.DataFrame) -> bytes:
-    rows = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata()
+def _parquet(scenario: str, rows: pa.Table) -> bytes:
     buffer = pa.BufferOutputStream()
     parquet.write_table(rows.add_column(0, "scenario", pa.repeat(scenario, len(rows))), buffer)
     return bytes(buffer.getvalue())

@@ -4,19 +4,19 @@ import csv
 import io
 import re
 
-import pandas as pd
+import pyarrow as pa
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
-def csv_text(table: pd.DataFrame) -> str:
+def csv_text(table: pa.Table) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe.
 
     The byte-order mark makes Excel read the file as UTF-8.
     """
     text = io.StringIO()
-    columns = (map(_cell, column.tolist()) for _, column in table.items())
-    csv.writer(text, lineterminator="\n").writerows([table.columns, *zip(*columns, strict=True)])
+    columns = (map(_cell, column.to_pylist()) for column in table.columns)
+    csv.writer(text, lineterminator="\n").writerows([table.column_names, *zip(*columns, strict=True)])
     return "\ufeff" + text.getvalue()
 
 
@@ -25,4 +25,4 @@ def _cell(value: object) -> object:
         return "'" + value if _FORMULA.match(value) else value
     if isinstance(value, float):
         return f"{value:.15g}" if value == value else ""
-    return "" if value is pd.NA or value is pd.NaT else value
+    return "" if value is None else value
