@@ -3,7 +3,7 @@
 `calibrated` and `reserve` assume nothing of the demand factors, so their sites meet the history's own scores instead.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -18,24 +18,17 @@ from pelln_pipeline.uncertainty.margin import ROUNDING_ALLOWANCE
 DRAWS = 4000
 DISTRIBUTIONS = ("two-point", "U-shaped", "uniform", "bell")
 HISTORY = "history"
-COLUMNS = {
-    "distribution": "str",
-    "risk": "str",
-    "site": "str",
-    "item": "str",
-    "rate": "float64",
-    "low": "float64",
-    "high": "float64",
-}
+COLUMNS = ("distribution", "risk", "site", "item", "rate", "low", "high")
 _Z = 1.96  # for 95% intervals
 
 
 def stress_test(prepared: Prepared, plan: Plan, seed: int) -> pd.DataFrame:
     """How often each site runs short of its most exposed item, and how often spending passes its limits."""
-    rows = pd.DataFrame(_rows(prepared, plan, seed) if plan.has_decisions else [], columns=list(COLUMNS)[:5])
-    trials = np.where(rows["distribution"] == HISTORY, prepared.promise.dates, float(DRAWS))
-    low, high = wilson(rows["rate"].to_numpy(float), trials)
-    return rows.assign(low=low, high=high).astype(COLUMNS)
+    rows = list(_rows(prepared, plan, seed)) if plan.has_decisions else []
+    rates = np.array([row[-1] for row in rows], float)
+    trials = np.array([prepared.promise.dates if row[0] == HISTORY else DRAWS for row in rows], float)
+    labels = (pd.array([row[place] for row in rows], "str") for place in range(COLUMNS.index("rate")))
+    return pd.DataFrame(dict(zip(COLUMNS, (*labels, rates, *wilson(rates, trials)), strict=True)), copy=False)
 
 
 def wilson(rate: Floats, count: int | Floats) -> tuple[Floats, Floats]:
@@ -46,15 +39,21 @@ def wilson(rate: Floats, count: int | Floats) -> tuple[Floats, Floats]:
 
 def factor_draws(distribution: str, uniform: Floats, means: Floats) -> Floats:
     """[draw, factor] in [-1, 1] with these means, from draws that are uniform on [0, 1]."""
+    return _draws_around(distribution, uniform)(means)
+
+
+def _draws_around(distribution: str, uniform: Floats) -> Callable[[Floats], Floats]:
+    """`factor_draws` for any means. The shape takes most of the time, and is the same for all."""
     if distribution == "two-point":
-        return np.where(uniform < (1 + means) / 2, 1.0, -1.0)
+        return lambda means: np.where(uniform < (1 + means) / 2, 1.0, -1.0)
     even = 2 * uniform - 1
     shapes = {
         "U-shaped": lambda: np.sin(even * np.pi / 2),
         "uniform": lambda: even,
         "bell": lambda: np.sign(even) * (1 - np.sqrt(1 - np.abs(even))),
     }
-    return np.asarray(means + (1 - np.abs(means)) * shapes[distribution]())
+    shape = shapes[distribution]()
+    return lambda means: np.asarray(means + (1 - np.abs(means)) * shape)
 
 
 def _rows(prepared: Prepared, plan: Plan, seed: int) -> Iterator[tuple[str, str, str, str, float]]:
@@ -101,8 +100,9 @@ def _rates_in_draws(prepared: Prepared, tally: Tally, distribution: str, uniform
     )
     means, kind = np.unique(prepared.demand_mean_high.reshape(spare.size, -1), axis=0, return_inverse=True)
     rates = np.zeros(spare.size)
+    draws = _draws_around(distribution, uniform)
     for number, mean in enumerate(means):
-        rise = factor_draws(distribution, uniform, mean) @ prepared.demand_shares
+        rise = draws(mean) @ prepared.demand_shares
         own = kind.ravel() == number
         rates[own] = 1 - np.searchsorted(np.sort(rise), spare.ravel()[own], side="right") / DRAWS
     return rates.reshape(spare.shape)

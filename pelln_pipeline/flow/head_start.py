@@ -4,7 +4,6 @@ It only saves time. Whatever it leaves undone, for whatever reason, the command 
 """
 
 import multiprocessing
-from collections.abc import Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any
@@ -70,24 +69,18 @@ def _work(source: Source, scenario: str | None, sender: Connection) -> None:
             sender.send(error)
             return
         sender.send((inputs.snapshot, inputs.origins))
-        made = []
         try:
-            made.extend(_new_entries(inputs, scenario))
+            _prepare(inputs, scenario)
         finally:
-            sender.send(made)
+            sender.send(inputs.cache.made)
 
 
-def _new_entries(inputs: "Inputs", scenario: str | None) -> Iterator[tuple[str, str]]:
-    """Runs the stages, and yields the stage and key of each result that was not in the cache."""
-    from pelln_pipeline.flow.scenario import ScenarioRun
+def _prepare(inputs: "Inputs", scenario: str | None) -> None:
+    from pelln_pipeline.flow.preparation import Preparation
 
-    entries: dict[str, Any] = {
-        "validate": inputs.checked,
-        "risk": inputs.risk,
-        "history": inputs.statistics(inputs.case),
-    }
-    if not inputs.checked.cached:
-        entries["ingest"] = inputs.raw
-    yield from ((stage, entry.key) for stage, entry in entries.items() if not entry.cached)
-    if scenario is not None and (run := ScenarioRun(inputs, scenario)).is_small and not run.outline.cached:
-        yield "outline", run.key
+    inputs.statistics(inputs.case)
+    if scenario is not None:
+        first = Preparation(inputs, scenario)
+        inputs.series(first.case)
+        if first.is_small:  # A large problem is not cached, so it would be built twice.
+            _ = first.prepared

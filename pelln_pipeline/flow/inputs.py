@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
 from pelln_pipeline.case.attachments import check_attachments
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.operation_tables import OPERATION
@@ -17,7 +19,7 @@ from pelln_pipeline.risk.suppliers import RiskAssessment, assess
 from pelln_pipeline.store.atomic import locked
 from pelln_pipeline.store.cache import Cache, Entry, cache_key
 from pelln_pipeline.store.codec import fingerprint
-from pelln_pipeline.store.history import history_statistics
+from pelln_pipeline.store.history import history_series, history_statistics
 from pelln_pipeline.store.ingest import read_raw, write_raw
 from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.snapshot import take_snapshot
@@ -68,7 +70,7 @@ class Inputs:
             return self.cache.found("ingest", key, found)
         raw = read_case(self.output.inputs(self.snapshot), self.overrides)
         write_raw(path, raw)
-        return Entry(raw, key, cached=False)
+        return self.cache.new("ingest", key, raw)
 
     @cached_property
     def checked(self) -> Entry[Checked]:
@@ -102,10 +104,19 @@ class Inputs:
 
     def statistics(self, case: Case, recorded: str = "") -> Entry[HistoryStatistics]:
         """Of the history, against a scenario's nominal demand. `recorded` is the key of any rows added to it."""
-        key = cache_key(self._content(_HISTORY_READS), case.settings.periods, recorded)
+        key = self._history_key(case, recorded)
         if key not in self._statistics:
             self._statistics[key] = self.cache.through("history", key, lambda: history_statistics(case))
         return self._statistics[key]
+
+    def series(self, case: Case, recorded: str = "") -> pd.DataFrame:
+        """The same history as the report charts it."""
+        return self.cache.through(
+            "series", self._history_key(case, recorded), lambda: history_series(case)
+        ).value
+
+    def _history_key(self, case: Case, recorded: str) -> str:
+        return cache_key(self._content(_HISTORY_READS), case.settings.periods, recorded)
 
     def require_valid(self) -> None:
         if faults := self.risk.value.faults:

@@ -12,7 +12,6 @@ from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.report.comparison import Comparison, compare
 from pelln_pipeline.store.atomic import locked, write_text
 from pelln_pipeline.store.cache import Entry, cache_key
-from pelln_pipeline.store.history import history_series
 
 
 def write_report(run: ScenarioRun, results: Entry[Results], title: str) -> Entry[Plan]:
@@ -38,9 +37,7 @@ def page(run: ScenarioRun, plan: Plan, title: str, **extras: Any) -> str:
     from pelln_pipeline.report.page import Content, report_html  # A cached run never needs Jinja.
 
     return report_html(
-        Content(
-            title, run.case, run.prepared, plan, run.inputs.risk.value, history_series(run.case), **extras
-        )
+        Content(title, run.case, run.prepared, plan, run.inputs.risk.value, run.history_series, **extras)
     )
 
 

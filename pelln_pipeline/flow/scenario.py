@@ -1,16 +1,13 @@
-"""The stages of one scenario: prepare, solve, publish."""
+"""The stages of one prepared scenario: outline, solve, publish."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from pelln_pipeline.analysis.stress import stress_test
-from pelln_pipeline.case.attachments import attachment_digests
-from pelln_pipeline.flow.inputs import Inputs
+from pelln_pipeline.flow.preparation import Preparation
 from pelln_pipeline.flow.summary_row import summary_row
 from pelln_pipeline.optimise.options import Progress
 from pelln_pipeline.optimise.solve import Solved, solve
@@ -18,21 +15,13 @@ from pelln_pipeline.plan.files import plan_json, read_plan
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.planning import release, solve_options
-from pelln_pipeline.problem.build import Prepared, build_problem
-from pelln_pipeline.problem.past import Past
-from pelln_pipeline.problem.recorded import as_recorded
-from pelln_pipeline.problem.roads import open_map
 from pelln_pipeline.report.files import handout_files
 from pelln_pipeline.store.atomic import locked
 from pelln_pipeline.store.cache import Entry, cache_key
 from pelln_pipeline.store.codec import fingerprint
 from pelln_pipeline.store.published import Record, publish, published
 
-if TYPE_CHECKING:
-    from pelln_pipeline.roadmap.road_map import RoadMap
-
 PREVIEW_ROWS = 12
-_MOST_SITES_CACHED = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,65 +37,7 @@ class Outline:
     notices: tuple[str, ...]
 
 
-class ScenarioRun:
-    """`scenario` names a row of the case's table; `settings` are laid over it, for a run that is not published.
-
-    With a `past`, it is a re-plan of the periods that remain.
-    """
-
-    def __init__(
-        self, inputs: Inputs, scenario: str, past: Past | None = None, /, **settings: object
-    ) -> None:
-        self.inputs, self.name, self.overrides = inputs, scenario, settings
-        self.case = inputs.case.for_scenario(scenario).with_settings(**settings)
-        self.past, self._recorded = past, "" if past is None else inputs.recorded_key(past)
-        if past is not None:
-            self.case = as_recorded(self.case, past)
-        self.key = cache_key(
-            inputs.data_key,
-            self.case.settings,
-            self.case.change_list,
-            self._recorded,
-            attachment_digests(self.case),
-        )
-
-    @property
-    def budget(self) -> float:
-        return math.inf if self.case.settings.budget is None else self.case.settings.budget
-
-    @property
-    def is_small(self) -> bool:
-        return len(self.case.tables["sites"]) <= _MOST_SITES_CACHED and not self.case.settings.road_map
-
-    @cached_property
-    def road_map(self) -> "RoadMap | None":
-        return open_map(self.case, self.inputs.keep, self.inputs.tell)
-
-    @cached_property
-    def prepared(self) -> Prepared:
-        """Cached where it is small, since the stages of one scenario may run in different processes.
-
-        With a map, the roads and the matrices are cached instead.
-        """
-        self.inputs.require_valid()
-        if not self.is_small:
-            return self._prepare()
-        return self.inputs.cache.through("problem", self.key, self._prepare).value
-
-    def _prepare(self) -> Prepared:
-        return build_problem(
-            self.case,
-            self.inputs.risk.value,
-            self.inputs.statistics(self.case, self._recorded).value,
-            self.past,
-            self.road_map,
-            self.inputs.parts,
-        )
-
-    def forget_arrays(self) -> None:
-        vars(self).pop("prepared", None)
-        vars(self).pop("road_map", None)
-
+class ScenarioRun(Preparation):
     @cached_property
     def outline(self) -> Entry[Outline]:
         return self.inputs.cache.through("outline", self.key, self._outline)

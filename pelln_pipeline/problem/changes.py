@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ def scaling(case: Case, change: str, table: str) -> Floats:
     """[place, item, period]: the product of the amounts that apply to each cell."""
     axes = {"place": case.names(table), "item": case.names("items"), "period": case.periods}
     factor = np.ones([len(labels) for labels in axes.values()])
-    for row in case.changes(change).to_dict("records"):
+    for row in _rows(case, change):
         cells = np.ix_(*(_matching(labels, row[axis]) for axis, labels in axes.items()))
         factor[cells] *= 0 if pd.isna(row["amount"]) else row["amount"]
     return factor
@@ -34,12 +35,12 @@ def changed_places(case: Case, places: Places) -> Places:
 
 def changed_lanes(case: Case, lanes: Lanes, origins: Sequence[str], ends: Sequence[str]) -> Lanes:
     carries = lanes.carries.copy()
-    for row in case.changes("close lane").itertuples():
+    for row in _rows(case, "close lane"):
         carries[
             np.ix_(
-                _matching(origins, row.place),
-                _matching(ends, row.to),
-                _matching(case.names("items"), row.item),
+                _matching(origins, row["place"]),
+                _matching(ends, row["to"]),
+                _matching(case.names("items"), row["item"]),
             )
         ] = False
     return Lanes(np.where(carries.any(axis=2), lanes.minutes, np.inf), carries, lanes.unit_cost * carries)
@@ -48,7 +49,7 @@ def changed_lanes(case: Case, lanes: Lanes, origins: Sequence[str], ends: Sequen
 def changed_counts(case: Case, counts: Floats) -> Floats:
     """[kind of vehicle]: inf for as many as are needed."""
     changed, all_lost = counts.copy(), np.zeros(len(counts), dtype=bool)
-    for row in case.changes("add vehicles", "lose vehicles").to_dict("records"):
+    for row in _rows(case, "add vehicles", "lose vehicles"):
         kind = _matching(case.names("fleet"), row["vehicle"])
         if pd.isna(row["amount"]):
             all_lost |= kind
@@ -59,13 +60,18 @@ def changed_counts(case: Case, counts: Floats) -> Floats:
 
 def closed_roads(case: Case, places: Sequence[str]) -> Bools:
     closed = np.zeros((len(places), len(places)), dtype=bool)
-    for row in case.changes("close road").itertuples():
-        closed[np.ix_(_matching(places, row.place), _matching(places, row.to))] = True
+    for row in _rows(case, "close road"):
+        closed[np.ix_(_matching(places, row["place"]), _matching(places, row["to"]))] = True
     return np.asarray((closed | closed.T) & ~np.eye(len(places), dtype=bool))
 
 
 def factor_parts(case: Case) -> int:
     return int(case.changes("split factors")["amount"].max()) if len(case.changes("split factors")) else 1
+
+
+def _rows(case: Case, *kinds: str) -> list[dict[str, Any]]:
+    """Most scenarios have no changes, and pandas is slow to list even an empty table."""
+    return case.changes(*kinds).to_dict("records") if case.change_list else []
 
 
 def _matching(labels: Sequence[object], wanted: object) -> Bools:

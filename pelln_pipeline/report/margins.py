@@ -39,20 +39,19 @@ def margins_by_item(problem: Problem, plan: Plan) -> pd.DataFrame:
     for_reserve = np.minimum(reserve, units)
     for_margin = np.minimum(margin, units - for_reserve)
     for_need = np.minimum(assessed + carried, units - for_reserve - for_margin)
-    table = pd.DataFrame(
-        {
-            "item": problem.items,
-            "assessed_need": assessed,
-            "margin": margin,
-            "unmet_earlier": carried,
-            "required": required,
-            "reserve": reserve,
-            "need_cost": (price * for_need).round(2),
-            "margin_cost": (price * for_margin).round(2),
-            "reserve_cost": (price * for_reserve).round(2),
-        }
-    )
-    return table.loc[(assessed > 0) | (required > 0) | (reserve > 0), table.fillna(0).ne(0).any()]
+    columns = {
+        "assessed_need": assessed,
+        "margin": margin,
+        "unmet_earlier": carried,
+        "required": required,
+        "reserve": reserve,
+        "need_cost": (price * for_need).round(2),
+        "margin_cost": (price * for_margin).round(2),
+        "reserve_cost": (price * for_reserve).round(2),
+    }
+    rows = np.flatnonzero((assessed > 0) | (required > 0) | (reserve > 0))
+    used = {name: column[rows] for name, column in columns.items() if np.nan_to_num(column).any()}
+    return pd.DataFrame({"item": [problem.items[row] for row in rows], **used})
 
 
 def margins_explained(method: str, table: pd.DataFrame, currency: str) -> str:

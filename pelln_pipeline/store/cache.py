@@ -28,9 +28,8 @@ def cache_key(*content: object) -> str:
 class Cache:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.made_ahead: set[tuple[str, str]] = (
-            set()
-        )  # stages and keys that another process made for this run
+        self.made: set[tuple[str, str]] = set()  # the stage and key of each result that was not there
+        self.made_ahead: set[tuple[str, str]] = set()  # the same, of another process that worked for this run
 
     def path(self, stage: str, key: str, suffix: str = ".zip") -> Path:
         return self.folder / stage / f"{key}{suffix}"
@@ -53,9 +52,13 @@ class Cache:
     def found(self, stage: str, key: str, value: T) -> Entry[T]:
         return Entry(value, key, cached=(stage, key) not in self.made_ahead)
 
+    def new(self, stage: str, key: str, value: T) -> Entry[T]:
+        self.made.add((stage, key))
+        return Entry(value, key, cached=False)
+
     def through(self, stage: str, key: str, compute: Callable[[], T]) -> Entry[T]:
         if (found := self.get(stage, key)) is not None:
             return self.found(stage, key, found)
         value = compute()
         self.put(stage, key, value)
-        return Entry(value, key, cached=False)
+        return self.new(stage, key, value)
