@@ -16,6 +16,7 @@ from dagster_celery.tasks import create_execute_job_task
 from pelln_pipeline.assets.factory import build_job
 from pelln_pipeline.assets.instance import cluster_instance
 from pelln_pipeline.assets.partitions import sync_partitions
+from pelln_pipeline.assets.ranges import PARTITION_TAG
 from pelln_pipeline.assets.resources import CaseSource
 
 from pelln_pipeline.errors import PellnError
@@ -134,7 +135,7 @@ class _Dispatch:
                 "ops": {"solution": {"config": {"force": self._session.force}}},
                 "loggers": {"console": {"config": {"log_level": "WARNING"}}},
             },
-            tags={"dagster/partition": folder_name(run.name)},
+            tags={PARTITION_TAG: folder_name(run.name)},
             job_code_origin=self._job.get_python_origin(),
         )
         self._waiting[created.run_id] = run

@@ -1,17 +1,26 @@
 """Dagster's one-file event log, on connections that are kept.
 
-Dagster builds a new engine for each event, and so compiles each statement anew. That is most of the time of
-a small run. Instances name this class in their `dagster.yaml`, so it must stay importable from here.
+Dagster builds a new engine for each event, and so compiles each statement anew, and it reads the schema again
+for each. That is most of the time of a small run. Instances name this class in their `dagster.yaml`, so it must
+stay importable from here.
 """
 
 from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any
 
+import dagster as dg
 import sqlalchemy
-from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage, SqlPollingEventWatcher
+from dagster._core.events import ASSET_CHECK_EVENTS, ASSET_EVENTS
+from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage, SqlPollingEventWatcher, schema
 
 _BUSY_TIMEOUT_S = 60
+# Building a statement costs more than running it, so those that every partition needs are built once.
+_ADD_EVENT = schema.SqlEventLogStorageTable.insert()
+_UPDATE_ASSET = schema.AssetKeyTable.update().where(
+    schema.AssetKeyTable.c.asset_key == sqlalchemy.bindparam("key")
+)
+_SET_CHECK = schema.AssetCheckExecutionsTable.insert().prefix_with("OR REPLACE")
 
 
 class EventLog(ConsolidatedSqliteEventLogStorage):
@@ -29,6 +38,33 @@ class EventLog(ConsolidatedSqliteEventLogStorage):
     def index_connection(self) -> AbstractContextManager[Any]:
         return self._engine.begin()
 
+    def store_event(self, event: dg.EventLogEntry) -> None:
+        """The rows that Dagster's own method writes, in fewer statements and transactions."""
+        row, kind = self._event_to_row(event), event.dagster_event_type
+        with self._engine.begin() as connection:
+            number = connection.execute(_ADD_EVENT, row).lastrowid
+            if kind in ASSET_EVENTS and row["asset_key"]:
+                self._store_asset_event_tags(connection, [event], [number])
+                latest = self._get_asset_entry_values(event, number, has_asset_key_index_cols=True)
+                if (
+                    latest
+                    and not connection.execute(_UPDATE_ASSET, {"key": row["asset_key"], **latest}).rowcount
+                ):
+                    self._store_asset_event(connection, event, number)
+            elif kind == dg.DagsterEventType.ASSET_CHECK_EVALUATION and event.run_id:
+                if (check := _check_row(event, row, number))["partition"] is not None:
+                    connection.execute(_SET_CHECK, check)
+                    return
+        if kind in ASSET_CHECK_EVENTS:
+            self.store_asset_check_event(event, number)
+
+    def has_table(self, table_name: str) -> bool:
+        return table_name in self._tables
+
+    @cached_property
+    def _tables(self) -> list[str]:
+        return sqlalchemy.inspect(self._engine).get_table_names()
+
     def watch(self, run_id: str, cursor: str | None, callback: Any) -> None:
         self._poller.watch_run(run_id, cursor, callback)
 
@@ -44,3 +80,19 @@ class EventLog(ConsolidatedSqliteEventLogStorage):
         if "_poller" in vars(self):
             self._poller.close()
         self._engine.dispose()
+
+
+def _check_row(event: dg.EventLogEntry, stored: dict[str, Any], number: int) -> dict[str, Any]:
+    evaluation = event.get_dagster_event().asset_check_evaluation_data
+    target = evaluation.target_materialization_data
+    return {
+        "asset_key": evaluation.asset_key.to_string(),
+        "check_name": evaluation.check_name,
+        "partition": evaluation.partition,
+        "run_id": event.run_id,
+        "execution_status": "SUCCEEDED" if evaluation.passed else "FAILED",
+        "evaluation_event": stored["event"],
+        "evaluation_event_timestamp": stored["timestamp"],
+        "evaluation_event_storage_id": number,
+        "materialization_event_storage_id": target.storage_id if target else None,
+    }

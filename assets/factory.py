@@ -23,7 +23,11 @@ def build_job(source: CaseSource, name: str) -> dg.JobDefinition:
 
 def _definitions(source: CaseSource, chosen: list[Any]) -> dg.Definitions:
     return dg.Definitions(
-        assets=[*dg.load_assets_from_modules([case, plans, studies, report]), operation.current_plan],
+        assets=[
+            *dg.load_assets_from_modules([case, plans, studies, report]),
+            operation.current_plan,
+            case.case_folder,
+        ],
         asset_checks=[operation.up_to_date],
         jobs=chosen,
         resources={"source": source},

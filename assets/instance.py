@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import dagster as dg
+from pelln_pipeline.assets.backfills import POLL_S
 
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.store.atomic import StorageError, locked, remove, write_text
@@ -15,7 +16,13 @@ from pelln_pipeline.store.output import Output
 
 _NOTE = "# Written by Pelln at every start.\n"
 _MISREAD = frozenset("%?*[")  # Dagster puts its path into SQLite URLs and glob patterns as it is.
-_QUIET = {
+_COMMON = {
+    "instance_class": {"module": "pelln_pipeline.assets.backfills", "class": "Instance"},
+    "run_coordinator": {
+        "module": "dagster",
+        "class": "QueuedRunCoordinator",
+        "config": {"dequeue_interval_seconds": POLL_S},
+    },
     "telemetry": {"enabled": False},
     "nux": {"enabled": False},
     "compute_logs": {
@@ -85,6 +92,6 @@ def cluster_instance(home: Path, **more: Any) -> dg.DagsterInstance:
 
 def _from_settings(home: Path, settings: dict[str, Any]) -> dg.DagsterInstance:
     # JSON is YAML. The file may hold the folder's own path, so it must follow a folder that was moved.
-    text = json.dumps(_QUIET | settings, indent=2, ensure_ascii=False)  # YAML misreads an escaped emoji.
+    text = json.dumps(_COMMON | settings, indent=2, ensure_ascii=False)  # YAML misreads an escaped emoji.
     write_text(home / "dagster.yaml", _NOTE + text, durable=False)
     return dg.DagsterInstance.from_config(str(home))

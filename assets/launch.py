@@ -7,9 +7,12 @@ from contextlib import closing
 
 import dagster as dg
 import sqlalchemy
+from pelln_pipeline.assets.backfills import UNFINISHED
+from pelln_pipeline.assets.case import observe_files
 from pelln_pipeline.assets.factory import build_job
 from pelln_pipeline.assets.instance import home_of, open_instance
-from pelln_pipeline.assets.partitions import partition_range, sync_partitions
+from pelln_pipeline.assets.partitions import sync_partitions
+from pelln_pipeline.assets.ranges import range_tags
 from pelln_pipeline.assets.resources import CaseSource, attach
 
 from pelln_pipeline.errors import PellnError
@@ -17,10 +20,10 @@ from pelln_pipeline.flow.inputs import Inputs
 from pelln_pipeline.flow.session import Session
 from pelln_pipeline.flow.source import Source
 from pelln_pipeline.store.atomic import StorageError, write_text
+from pelln_pipeline.store.output import folder_name
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _COMMAND = "pelln/command"
-_UNFINISHED = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
 _DAMAGE = ("malformed", "not a database", "file format", "no such table")  # as SQLite says it
 _WORKSPACE = """\
 load_from:
@@ -54,10 +57,11 @@ def materialise(
     try:
         with closing(session), open_instance(output, cluster) as instance:
             mine = {_COMMAND: str(output.root)}
-            for run in instance.get_runs(dg.RunsFilter(statuses=_UNFINISHED, tags=mine)):
+            for run in instance.get_runs(dg.RunsFilter(statuses=UNFINISHED, tags=mine)):
                 instance.report_run_failed(run, "The command that ran this was ended abruptly.")
             sync_partitions(instance, session.inputs.case)
-            tags = partition_range(instance, scenarios) if scenarios else {}
+            observe_files(instance, session.inputs)
+            tags = range_tags(instance, set(map(folder_name, scenarios))) if scenarios else {}
             job.execute_in_process(_QUIET, instance, asset_selection=kept, run_id=run_id, tags=tags | mine)
     except dg.Failure as failure:
         raise failure.__cause__ or PellnError(str(failure)) from None
@@ -79,6 +83,7 @@ def ui_environment(source: Source, cluster: bool) -> dict[str, str]:
     home = home_of(inputs.output, cluster)
     with open_instance(inputs.output, cluster) as instance:
         sync_partitions(instance, inputs.case)
+        observe_files(instance, inputs)
     write_text(home / "workspace.yaml", _WORKSPACE)
     return {
         "DAGSTER_HOME": str(home),

@@ -6,8 +6,8 @@ import json
 import dagster as dg
 import pandas as pd
 from pelln_pipeline.assets import jobs
-from pelln_pipeline.assets.case import history_statistics, road_matrix, supplier_risk
-from pelln_pipeline.assets.metadata import bullets, plain_failures, preview, result
+from pelln_pipeline.assets.case import PROBLEM_INPUTS
+from pelln_pipeline.assets.metadata import CODE_VERSION, bullets, plain_failures, preview, result, tables
 from pelln_pipeline.assets.resources import CaseSource
 
 from pelln_pipeline.case.settings import DEFAULTS
@@ -18,9 +18,7 @@ from pelln_pipeline.report.headline import facts, verdict
 from pelln_pipeline.store.snapshot import snapshot_id
 
 
-@dg.asset(
-    group_name="operation", kinds={"json", "excel"}, deps=[history_statistics, road_matrix, supplier_risk]
-)
+@dg.asset(group_name="operation", code_version=CODE_VERSION, kinds={"json", "excel"}, deps=PROBLEM_INPUTS)
 def current_plan(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
     """The plan for the periods that remain, from what has been recorded. Every earlier one is kept."""
     with plain_failures():
@@ -37,6 +35,7 @@ def current_plan(context: dg.AssetExecutionContext, source: CaseSource) -> dg.Ma
         folder=dg.MetadataValue.path(session.inputs.output.current),
         headline=preview(pd.DataFrame(facts(session.inputs.case, plan), columns=["plan", verdict(plan)])),
         news=bullets(sentence for sentences in entry.value.news.values() for sentence in sentences),
+        **tables({"trips": entry.value.table("trips")}),
     )
 
 

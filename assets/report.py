@@ -2,9 +2,10 @@
 
 import dagster as dg
 import pandas as pd
-from pelln_pipeline.assets.metadata import bullets, plain_failures, preview, result
+from pelln_pipeline.assets.metadata import CODE_VERSION, bullets, plain_failures, preview, result
 from pelln_pipeline.assets.partitions import scenario_keys
 from pelln_pipeline.assets.plans import verified_plan
+from pelln_pipeline.assets.ranges import PARTITION_TAG, START_TAG
 from pelln_pipeline.assets.resources import CaseSource
 from pelln_pipeline.assets.studies import summaries
 
@@ -13,13 +14,13 @@ from pelln_pipeline.errors import PellnError
 from pelln_pipeline.report.headline import facts, verdict
 
 
-@dg.asset(group_name="report", kinds={"plotly"}, deps=[verified_plan])
+@dg.asset(group_name="report", code_version=CODE_VERSION, kinds={"plotly"}, deps=[verified_plan])
 def report(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
     """report.html, with the plan: one file that opens offline."""
     return _write(context, source)
 
 
-@dg.asset(group_name="report", kinds={"plotly"}, deps=[summaries])
+@dg.asset(group_name="report", code_version=CODE_VERSION, kinds={"plotly"}, deps=[summaries])
 def study_report(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
     """report.html, with the plan and the study."""
     return _write(context, source)
@@ -28,10 +29,10 @@ def study_report(context: dg.AssetExecutionContext, source: CaseSource) -> dg.Ma
 def _write(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
     with plain_failures():
         session, tags = source.session(context), context.run.tags
-        several = BASE if "dagster/asset_partition_range_start" in tags else None
+        several = BASE if START_TAG in tags else None
         entry = session.report(
             source.source.title,
-            scenario_keys(session.inputs.case).get(tags.get("dagster/partition", ""), several),
+            scenario_keys(session.inputs.case).get(tags.get(PARTITION_TAG, ""), several),
         )
         if entry is None:
             raise PellnError(

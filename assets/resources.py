@@ -2,10 +2,12 @@
 
 import json
 import os
-from collections import OrderedDict
+from contextlib import suppress
 from pathlib import Path
 
 import dagster as dg
+from pelln_pipeline.assets.partitions import scenario_keys
+from pelln_pipeline.assets.ranges import keys_in_range
 
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.flow.inputs import Inputs
@@ -14,8 +16,7 @@ from pelln_pipeline.flow.session import Session
 from pelln_pipeline.flow.source import Source
 from pelln_pipeline.store.output import Output
 
-_SESSIONS: OrderedDict[str, Session] = OrderedDict()
-_SESSIONS_KEPT = 2
+_SESSIONS: dict[str, Session] = {}  # by the id of the run
 
 
 class CaseSource(dg.ConfigurableResource):
@@ -49,10 +50,17 @@ class CaseSource(dg.ConfigurableResource):
         run_id = context.run.run_id
         if run_id not in _SESSIONS:
             attach(run_id, Session(self._inputs(), Logged(context.log.info)))
+            with suppress(PellnError):  # The step that checks the case reports its faults.
+                _expect(_SESSIONS[run_id], keys_in_range(context.instance, context.run.tags))
             if worker := os.environ.get("PELLN_WORKER"):
                 _SESSIONS[run_id].cores = int(os.environ["PELLN_WORKER_CORES"])
                 context.instance.add_run_tags(run_id, {"pelln/worker": worker})
         return _SESSIONS[run_id]
+
+    def teardown_after_execution(self, context: dg.InitResourceContext) -> None:
+        """The run's process cannot end while the session's workers wait for more."""
+        if context.run and (session := _SESSIONS.pop(context.run.run_id, None)):
+            session.close()
 
     def _inputs(self) -> Inputs:
         if self.snapshot is None or self.out is None:
@@ -67,5 +75,10 @@ class CaseSource(dg.ConfigurableResource):
 def attach(run_id: str, session: Session) -> None:
     """Have a run in this process use a session that its caller has begun."""
     _SESSIONS[run_id] = session
-    while len(_SESSIONS) > _SESSIONS_KEPT:
-        _SESSIONS.popitem(last=False)[1].close()
+
+
+def _expect(session: Session, keys: list[str]) -> None:
+    """A range's workers load their libraries while the first steps run."""
+    if keys:
+        names = scenario_keys(session.inputs.case)
+        session.expect([names[key] for key in keys if key in names])

@@ -2,6 +2,8 @@
 
 import dagster as dg
 from pelln_pipeline.assets import jobs
+from pelln_pipeline.assets.backfills import backfills_under_way
+from pelln_pipeline.assets.case import observe_files
 from pelln_pipeline.assets.partitions import sync_partitions
 from pelln_pipeline.assets.resources import CaseSource
 
@@ -11,9 +13,11 @@ from pelln_pipeline.flow.inputs import Inputs
 
 @dg.sensor(minimum_interval_seconds=5, default_status=dg.DefaultSensorStatus.RUNNING)
 def scenario_table(context: dg.SensorEvaluationContext, source: CaseSource) -> dg.SkipReason:
-    """Add and remove partitions as the scenarios are edited."""
+    """Add and remove partitions as the scenarios are edited, and mark the assets stale as any file is."""
     try:
-        sync_partitions(context.instance, Inputs.read(source.source).case)
+        inputs = Inputs.read(source.source)
+        observe_files(context.instance, inputs)
+        sync_partitions(context.instance, inputs.case)
     except PellnError as error:
         return dg.SkipReason(f"The case has faults, so the partitions stay as they are.\n{error}")
     return dg.SkipReason("The partitions match the scenarios.")
@@ -28,6 +32,8 @@ def fresh_summaries(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.S
     run = context.instance.get_run_by_id(planned.run_id)
     if run is not None and not run.is_finished:
         return dg.SkipReason("The run that made the last plan is still going.")
+    if backfills_under_way(context.instance):
+        return dg.SkipReason("A backfill is still going.")
     return dg.RunRequest(run_key=str(planned.storage_id))
 
 

@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import engine, fleets, guarantee, networks, pipeline, reports, roads
+from benchmarks import backfills, engine, fleets, guarantee, networks, pipeline, reports, roads
 from benchmarks.table import Run, markdown
 
 SUITES = {
@@ -28,6 +28,7 @@ SUITES = {
         pipeline.cold_study,
         pipeline.long_history,
         pipeline.cluster,
+        backfills.ui_backfill,
         reports.reports,
     )
 }

@@ -19,7 +19,7 @@ _START_S = 120
 @contextlib.contextmanager
 def servers() -> Iterator[dict[str, str]]:
     """Yields the environment variables that name them."""
-    broker, database = _spare_port(), _spare_port()
+    broker, database = spare_port(), spare_port()
     tools = _postgres_tools()
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
         owner: dict[str, Any] = {"cwd": folder}
@@ -32,7 +32,7 @@ def servers() -> Iterator[dict[str, str]]:
             capture_output=True,
             **owner,
         )
-        postgres = _process(
+        postgres = start(
             [tools / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", database, "-k", ""], **owner
         )
         stack.callback(postgres.wait)
@@ -44,9 +44,9 @@ def servers() -> Iterator[dict[str, str]]:
         )
         stack.callback(
             kill,
-            _process(["redis-server", "--bind", "127.0.0.1", "--port", broker, "--save", ""], cwd=folder),
+            start(["redis-server", "--bind", "127.0.0.1", "--port", broker, "--save", ""], cwd=folder),
         )
-        _until(
+        until(
             lambda: (
                 subprocess.run(
                     [tools / "pg_isready", "-q", "-h", "127.0.0.1", "-p", str(database)]
@@ -69,9 +69,9 @@ def workers(environment: dict[str, str], *names: str) -> Iterator[dict[str, subp
         started = {}
         for name in names:
             words = [sys.executable, "-m", "pelln_pipeline", "worker", "--slots", 1, "--name", name]
-            started[name] = _process(words, env={**os.environ, **environment}, stderr=None)
+            started[name] = start(words, env={**os.environ, **environment}, stderr=None)
             stack.callback(kill, started[name])
-        _until(lambda: len(app.control.ping(timeout=1)) == len(names))
+        until(lambda: len(app.control.ping(timeout=1)) == len(names))
         yield started
 
 
@@ -82,7 +82,7 @@ def kill(process: subprocess.Popen[bytes]) -> None:
     process.wait()
 
 
-def _process(words: list[Any], **options: Any) -> subprocess.Popen[bytes]:
+def start(words: list[Any], **options: Any) -> subprocess.Popen[bytes]:
     quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     return subprocess.Popen([str(word) for word in words], start_new_session=True, **quiet | options)
 
@@ -96,12 +96,12 @@ def _postgres_tools() -> Path:
     return Path(next(path for path in found if path)).resolve().parent
 
 
-def _spare_port() -> int:
+def spare_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as server:
         return int(server.getsockname()[1])
 
 
-def _until(is_ready: Callable[[], bool]) -> None:
+def until(is_ready: Callable[[], bool]) -> None:
     end = time.monotonic() + _START_S
     while not is_ready():
         if time.monotonic() > end:
