@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from importlib import metadata
 from typing import Annotated
@@ -44,6 +45,8 @@ def pelln(
 
 def main() -> None:
     gc.set_threshold(ALLOCATIONS_BETWEEN_SWEEPS)
+    # numpy's idle threads spin for 2^28 cycles by default, on a core that another process needs.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A terminal that lacks a script must not end the run.

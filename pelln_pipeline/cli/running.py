@@ -1,7 +1,7 @@
 """What the commands that run the pipeline share. Nothing slow is imported until a run is needed."""
 
+import gc
 import importlib
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -11,15 +11,17 @@ from typing import TYPE_CHECKING
 import typer
 
 from pelln_pipeline.cli.printing import replay
-from pelln_pipeline.flow.head_start import HeadStart
+from pelln_pipeline.flow.head_start import HeadStart, is_worth_a_head_start
 from pelln_pipeline.flow.source import Source
 from pelln_pipeline.store.answers import Answer, Question
 from pelln_pipeline.store.atomic import locked
-from pelln_pipeline.store.output import Output
+from pelln_pipeline.store.output import Output, read_record
 
 if TYPE_CHECKING:
     from pelln_pipeline.flow.inputs import Inputs
     from pelln_pipeline.flow.session import Session
+
+_NEEDED_BY_A_RUN = ("pelln_pipeline.assets.launch", "pelln_pipeline.report.page")
 
 
 def ask(source: Source, *arguments: object) -> Question:
@@ -44,7 +46,8 @@ def open_session(
     source: Source, force: bool, scenario: str | None, cluster: bool = False
 ) -> Iterator["Session"]:
     """Raises the case's faults before any run starts. Commands take turns. `scenario` is the first to be planned."""
-    inputs = _with_head_start(source, scenario, cluster) if _head_start_helps() else None
+    side_by_side = "dagster" not in sys.modules and is_worth_a_head_start(source)
+    inputs = _with_head_start(source, scenario, cluster) if side_by_side else None
     from pelln_pipeline.cli.progress import progress_display
     from pelln_pipeline.flow.inputs import Inputs
     from pelln_pipeline.flow.session import Session
@@ -55,18 +58,26 @@ def open_session(
         yield Session(inputs, listener, force=force)
 
 
-def _head_start_helps() -> bool:
-    return "dagster" not in sys.modules and (os.cpu_count() or 1) > 1
-
-
-def _with_head_start(source: Source, scenario: str | None, cluster: bool) -> "Inputs":
-    with closing(HeadStart(source, scenario)) as ahead:
+def _with_head_start(source: Source, scenario: str | None, cluster: bool) -> "Inputs | None":
+    with closing(HeadStart(source, scenario)) as ahead, _without_sweeps():
         from pelln_pipeline.assets.instance import open_instance
 
-        importlib.import_module("pelln_pipeline.assets.launch")
-        inputs = ahead.inputs()
-        if not cluster:
-            with suppress(Exception):  # The run opens it again, and mends it or says what is wrong.
-                open_instance(inputs.output).dispose()
-        ahead.wait(inputs)
-    return inputs
+        for module in _NEEDED_BY_A_RUN:
+            importlib.import_module(module)
+        # The run opens the instance again, and mends it or says what is wrong.
+        with suppress(Exception):
+            output = Output(source.out)
+            if ahead.is_busy and not cluster and read_record(output.stamp) is not None:
+                open_instance(output).dispose()
+        return ahead.inputs()
+
+
+@contextmanager
+def _without_sweeps() -> Iterator[None]:
+    """What libraries make as they load lasts to the end, so the garbage collector need never look at it."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

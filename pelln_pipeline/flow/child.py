@@ -19,8 +19,6 @@ def settle_in() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(ALLOCATIONS_BETWEEN_SWEEPS)
     atexit.register(gc.freeze)  # The parent would wait for the last sweep.
-    # The processes share out the cores already, and numpy's idle threads would spin on the others'.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -67,10 +67,10 @@ class Inputs:
         key = cache_key(self.snapshot, self.overrides.get("encoding"))
         path = self.cache.path("ingest", key, ".duckdb")
         if (found := read_raw(path)) is not None:
-            return self.cache.found("ingest", key, found)
+            return Entry(found, key, cached=True)
         raw = read_case(self.output.inputs(self.snapshot), self.overrides)
         write_raw(path, raw)
-        return self.cache.new("ingest", key, raw)
+        return Entry(raw, key, cached=False)
 
     @cached_property
     def checked(self) -> Entry[Checked]:

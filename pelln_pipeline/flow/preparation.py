@@ -48,10 +48,6 @@ class Preparation:
     def budget(self) -> float:
         return math.inf if self.case.settings.budget is None else self.case.settings.budget
 
-    @property
-    def is_small(self) -> bool:
-        return len(self.case.tables["sites"]) <= _MOST_SITES_CACHED and not self.case.settings.road_map
-
     @cached_property
     def road_map(self) -> "RoadMap | None":
         return open_map(self.case, self.inputs.keep, self.inputs.tell)
@@ -63,7 +59,7 @@ class Preparation:
         With a map, the roads and the matrices are cached instead.
         """
         self.inputs.require_valid()
-        if not self.is_small:
+        if len(self.case.tables["sites"]) > _MOST_SITES_CACHED or self.case.settings.road_map:
             return self._prepare()
         return self.inputs.cache.through("problem", self.key, self._prepare).value
 

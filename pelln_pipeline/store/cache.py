@@ -28,8 +28,6 @@ def cache_key(*content: object) -> str:
 class Cache:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.made: set[tuple[str, str]] = set()  # the stage and key of each result that was not there
-        self.made_ahead: set[tuple[str, str]] = set()  # the same, of another process that worked for this run
 
     def path(self, stage: str, key: str, suffix: str = ".zip") -> Path:
         return self.folder / stage / f"{key}{suffix}"
@@ -49,16 +47,9 @@ class Cache:
         with replacing(self.path(stage, key), durable=durable) as draft:
             codec.dump(value, draft)
 
-    def found(self, stage: str, key: str, value: T) -> Entry[T]:
-        return Entry(value, key, cached=(stage, key) not in self.made_ahead)
-
-    def new(self, stage: str, key: str, value: T) -> Entry[T]:
-        self.made.add((stage, key))
-        return Entry(value, key, cached=False)
-
     def through(self, stage: str, key: str, compute: Callable[[], T]) -> Entry[T]:
         if (found := self.get(stage, key)) is not None:
-            return self.found(stage, key, found)
+            return Entry(found, key, cached=True)
         value = compute()
         self.put(stage, key, value)
-        return self.new(stage, key, value)
+        return Entry(value, key, cached=False)
