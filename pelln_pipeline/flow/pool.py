@@ -31,11 +31,13 @@ class Pool:
         """Yields each run with its result or its exception. `arguments` is asked only as a run starts."""
         waiting, running = deque(runs), dict[Future[Any], ScenarioRun]()
         suspects: set[ScenarioRun] = set()  # were running when a worker died; each is retried alone
+        # A solve starts from the plans found before it. The other stages are short, so each worker has the next ready.
+        at_once = self.workers if stage == "solve" else 2 * self.workers
         try:
             while waiting or running:
                 while (
                     waiting
-                    and len(running) < self.workers
+                    and len(running) < at_once
                     and not (running and suspects & {waiting[0], *running.values()})
                 ):
                     run = waiting.popleft()

@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from pelln_pipeline.analysis.stress import stress_test
+from pelln_pipeline.case.case import Case
 from pelln_pipeline.flow.preparation import Preparation
 from pelln_pipeline.flow.summary_row import summary_row
 from pelln_pipeline.optimise.options import Progress
@@ -45,15 +46,12 @@ class ScenarioRun(Preparation):
     def _outline(self) -> Outline:
         prepared = self.prepared
         problem = prepared.problem
-        intervals = prepared.intervals.drop_duplicates(["target", "factor", "mean_low", "mean_high"])
-        required = prepared.required.groupby(["period", "item"], as_index=False)[
-            ["nominal", "required"]
-        ].sum()
+        part = self.inputs.parts.get
         return Outline(
             solution_key=cache_key(problem, solve_options(self.case.settings)),
             demand_key=fingerprint(problem.sites, problem.items, problem.required),
-            intervals=intervals.groupby("target").head(PREVIEW_ROWS // 2),
-            required=required.head(PREVIEW_ROWS),
+            intervals=part(_distinct_intervals, self.case, prepared.intervals),
+            required=part(_required_totals, self.case, prepared.required),
             required_kg=float(problem.required_kg.sum()),
             reserve_units=int(problem.reserved.sum(axis=0).max()),
             notices=prepared.notices,
@@ -157,3 +155,14 @@ class ScenarioRun(Preparation):
             "intervals": prepared.intervals,
             "stress": stress,
         }
+
+
+def _distinct_intervals(_: Case, intervals: pd.DataFrame) -> pd.DataFrame:
+    distinct = intervals.drop_duplicates(["target", "factor", "mean_low", "mean_high"])
+    return distinct.groupby("target").head(PREVIEW_ROWS // 2)
+
+
+def _required_totals(_: Case, required: pd.DataFrame) -> pd.DataFrame:
+    return (
+        required.groupby(["period", "item"], as_index=False)[["nominal", "required"]].sum().head(PREVIEW_ROWS)
+    )

@@ -64,7 +64,10 @@ _DTYPES = {
         "float64",
     ),
 }
-_BLANK_WITHOUT_A_FLEET = dict.fromkeys(("number", "shift"), "Int64")
+_BLANK_WITHOUT_A_FLEET = dict.fromkeys(("number", "shift"), pd.Int64Dtype())
+_TEXT = pd.api.types.pandas_dtype(
+    "str"
+)  # Looking a type up by name takes longer than filling a short column.
 
 
 def plan_tables(problem: Problem, plan: Plan) -> dict[str, pd.DataFrame]:
@@ -91,7 +94,7 @@ def _frame(columns: tuple[str, ...], rows: Iterable[Row]) -> pd.DataFrame:
     typed = (
         np.array(own, _DTYPES[name])
         if name in _DTYPES
-        else pd.array(own, _BLANK_WITHOUT_A_FLEET.get(name, "str"))
+        else pd.array(own, _BLANK_WITHOUT_A_FLEET.get(name, _TEXT))
         for name, own in zip(columns, cells, strict=True)
     )
     return pd.DataFrame(dict(zip(columns, typed, strict=True)), copy=False)

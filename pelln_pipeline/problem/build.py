@@ -13,7 +13,7 @@ from pelln_pipeline.notice import CAUTION, REMARK, WARNING, Notice, in_order, we
 from pelln_pipeline.problem.changes import changed_offers
 from pelln_pipeline.problem.demand import build_demand, required_table
 from pelln_pipeline.problem.evidence import build_promise
-from pelln_pipeline.problem.factors import cost_factors, cost_uncertainty, demand_factors
+from pelln_pipeline.problem.factors import Factors, cost_factors, cost_uncertainty, demand_factors
 from pelln_pipeline.problem.fleet import build_fleet
 from pelln_pipeline.problem.fleet_notices import fleet_notices
 from pelln_pipeline.problem.geography import Geography
@@ -123,6 +123,7 @@ def build_problem(
     if past is not None:
         rest = with_bounded_stock(remaining(problem, past), written)
         required = required.assign(required=required["required"] + past.carried_into(required))
+        required = required[required["period"] >= rest.first_period].reset_index(drop=True)
         if past.out_of_money:
             rest = replace(rest, budget=max(rest.budget, rest.idle_cost))
     # The setting is a share of the need, so the need itself counts as 1.
@@ -134,8 +135,8 @@ def build_problem(
     unheeded = past is None and case.is_under_way
     return Prepared(
         rest,
-        intervals=pd.concat([of_demand.intervals, of_cost.intervals], ignore_index=True),
-        required=required[required["period"] >= rest.first_period].reset_index(drop=True),
+        intervals=part(_all_intervals, case, of_demand, of_cost),
+        required=required,
         demand_shares=of_demand.shares,
         demand_mean_low=demand.mean_low,
         demand_mean_high=demand.mean_high,
@@ -154,6 +155,10 @@ def build_problem(
         ),
         geography=build_geography(case, problem, road_map) if road_map else None,
     )
+
+
+def _all_intervals(_: Case, demand: Factors, cost: Factors) -> pd.DataFrame:
+    return pd.concat([demand.intervals, cost.intervals], ignore_index=True)
 
 
 def _reserve_left(problem: Problem) -> Floats:

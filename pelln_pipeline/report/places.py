@@ -17,7 +17,7 @@ def coordinates(case: Case) -> Points:
     return {
         row[0]: (row[1], row[2])
         for table, name in (("sites", "site"), ("centres", "centre"), ("warehouses", "warehouse"))
-        if (rows := case.tables[table])["latitude"].notna().any()
+        if (rows := case.tables[table])["latitude"].count()
         for row in rows[[name, "longitude", "latitude"]].dropna().itertuples(index=False)
     }
 
