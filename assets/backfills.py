@@ -11,10 +11,12 @@ from typing import TYPE_CHECKING
 import dagster as dg
 from dagster._core.execution.backfill import BulkActionsFilter, BulkActionStatus
 from dagster._core.instance.ref import InstanceRef
+from pelln_pipeline.assets.launcher import warm_up
 from pelln_pipeline.assets.ranges import NAME, gather, keys_in_range
 
 if TYPE_CHECKING:
     from dagster._core.execution.backfill import PartitionBackfill
+    from dagster._daemon.types import DaemonHeartbeat
 
 # How often the daemon looks for backfills and queued runs. Dagster's own 30 s and 5 s are longer than a small
 # study takes, and a backfill of assets waits for both up to three times. The queue takes whole seconds only.
@@ -49,6 +51,11 @@ class Instance(dg.DagsterInstance):
 
         controller.DEFAULT_DAEMON_INTERVAL_SECONDS = POLL_S
         return super().get_required_daemon_types()
+
+    def add_daemon_heartbeat(self, daemon_heartbeat: "DaemonHeartbeat") -> None:
+        """Only the daemon calls this, and only it launches runs."""
+        warm_up()
+        super().add_daemon_heartbeat(daemon_heartbeat)
 
     def should_store_event(self, event: dg.EventLogEntry) -> bool:
         """Not the announcement of a partitioned check, which Dagster would store once for each partition.

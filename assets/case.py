@@ -110,7 +110,7 @@ def parameter_tables(context: dg.AssetExecutionContext, source: CaseSource) -> d
 
 
 @dg.asset(
-    group_name="case",
+    group_name="roads",
     code_version=CODE_VERSION,
     kinds={"scipy"},
     deps=[parameter_tables],
@@ -200,7 +200,7 @@ def calibration(context: dg.AssetExecutionContext, source: CaseSource) -> dg.Mat
 
 
 # What an asset reads that builds and solves problems of its own.
-PROBLEM_INPUTS = [parameter_tables, road_matrix, supplier_risk, history_statistics, calibration]
+PROBLEM_INPUTS = [parameter_tables, road_matrix, supplier_risk, history_statistics]
 
 
 def _check(name: str, faults: Sequence[Fault]) -> dg.AssetCheckResult:

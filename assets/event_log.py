@@ -1,8 +1,8 @@
 """Dagster's one-file event log, on connections that are kept.
 
-Dagster builds a new engine for each event, and so compiles each statement anew, and it reads the schema again
-for each. That is most of the time of a small run. Instances name this class in their `dagster.yaml`, so it must
-stay importable from here.
+Dagster's own builds a new engine for each event, compiles each statement anew and reads the schema again.
+That is most of the time of a small run. Instances name this class in their `dagster.yaml`, so it must stay
+importable from here.
 """
 
 from contextlib import AbstractContextManager
@@ -44,19 +44,20 @@ class EventLog(ConsolidatedSqliteEventLogStorage):
         with self._engine.begin() as connection:
             number = connection.execute(_ADD_EVENT, row).lastrowid
             if kind in ASSET_EVENTS and row["asset_key"]:
-                self._store_asset_event_tags(connection, [event], [number])
-                latest = self._get_asset_entry_values(event, number, has_asset_key_index_cols=True)
-                if (
-                    latest
-                    and not connection.execute(_UPDATE_ASSET, {"key": row["asset_key"], **latest}).rowcount
-                ):
-                    self._store_asset_event(connection, event, number)
-            elif kind == dg.DagsterEventType.ASSET_CHECK_EVALUATION and event.run_id:
-                if (check := _check_row(event, row, number))["partition"] is not None:
-                    connection.execute(_SET_CHECK, check)
-                    return
+                self._index_asset_event(connection, event, row["asset_key"], number)
+            elif _is_partitions_check(event):
+                connection.execute(_SET_CHECK, _check_row(event, row, number))
+                return
         if kind in ASSET_CHECK_EVENTS:
             self.store_asset_check_event(event, number)
+
+    def _index_asset_event(
+        self, connection: sqlalchemy.Connection, event: dg.EventLogEntry, asset: str, number: int
+    ) -> None:
+        self._store_asset_event_tags(connection, [event], [number])
+        latest = self._get_asset_entry_values(event, number, has_asset_key_index_cols=True)
+        if latest and not connection.execute(_UPDATE_ASSET, {"key": asset, **latest}).rowcount:
+            self._store_asset_event(connection, event, number)  # It is the asset's first event.
 
     def has_table(self, table_name: str) -> bool:
         return table_name in self._tables
@@ -80,6 +81,15 @@ class EventLog(ConsolidatedSqliteEventLogStorage):
         if "_poller" in vars(self):
             self._poller.close()
         self._engine.dispose()
+
+
+def _is_partitions_check(event: dg.EventLogEntry) -> bool:
+    """A run's verdict on one partition."""
+    return (
+        event.dagster_event_type == dg.DagsterEventType.ASSET_CHECK_EVALUATION
+        and bool(event.run_id)
+        and event.get_dagster_event().asset_check_evaluation_data.partition is not None
+    )
 
 
 def _check_row(event: dg.EventLogEntry, stored: dict[str, Any], number: int) -> dict[str, Any]:

@@ -18,6 +18,7 @@ _NOTE = "# Written by Pelln at every start.\n"
 _MISREAD = frozenset("%?*[")  # Dagster puts its path into SQLite URLs and glob patterns as it is.
 _COMMON = {
     "instance_class": {"module": "pelln_pipeline.assets.backfills", "class": "Instance"},
+    "run_launcher": {"module": "pelln_pipeline.assets.launcher", "class": "Launcher"},
     "run_coordinator": {
         "module": "dagster",
         "class": "QueuedRunCoordinator",

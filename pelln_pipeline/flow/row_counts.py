@@ -7,7 +7,7 @@ from pelln_pipeline.uncertainty.margin import HISTORY_METHODS
 
 def interval_rows(case: Case) -> int:
     """One for each cost factor, and one for each site, item and demand factor."""
-    targets = case.tables["factors"]["target"].tolist()
+    targets: list[str] = case.tables["factors"]["target"].tolist()
     of_demand = targets.count("demand")
     pairs = 0 if case.settings.method in HISTORY_METHODS else _sites_times_items(case)
     return (len(targets) - of_demand + of_demand * pairs) * factor_parts(case)
