@@ -9,7 +9,8 @@ import dagster as dg
 import pandas as pd
 
 from pelln_pipeline.errors import PellnError
-from pelln_pipeline.store.cache import Entry, code_version
+from pelln_pipeline.store.cache import Entry
+from pelln_pipeline.store.version import code_version
 
 PREVIEW_ROWS = 20
 # The cache's own version, so the UI calls stale just what the next run would compute again.

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.errors import CaseError, Fault, PellnError
 from pelln_pipeline.optimise.options import Progress
-from pelln_pipeline.optimise.solve import solve
 from pelln_pipeline.plan.files import plan_json, read_plan
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.verify import Verdict, verify
@@ -32,6 +31,8 @@ def plan_case(
     case: Case, scenario: str | None = None, *, progress: Callable[[Progress], None] | None = None
 ) -> Plan:
     """The best verified plan within the case's limits. Its `status` says what is proven."""
+    from pelln_pipeline.optimise.solve import solve  # Loading and verifying need no engine.
+
     case = case if scenario is None else case.for_scenario(scenario)
     prepared = prepare(case)
     return release(

@@ -4,7 +4,6 @@ import gc
 import io
 import os
 import sys
-from importlib import metadata
 from typing import Annotated
 
 import typer
@@ -30,6 +29,8 @@ for command in (new, check, plan, verify, study, replan, history, ui, worker, ex
 
 def _show_version(asked: bool) -> None:
     if asked:
+        from importlib import metadata
+
         print(f"pelln {metadata.version('pelln-pipeline')}")
         raise typer.Exit
 

@@ -13,12 +13,11 @@ from pelln_pipeline.cli.arguments import (
     overrides,
 )
 from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, recording
-from pelln_pipeline.cli.running import ask, open_session, remember, show
 from pelln_pipeline.flow.source import Source
-from pelln_pipeline.store.answers import Answer
 
 if TYPE_CHECKING:
     from pelln_pipeline.flow.session import Session
+    from pelln_pipeline.store.answers import Answer
 
 
 def plan(
@@ -30,6 +29,8 @@ def plan(
     as_json: JsonOption = False,
 ) -> None:
     """Plan one scenario and show the plan. Ctrl-C keeps the best plan found so far."""
+    from pelln_pipeline.cli.running import ask, open_session, remember, show
+
     with plain_errors(as_json):
         source = Source.named(case, out, overrides(settings))
         question = ask(source, "plan", scenario, as_json)
@@ -41,10 +42,11 @@ def plan(
     show(answer)
 
 
-def _plan(source: Source, session: "Session", scenario: str, as_json: bool) -> Answer:
+def _plan(source: Source, session: "Session", scenario: str, as_json: bool) -> "Answer":
     from pelln_pipeline.assets.launch import materialise
     from pelln_pipeline.cli.plan_summary import print_plan
     from pelln_pipeline.plan.files import plan_json, read_plan
+    from pelln_pipeline.store.answers import Answer
 
     run, output = session.run(scenario), session.inputs.output
     materialise(source, session, "plan", [scenario])

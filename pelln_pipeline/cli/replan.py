@@ -14,7 +14,6 @@ from pelln_pipeline.cli.arguments import (
     overrides,
 )
 from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, say
-from pelln_pipeline.cli.running import open_session
 from pelln_pipeline.errors import NoPlanError
 from pelln_pipeline.flow.source import Source
 
@@ -27,6 +26,8 @@ def replan(
     as_json: JsonOption = False,
 ) -> None:
     """Plan the periods that remain, from what really happened. Every earlier plan is kept."""
+    from pelln_pipeline.cli.running import open_session
+
     with plain_errors(as_json):
         source = Source.named(case, out, overrides(settings))
         with open_session(source, force, None) as session, contextlib.suppress(NoPlanError):

@@ -14,16 +14,15 @@ from pelln_pipeline.cli.arguments import (
     overrides,
 )
 from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, recording, records
-from pelln_pipeline.cli.running import ask, open_session, remember, show
 from pelln_pipeline.cli.worker import require_cluster
 from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.flow.source import Source
-from pelln_pipeline.store.answers import Answer
 
 if TYPE_CHECKING:
     from pelln_pipeline.case.case import Case
     from pelln_pipeline.flow.results import Results
     from pelln_pipeline.flow.session import Session
+    from pelln_pipeline.store.answers import Answer
 
 
 def study(
@@ -39,6 +38,8 @@ def study(
     as_json: JsonOption = False,
 ) -> None:
     """Plan every scenario, analyse the base one, and summarise. What has not changed is not solved again."""
+    from pelln_pipeline.cli.running import ask, open_session, remember, show
+
     with plain_errors(as_json):
         source = Source.named(case, out, overrides(settings))
         question = ask(source, "study", name, as_json)
@@ -79,9 +80,10 @@ def _materialise(
 
 def _answer(
     session: "Session", results: "Results", chosen: list[str], solved: set[str], as_json: bool
-) -> Answer:
+) -> "Answer":
     """`solved` holds the keys of the solutions that are not to count as cached."""
     from pelln_pipeline.cli.study_summary import print_study
+    from pelln_pipeline.store.answers import Answer
 
     plans = results.plans[results.plans["scenario"].isin(chosen)]
     runs = [session.run(scenario) for scenario in plans["scenario"]]
