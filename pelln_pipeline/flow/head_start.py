@@ -6,6 +6,7 @@ It only saves time. Whatever it leaves undone, for whatever reason, the command 
 import gc
 import multiprocessing
 import os
+import signal
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import TYPE_CHECKING
@@ -30,14 +31,19 @@ def is_worth_a_head_start(source: Source) -> bool:
 
 
 class HeadStart:
-    """`scenario` is the first that will be planned, if any."""
+    """`scenario` is the first that will be planned, if any. Only the main thread can start one."""
 
     def __init__(self, source: Source, scenario: str | None) -> None:
         context = multiprocessing.get_context("spawn")
         self._result, sender = context.Pipe(duplex=False)
         self._process = context.Process(target=_work, args=(source, scenario, sender), daemon=True)
-        with sender, suppress(OSError):
-            self._process.start()
+        # The process inherits this, so that a Ctrl-C while it starts prints no traceback.
+        on_ctrl_c = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            with sender, suppress(OSError):
+                self._process.start()
+        finally:
+            signal.signal(signal.SIGINT, on_ctrl_c)
 
     @property
     def is_busy(self) -> bool:
