@@ -40,6 +40,15 @@ class Instance(dg.DagsterInstance):
             gather(self, keys)
         super().add_backfill(partition_backfill)
 
+    def update_backfill(self, partition_backfill: "PartitionBackfill") -> None:
+        """At every poll the daemon writes back what it read, which would undo a cancellation made meanwhile."""
+        stored = self.get_backfill(partition_backfill.backfill_id)
+        is_canceling = stored is not None and stored.status == BulkActionStatus.CANCELING
+        if is_canceling and partition_backfill.status == BulkActionStatus.REQUESTED:
+            partition_backfill = partition_backfill.with_status(BulkActionStatus.CANCELING)
+        if partition_backfill != stored:
+            super().update_backfill(partition_backfill)
+
     def _keys_in_use(self) -> set[str]:
         runs = self.get_runs(dg.RunsFilter(statuses=UNFINISHED))
         in_runs = {key for run in runs for key in keys_in_range(self, run.tags)}

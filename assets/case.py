@@ -35,6 +35,9 @@ from pelln_pipeline.uncertainty.margin import HISTORY_METHODS
 _FAULTS_SHOWN = 200
 _INPUT_ROWS_SHOWN = 5  # A case has up to some thirty tables, and the planner has them whole in the files.
 _VERSION_TAG = "dagster/data_version"
+# A backfill starts each partitioned asset as soon as its inputs are there. With these made early, all four
+# become ready together, and share one run.
+_EARLY = {"dagster/priority": "1"}
 
 case_folder = dg.AssetSpec(
     "case_folder",
@@ -115,6 +118,7 @@ def parameter_tables(context: dg.AssetExecutionContext, source: CaseSource) -> d
     kinds={"scipy"},
     deps=[parameter_tables],
     metadata=schemas.ROADS,
+    op_tags=_EARLY,
 )
 def road_matrix(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
     """Driving times between all places on the map, built once for the scenarios that share them."""
@@ -146,6 +150,7 @@ def road_matrix(context: dg.AssetExecutionContext, source: CaseSource) -> dg.Mat
     kinds={"numpy"},
     deps=[parameter_tables],
     check_specs=[dg.AssetCheckSpec("consistent", asset="supplier_risk", blocking=True)],
+    op_tags=_EARLY,
 )
 def supplier_risk(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
     """Each supplier's risk by AHP. Judgements with a consistency ratio of 0.1 or more stop the run."""
@@ -177,6 +182,7 @@ def history_statistics(context: dg.AssetExecutionContext, source: CaseSource) ->
     kinds={"sql", "numpy"},
     deps=[parameter_tables, history_statistics],
     check_specs=[dg.AssetCheckSpec("enough_dates", asset="calibration")],
+    op_tags=_EARLY,
 )
 def calibration(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
     """Each item's conformal quantiles, from which `calibrated` and `reserve` take their margins."""

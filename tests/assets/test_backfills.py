@@ -16,8 +16,9 @@ from pelln_pipeline.store.output import Output
 from tests.support import edit, eventually
 
 RUNS = """query($id: String!) {runsOrError(filter: {tags: [{key: "dagster/backfill", value: $id}]}) {
-    ... on Runs {results {id status tags {key} eventConnection {events {... on MessageEvent {message}}}}}
+    ... on Runs {results {id status eventConnection {events {... on MessageEvent {message}}}}}
 }}"""
+SOLVING = 'Started execution of step "solution"'
 CANCEL = "mutation($id: String!) {cancelPartitionBackfill(backfillId: $id) {__typename}}"
 GAPS = """{assetCheckExecutions(assetKey: {path: ["verified_plan"]}, checkName: "gap", limit: 9) {
     status evaluation {partition}
@@ -54,7 +55,7 @@ def log_once_solving(port, backfill):
     def log():
         events = (event for run in runs(port, backfill) for event in run["eventConnection"]["events"])
         text = " ".join(event["message"] for event in events)
-        return 'Started execution of step "solution"' in text and text
+        return SOLVING in text and text
 
     return eventually(log, pause=0.5)
 
@@ -62,7 +63,10 @@ def log_once_solving(port, backfill):
 def test_backfills_can_be_cancelled_survive_a_crash_and_take_scattered_scenarios_in_one_run(port, folder):
     with locked(Output(folder / "out").lock(f"cores-{socket.gethostname()}")):  # Every solve waits for this.
         log_once_solving(port, cancelled := launch(port, ["slow"], of_job=True))
-        ask(port, CANCEL, id=cancelled)
+        assert (
+            ask(port, CANCEL, id=cancelled)["cancelPartitionBackfill"]["__typename"]
+            == "CancelBackfillSuccess"
+        )
         assert outcome(port, cancelled) == "CANCELED"
         assert [run["status"] for run in runs(port, cancelled)] == ["CANCELED"]
 
@@ -72,8 +76,7 @@ def test_backfills_can_be_cancelled_survive_a_crash_and_take_scattered_scenarios
 
     scattered = launch(port, ["tight", "broken"], of_job=False)
     assert outcome(port, scattered) == "COMPLETED_SUCCESS"
-    tags = [tag["key"] for run in runs(port, scattered) for tag in run["tags"]]
-    assert tags.count("dagster/asset_partition_range_start") == 1
+    assert log_once_solving(port, scattered).count(SOLVING) == 1
     planned = pd.read_csv(folder / "out/summaries/scenarios.csv").set_index("scenario")["status"]
     assert planned.to_dict() == {"tight": "optimal", "broken": "failed"}
     gaps = {one["evaluation"]["partition"]: one["status"] for one in ask(port, GAPS)["assetCheckExecutions"]}

@@ -12,7 +12,6 @@ import pytest
 from dagster._core.execution.backfill import BulkActionStatus, PartitionBackfill
 from dagster._core.remote_origin import (
     RegisteredCodeLocationOrigin,
-    RemotePartitionSetOrigin,
     RemoteRepositoryOrigin,
 )
 from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
@@ -54,9 +53,9 @@ def order(instance):
 
 
 def backfill(instance, keys):
-    origin = RemotePartitionSetOrigin(
-        RemoteRepositoryOrigin(RegisteredCodeLocationOrigin("pelln"), "all"), "plan"
-    )
+    location = RegisteredCodeLocationOrigin(location_name="pelln")
+    repository = RemoteRepositoryOrigin(code_location_origin=location, repository_name="all")
+    origin = repository.get_partition_set_origin("plan")
     instance.add_backfill(
         PartitionBackfill(
             keys,
@@ -136,6 +135,14 @@ def test_the_daemon_looks_for_backfills_at_pellns_interval(instance, monkeypatch
 def test_a_backfill_makes_its_scenarios_adjacent(instance):
     backfill(instance, "eca")
     assert order(instance) == "bdface"
+
+
+def test_a_poll_does_not_undo_a_cancellation(instance):
+    backfill(instance, "ab")
+    polled = instance.get_backfill("ab")
+    instance.update_backfill(polled.with_status(BulkActionStatus.CANCELING))
+    instance.update_backfill(polled.with_partition_checkpoint("b"))
+    assert instance.get_backfill("ab").status == BulkActionStatus.CANCELING
 
 
 def test_a_backfill_moves_no_scenario_of_another_backfill(instance):
