@@ -1,4 +1,4 @@
-"""An instance in which a backfill starts at once and takes one run, however its scenarios are scattered.
+"""An instance in which a run of many scenarios starts at once and costs little, however they are scattered.
 
 Instances name this class in their `dagster.yaml`, so it must stay importable from here.
 """

@@ -35,7 +35,7 @@ from pelln_pipeline.uncertainty.margin import HISTORY_METHODS
 _FAULTS_SHOWN = 200
 _INPUT_ROWS_SHOWN = 5  # A case has up to some thirty tables, and the planner has them whole in the files.
 _VERSION_TAG = "dagster/data_version"
-# A backfill starts each partitioned asset as soon as its inputs are there. With these made early, all four
+# A backfill starts each partitioned asset as soon as its inputs are there. With these made early, they all
 # become ready together, and share one run.
 _EARLY = {"dagster/priority": "1"}
 
@@ -100,7 +100,7 @@ def parameter_tables(context: dg.AssetExecutionContext, source: CaseSource) -> d
     settings = pd.DataFrame(
         [(name, str(value)) for name, value in asdict(case.settings).items()], columns=["setting", "value"]
     )
-    # The plain names are those of the settings in force and of the counts.
+    # The bare names, such as `sites`, are taken by the counts.
     typed = {f"{name} table": table for name, table in case.tables.items()}
     return result(
         inputs.checked,

@@ -30,7 +30,7 @@ def range_tags(instance: dg.DagsterInstance, keys: Collection[str]) -> dict[str,
 
 
 def keys_in_range(instance: dg.DagsterInstance, tags: Mapping[str, str]) -> list[str]:
-    """None for a run without a range, or one whose first or last scenario has been removed."""
+    """Empty for a run without a range, or one whose first or last scenario has been removed."""
     known = list(instance.get_dynamic_partitions(NAME))
     if tags.get(START_TAG) not in known or tags.get(END_TAG) not in known:
         return []

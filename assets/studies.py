@@ -3,7 +3,7 @@
 import dagster as dg
 from pelln_pipeline.assets.case import PROBLEM_INPUTS, history_statistics, parameter_tables
 from pelln_pipeline.assets.metadata import CODE_VERSION, plain_failures, result, tables
-from pelln_pipeline.assets.plans import solution, verified_plan
+from pelln_pipeline.assets.plans import verified_plan
 from pelln_pipeline.assets.resources import CaseSource
 
 _ROWS_SHOWN = 60  # so that the bundled study, and every method at every epsilon, show whole
@@ -15,7 +15,7 @@ def frontier(context: dg.AssetExecutionContext, source: CaseSource) -> dg.Materi
     return _analysis(context, source, "frontier")
 
 
-@dg.asset(group_name="study", code_version=CODE_VERSION, kinds={"highs"}, deps=[solution])
+@dg.asset(group_name="study", code_version=CODE_VERSION, kinds={"highs"}, deps=[verified_plan])
 def hierarchy(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
     """The base scenario beside the same with the leader dictating purchases."""
     return _analysis(context, source, "hierarchy")
