@@ -51,7 +51,8 @@ class SolveConfig(dg.Config):
     group_name="uncertainty",
     code_version=CODE_VERSION,
     kinds={"scipy"},
-    deps=[parameter_tables, history_statistics],
+    # Under `calibrated` and `reserve`, the calibration takes the place of the demand factors.
+    deps=[parameter_tables, history_statistics, calibration],
     metadata=schemas.INTERVALS,
     partitions_def=scenario_partitions,
     backfill_policy=_ONE_RUN,

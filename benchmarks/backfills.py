@@ -17,6 +17,7 @@ from benchmarks.table import Row, Run
 
 _CHOSEN = 20  # of twice as many scenarios
 _POLL_S = 0.25  # The server answers on the cores that solve, so asking more often would slow the backfill.
+_SETTLE_S = 5  # The daemon loads the libraries in about this time, and nobody finds the button sooner.
 _LOCATION = {"repositoryName": "__repository__", "repositoryLocationName": "pelln"}
 # What `pelln study --study` runs. It also plans base, so base is always among the chosen.
 _ASSETS = (
@@ -48,6 +49,7 @@ def ui_backfill(run: Run) -> Iterator[Row]:
         for page in ("job", "assets"):
             out = run.scratch / f"{order}-{page}"
             with ui(case, out) as port:
+                time.sleep(_SETTLE_S)
                 began = time.monotonic()
                 backfill = launch(port, chosen, of_job=page == "job")
                 while (status := state(port, backfill)) == "REQUESTED":
