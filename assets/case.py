@@ -27,7 +27,6 @@ from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.flow.inputs import Inputs
 from pelln_pipeline.problem.geography import CREDIT
 from pelln_pipeline.problem.map_views import drivers
-from pelln_pipeline.store.cache import cache_key
 from pelln_pipeline.uncertainty.calibration import quantile_table
 from pelln_pipeline.uncertainty.conformal import dates_needed
 from pelln_pipeline.uncertainty.margin import HISTORY_METHODS
@@ -48,12 +47,15 @@ case_folder = dg.AssetSpec(
 
 
 def observe_files(instance: dg.DagsterInstance, inputs: Inputs) -> None:
-    """Tell Dagster which version of the files there is now, if that is news."""
-    latest = instance.fetch_observations(case_folder.key, limit=1).records
-    known = latest[0].asset_observation if latest else None
-    if known is None or known.tags.get(_VERSION_TAG) != inputs.snapshot:
+    """Tell Dagster which version of the files there is now, if that is news.
+
+    Dagster judges staleness by the materialisations of an external asset, and ignores its observations.
+    """
+    latest = instance.fetch_materializations(case_folder.key, limit=1).records
+    known = latest[0].asset_materialization if latest else None
+    if known is None or (known.tags or {}).get(_VERSION_TAG) != inputs.snapshot:
         instance.report_runless_asset_event(
-            dg.AssetObservation(case_folder.key, tags={_VERSION_TAG: inputs.snapshot})
+            dg.AssetMaterialization(case_folder.key, tags={_VERSION_TAG: inputs.snapshot})
         )
 
 
@@ -201,12 +203,13 @@ def calibration(context: dg.AssetExecutionContext, source: CaseSource) -> dg.Mat
         severity=dg.AssetCheckSeverity.WARN,
         metadata={"dates_needed": needed},
     )
-    versioned = replace(entry, key=cache_key(entry.key, settings.epsilon))
+    # Its version is the whole case's, since the assets after it read the settings and tables too.
+    versioned = replace(entry, key=inputs.checked.key)
     return result(versioned, [enough], **tables({"quantiles": table}))
 
 
 # What an asset reads that builds and solves problems of its own.
-PROBLEM_INPUTS = [parameter_tables, road_matrix, supplier_risk, history_statistics]
+PROBLEM_INPUTS = [road_matrix, supplier_risk, history_statistics]
 
 
 def _check(name: str, faults: Sequence[Fault]) -> dg.AssetCheckResult:

@@ -52,7 +52,7 @@ class SolveConfig(dg.Config):
     code_version=CODE_VERSION,
     kinds={"scipy"},
     # Under `calibrated` and `reserve`, the calibration takes the place of the demand factors.
-    deps=[parameter_tables, history_statistics, calibration],
+    deps=[history_statistics, calibration],
     metadata=schemas.INTERVALS,
     partitions_def=scenario_partitions,
     backfill_policy=_ONE_RUN,
@@ -74,7 +74,7 @@ def ambiguity_sets(context: dg.AssetExecutionContext, source: CaseSource) -> Non
     group_name="uncertainty",
     code_version=CODE_VERSION,
     kinds={"numpy"},
-    deps=[parameter_tables, ambiguity_sets, calibration],
+    deps=[ambiguity_sets, calibration],
     metadata=schemas.REQUIRED,
     partitions_def=scenario_partitions,
     backfill_policy=_ONE_RUN,
@@ -98,7 +98,7 @@ def required_quantities(context: dg.AssetExecutionContext, source: CaseSource) -
     group_name="plan",
     code_version=CODE_VERSION,
     kinds={"gurobi", "highs"},
-    deps=[parameter_tables, road_matrix, supplier_risk, ambiguity_sets, required_quantities],
+    deps=[parameter_tables, road_matrix, supplier_risk, required_quantities],
     partitions_def=scenario_partitions,
     backfill_policy=_ONE_RUN,
 )

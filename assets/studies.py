@@ -1,7 +1,7 @@
 """Assets that look across scenarios, or go beyond one plan."""
 
 import dagster as dg
-from pelln_pipeline.assets.case import PROBLEM_INPUTS, history_statistics, parameter_tables
+from pelln_pipeline.assets.case import PROBLEM_INPUTS, calibration
 from pelln_pipeline.assets.metadata import CODE_VERSION, plain_failures, result, tables
 from pelln_pipeline.assets.plans import verified_plan
 from pelln_pipeline.assets.resources import CaseSource
@@ -25,7 +25,7 @@ def hierarchy(context: dg.AssetExecutionContext, source: CaseSource) -> dg.Mater
     group_name="study",
     code_version=CODE_VERSION,
     kinds={"sql", "numpy"},
-    deps=[parameter_tables, history_statistics],
+    deps=[calibration],
     check_specs=[dg.AssetCheckSpec("promise_kept", asset="backtest")],
 )
 def backtest(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
