@@ -1,4 +1,4 @@
-"""An instance in which a backfill starts at once and takes one run, however its scenarios are scattered.
+"""An instance in which a run of many scenarios starts at once and costs little, however they are scattered.
 
 Instances name this class in their `dagster.yaml`, so it must stay importable from here.
 """
@@ -39,6 +39,15 @@ class Instance(dg.DagsterInstance):
         if (keys := _keys(partition_backfill)).isdisjoint(self._keys_in_use()):
             gather(self, keys)
         super().add_backfill(partition_backfill)
+
+    def update_backfill(self, partition_backfill: "PartitionBackfill") -> None:
+        """At every poll the daemon writes back what it read, which would undo a cancellation made meanwhile."""
+        stored = self.get_backfill(partition_backfill.backfill_id)
+        is_canceling = stored is not None and stored.status == BulkActionStatus.CANCELING
+        if is_canceling and partition_backfill.status == BulkActionStatus.REQUESTED:
+            partition_backfill = partition_backfill.with_status(BulkActionStatus.CANCELING)
+        if partition_backfill != stored:
+            super().update_backfill(partition_backfill)
 
     def _keys_in_use(self) -> set[str]:
         runs = self.get_runs(dg.RunsFilter(statuses=UNFINISHED))

@@ -27,7 +27,6 @@ from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.flow.inputs import Inputs
 from pelln_pipeline.problem.geography import CREDIT
 from pelln_pipeline.problem.map_views import drivers
-from pelln_pipeline.store.cache import cache_key
 from pelln_pipeline.uncertainty.calibration import quantile_table
 from pelln_pipeline.uncertainty.conformal import dates_needed
 from pelln_pipeline.uncertainty.margin import HISTORY_METHODS
@@ -35,6 +34,9 @@ from pelln_pipeline.uncertainty.margin import HISTORY_METHODS
 _FAULTS_SHOWN = 200
 _INPUT_ROWS_SHOWN = 5  # A case has up to some thirty tables, and the planner has them whole in the files.
 _VERSION_TAG = "dagster/data_version"
+# A backfill starts each partitioned asset as soon as its inputs are there. With these made early, they all
+# become ready together, and share one run.
+_EARLY = {"dagster/priority": "1"}
 
 case_folder = dg.AssetSpec(
     "case_folder",
@@ -45,12 +47,15 @@ case_folder = dg.AssetSpec(
 
 
 def observe_files(instance: dg.DagsterInstance, inputs: Inputs) -> None:
-    """Tell Dagster which version of the files there is now, if that is news."""
-    latest = instance.fetch_observations(case_folder.key, limit=1).records
-    known = latest[0].asset_observation if latest else None
-    if known is None or known.tags.get(_VERSION_TAG) != inputs.snapshot:
+    """Tell Dagster which version of the files there is now, if that is news.
+
+    Dagster judges staleness by the materialisations of an external asset, and ignores its observations.
+    """
+    latest = instance.fetch_materializations(case_folder.key, limit=1).records
+    known = latest[0].asset_materialization if latest else None
+    if known is None or (known.tags or {}).get(_VERSION_TAG) != inputs.snapshot:
         instance.report_runless_asset_event(
-            dg.AssetObservation(case_folder.key, tags={_VERSION_TAG: inputs.snapshot})
+            dg.AssetMaterialization(case_folder.key, tags={_VERSION_TAG: inputs.snapshot})
         )
 
 
@@ -97,7 +102,7 @@ def parameter_tables(context: dg.AssetExecutionContext, source: CaseSource) -> d
     settings = pd.DataFrame(
         [(name, str(value)) for name, value in asdict(case.settings).items()], columns=["setting", "value"]
     )
-    # The plain names are those of the settings in force and of the counts.
+    # The bare names, such as `sites`, are taken by the counts.
     typed = {f"{name} table": table for name, table in case.tables.items()}
     return result(
         inputs.checked,
@@ -115,6 +120,7 @@ def parameter_tables(context: dg.AssetExecutionContext, source: CaseSource) -> d
     kinds={"scipy"},
     deps=[parameter_tables],
     metadata=schemas.ROADS,
+    op_tags=_EARLY,
 )
 def road_matrix(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
     """Driving times between all places on the map, built once for the scenarios that share them."""
@@ -146,6 +152,7 @@ def road_matrix(context: dg.AssetExecutionContext, source: CaseSource) -> dg.Mat
     kinds={"numpy"},
     deps=[parameter_tables],
     check_specs=[dg.AssetCheckSpec("consistent", asset="supplier_risk", blocking=True)],
+    op_tags=_EARLY,
 )
 def supplier_risk(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
     """Each supplier's risk by AHP. Judgements with a consistency ratio of 0.1 or more stop the run."""
@@ -177,6 +184,7 @@ def history_statistics(context: dg.AssetExecutionContext, source: CaseSource) ->
     kinds={"sql", "numpy"},
     deps=[parameter_tables, history_statistics],
     check_specs=[dg.AssetCheckSpec("enough_dates", asset="calibration")],
+    op_tags=_EARLY,
 )
 def calibration(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
     """Each item's conformal quantiles, from which `calibrated` and `reserve` take their margins."""
@@ -195,12 +203,13 @@ def calibration(context: dg.AssetExecutionContext, source: CaseSource) -> dg.Mat
         severity=dg.AssetCheckSeverity.WARN,
         metadata={"dates_needed": needed},
     )
-    versioned = replace(entry, key=cache_key(entry.key, settings.epsilon))
+    # Its version is the whole case's, since the assets after it read the settings and tables too.
+    versioned = replace(entry, key=inputs.checked.key)
     return result(versioned, [enough], **tables({"quantiles": table}))
 
 
 # What an asset reads that builds and solves problems of its own.
-PROBLEM_INPUTS = [parameter_tables, road_matrix, supplier_risk, history_statistics]
+PROBLEM_INPUTS = [road_matrix, supplier_risk, history_statistics]
 
 
 def _check(name: str, faults: Sequence[Fault]) -> dg.AssetCheckResult:
