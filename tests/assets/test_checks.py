@@ -2,6 +2,7 @@ import dagster as dg
 from pelln_pipeline.assets.factory import build_definitions
 from pelln_pipeline.assets.resources import CaseSource
 
+from tests.roadmap.test_road_map import DIRECT, write_case
 from tests.support import edit
 
 
@@ -28,6 +29,12 @@ def test_every_asset_carries_its_figures(sari_copy, tmp_path):
     assert "0.9595" in made["ambiguity_sets"]["intervals"].value
     assert "3,128" in made["required_quantities"]["totals"].value
     assert made["verified_plan"]["guaranteed_cost"].value == 900_567_320
+
+
+def test_the_road_matrix_shows_the_maps_driving_times(tmp_path):
+    result, made, _ = run(write_case(tmp_path, [(DIRECT, {})]), tmp_path / "out")
+    assert result.success and made["road_matrix"]["dagster/row_count"].value == 4
+    assert "| D | A | 10" in made["road_matrix"]["preview"].value
 
 
 def test_a_faulty_table_fails_its_own_check_and_blocks_the_solve(sari_copy, tmp_path):
