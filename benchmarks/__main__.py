@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import engine, fleets, guarantee, networks, pipeline, reports, roads
+from benchmarks import backfills, commands, engine, fleets, guarantee, networks, pipeline, reports, roads
 from benchmarks.table import Run, markdown
 
 SUITES = {
@@ -23,11 +23,12 @@ SUITES = {
         *roads.PARTS,
         guarantee.guarantee,
         guarantee.backtest_time,
-        pipeline.plan_command,
+        commands.plan_command,
         pipeline.cached_study,
         pipeline.cold_study,
         pipeline.long_history,
         pipeline.cluster,
+        backfills.ui_backfill,
         reports.reports,
     )
 }

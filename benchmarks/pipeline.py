@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from pelln_pipeline.data import SARI
 
+from benchmarks.servers import servers, workers
 from benchmarks.table import Row, Run
 from pelln_pipeline.optimise.state.search import available_cores
 from pelln_pipeline.prepare import load_case, prepare
@@ -41,11 +42,6 @@ def without_studies(case: Path, folder: Path) -> Path:
             ignore=shutil.ignore_patterns("scenarios.csv", "changes.csv"),
         )
     )
-
-
-def plan_command(run: Run) -> Iterator[Row]:
-    for state in ("new output folder", "cached"):
-        yield {"pelln plan sari": state, "seconds": command("plan", "sari", "--out", run.scratch / "sari")[0]}
 
 
 def _study(case: Path, scenarios: list[Row], *options: str) -> tuple[float, Any]:
@@ -99,8 +95,6 @@ def cold_study(run: Run) -> Iterator[Row]:
 def cluster(run: Run) -> Iterator[Row]:
     """What a scenario costs on a cluster beside its solve, from Dagster's own record of the runs."""
     import sqlalchemy
-
-    from benchmarks.servers import servers, workers
 
     case = sari_without_studies(run.scratch / "cluster")
     scenarios = [{"scenario": f"budget {n}", "budget": 800_000_000 + 20_000_000 * n} for n in range(20)]

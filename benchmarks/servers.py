@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -12,15 +13,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks.kills import kill
-
 _START_S = 120
 
 
 @contextlib.contextmanager
 def servers() -> Iterator[dict[str, str]]:
     """Yields the environment variables that name them."""
-    broker, database = _spare_port(), _spare_port()
+    broker, database = spare_port(), spare_port()
     tools = _postgres_tools()
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
         owner: dict[str, Any] = {"cwd": folder}
@@ -33,7 +32,7 @@ def servers() -> Iterator[dict[str, str]]:
             capture_output=True,
             **owner,
         )
-        postgres = _process(
+        postgres = start(
             [tools / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", database, "-k", ""], **owner
         )
         stack.callback(postgres.wait)
@@ -45,9 +44,9 @@ def servers() -> Iterator[dict[str, str]]:
         )
         stack.callback(
             kill,
-            _process(["redis-server", "--bind", "127.0.0.1", "--port", broker, "--save", ""], cwd=folder),
+            start(["redis-server", "--bind", "127.0.0.1", "--port", broker, "--save", ""], cwd=folder),
         )
-        _until(
+        until(
             lambda: (
                 subprocess.run(
                     [tools / "pg_isready", "-q", "-h", "127.0.0.1", "-p", str(database)]
@@ -70,13 +69,20 @@ def workers(environment: dict[str, str], *names: str) -> Iterator[dict[str, subp
         started = {}
         for name in names:
             words = [sys.executable, "-m", "pelln_pipeline", "worker", "--slots", 1, "--name", name]
-            started[name] = _process(words, env={**os.environ, **environment}, stderr=None)
+            started[name] = start(words, env={**os.environ, **environment}, stderr=None)
             stack.callback(kill, started[name])
-        _until(lambda: len(app.control.ping(timeout=1)) == len(names))
+        until(lambda: len(app.control.ping(timeout=1)) == len(names))
         yield started
 
 
-def _process(words: list[Any], **options: Any) -> subprocess.Popen[bytes]:
+def kill(process: subprocess.Popen[bytes]) -> None:
+    """The process, which leads a group of its own, with its workers."""
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+
+
+def start(words: list[Any], **options: Any) -> subprocess.Popen[bytes]:
     quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     return subprocess.Popen([str(word) for word in words], start_new_session=True, **quiet | options)
 
@@ -90,12 +96,12 @@ def _postgres_tools() -> Path:
     return Path(next(path for path in found if path)).resolve().parent
 
 
-def _spare_port() -> int:
+def spare_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as server:
         return int(server.getsockname()[1])
 
 
-def _until(is_ready: Callable[[], bool]) -> None:
+def until(is_ready: Callable[[], bool]) -> None:
     end = time.monotonic() + _START_S
     while not is_ready():
         if time.monotonic() > end:

@@ -15,6 +15,7 @@ from pelln_pipeline.cli.arguments import (
 )
 from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, say
 from pelln_pipeline.errors import NoPlanError
+from pelln_pipeline.flow.source import Source
 
 
 def replan(
@@ -25,20 +26,19 @@ def replan(
     as_json: JsonOption = False,
 ) -> None:
     """Plan the periods that remain, from what really happened. Every earlier plan is kept."""
-    with plain_errors(as_json):
-        from pelln_pipeline.case.case import BASE
-        from pelln_pipeline.cli.plan_summary import print_plan
-        from pelln_pipeline.cli.running import open_session
-        from pelln_pipeline.flow.scenario import ScenarioRun
-        from pelln_pipeline.plan.files import plan_json
+    from pelln_pipeline.cli.running import open_session
 
-        with (
-            open_session(case, out, overrides(settings), force) as (source, session),
-            contextlib.suppress(NoPlanError),
-        ):
+    with plain_errors(as_json):
+        source = Source.named(case, out, overrides(settings))
+        with open_session(source, force, None) as session, contextlib.suppress(NoPlanError):
             from pelln_pipeline.assets.launch import materialise
 
             materialise(source, session, "replan", [])
+    from pelln_pipeline.case.case import BASE
+    from pelln_pipeline.cli.plan_summary import print_plan
+    from pelln_pipeline.flow.scenario import ScenarioRun
+    from pelln_pipeline.plan.files import plan_json
+
     assert session.revised is not None
     revision, inputs = session.revised.value, session.inputs
     plan, done = revision.plan, inputs.case.periods_completed

@@ -5,19 +5,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
 from pelln_pipeline.case.attachments import check_attachments
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.operation_tables import OPERATION
 from pelln_pipeline.case.read import RawCase, case_files, read_case
-from pelln_pipeline.case.validate import validate
 from pelln_pipeline.errors import CaseError
 from pelln_pipeline.flow.source import Source
+from pelln_pipeline.problem.parts import Parts
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.risk.suppliers import RiskAssessment, assess
 from pelln_pipeline.store.atomic import locked
 from pelln_pipeline.store.cache import Cache, Entry, cache_key
 from pelln_pipeline.store.codec import fingerprint
-from pelln_pipeline.store.history import history_statistics
+from pelln_pipeline.store.history import history_series, history_statistics
 from pelln_pipeline.store.ingest import read_raw, write_raw
 from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.snapshot import take_snapshot
@@ -36,10 +38,18 @@ class Checked:
 class Inputs:
     """One version of a case's files. Each stage runs, or is read from the cache, on first use."""
 
-    def __init__(self, output: Output, snapshot: str, overrides: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        output: Output,
+        snapshot: str,
+        overrides: Mapping[str, str],
+        origins: Mapping[str, str] | None = None,
+    ) -> None:
         self.output, self.snapshot, self.overrides = output, snapshot, dict(overrides)
         self.cache = Cache(output.cache)
+        self.origins = origins or {}  # the digests of the user's own files by path, if they were read
         self.tell: Callable[[str], None] | None = None  # hears how far the work on a map has come
+        self.parts = Parts()
         self._kept: dict[str, Entry[Any]] = {}  # the latest of each stage of the map
         self._statistics: dict[str, Entry[HistoryStatistics]] = {}
 
@@ -49,7 +59,8 @@ class Inputs:
         if not case_files(source.case):
             read_case(source.case)  # It explains what is missing, in the user's own path.
         output = Output.open(source.out)
-        return cls(output, take_snapshot(source.case, output, source.overrides), source.overrides)
+        snapshot, origins = take_snapshot(source.case, output, source.overrides)
+        return cls(output, snapshot, source.overrides, origins)
 
     @cached_property
     def raw(self) -> Entry[RawCase]:
@@ -66,6 +77,8 @@ class Inputs:
         """Raises `CaseError` with every fault."""
 
         def check() -> Checked:
+            from pelln_pipeline.case.validate import validate  # A case that is cached never needs pandera.
+
             case = validate(self.raw.value, self.overrides)
             return Checked(case, {name: fingerprint(table) for name, table in case.tables.items()})
 
@@ -91,10 +104,19 @@ class Inputs:
 
     def statistics(self, case: Case, recorded: str = "") -> Entry[HistoryStatistics]:
         """Of the history, against a scenario's nominal demand. `recorded` is the key of any rows added to it."""
-        key = cache_key(self._content(_HISTORY_READS), case.settings.periods, recorded)
+        key = self._history_key(case, recorded)
         if key not in self._statistics:
             self._statistics[key] = self.cache.through("history", key, lambda: history_statistics(case))
         return self._statistics[key]
+
+    def series(self, case: Case, recorded: str = "") -> pd.DataFrame:
+        """The same history as the report charts it."""
+        return self.cache.through(
+            "series", self._history_key(case, recorded), lambda: history_series(case)
+        ).value
+
+    def _history_key(self, case: Case, recorded: str) -> str:
+        return cache_key(self._content(_HISTORY_READS), case.settings.periods, recorded)
 
     def require_valid(self) -> None:
         if faults := self.risk.value.faults:

@@ -20,7 +20,7 @@ from pelln_pipeline.optimise.state.search import available_cores
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.store.atomic import StorageError, locked, require_closed
 from pelln_pipeline.store.cache import Entry
-from pelln_pipeline.store.published import Record
+from pelln_pipeline.store.published import Record, published
 from pelln_pipeline.store.revisions import Revision
 
 _WORTH_A_POOL = {"outline": 8, "solve": 2, "publish": 8}
@@ -38,6 +38,7 @@ class Session:
         self.revised: Entry[Revision] | None = None
         self.cores: int | None = None  # a worker's own; other runs take turns at all of the machine's
         self._runs: dict[str, ScenarioRun] = {}
+        self._results: Entry[Results] | None = None  # until a stage runs again
         self._pool = Pool(available_cores())
 
     def close(self) -> None:
@@ -112,12 +113,14 @@ class Session:
             return [found[run].value.plan if run in found else None for run in runs]
 
         self.listener.advanced(name, 0, 1)
+        self._results = None
         return analyse(name, self.run(BASE), solve_all, self.force)
 
     def results(self) -> Entry[Results]:
-        return refresh_results(
-            self.inputs, [self.run(scenario.name) for scenario in self.inputs.case.scenarios]
-        )
+        if self._results is None:
+            runs = [self.run(scenario.name) for scenario in self.inputs.case.scenarios]
+            self._results = refresh_results(self.inputs, runs)
+        return self._results
 
     def replan(self, title: str) -> Entry[Revision]:
         self.revised = replan(self.inputs, title, self.force, self.listener.solving)
@@ -131,6 +134,15 @@ class Session:
         last = (self.inputs.cache.get("report", "last") or [None])[0]
         name = next((name for name in (scenario, last, *known) if name in known), None)
         return None if name is None else write_report(self.run(name), results, title)
+
+    def is_settled(self, names: Sequence[str]) -> bool:
+        """Whether these scenarios are published, and would be neither tried again nor solved again."""
+        return not self.failures and all(
+            (record := published(self.inputs.output, run.name))
+            and record.key == run.key
+            and run.finished_solution()
+            for run in map(self.run, names)
+        )
 
     def _each(
         self,
@@ -150,6 +162,7 @@ class Session:
                 waiting.append(run)
         if not waiting:
             return found
+        self._results = None
         if stage == "publish":
             output = self.inputs.output
             require_closed(*(output.plan(run.name) for run in waiting), *output.overviews)

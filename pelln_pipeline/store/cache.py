@@ -1,33 +1,17 @@
 """Results of stages, keyed by the content that they read and by the code that made them."""
 
 import contextlib
-import hashlib
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from importlib import metadata, resources
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from pelln_pipeline.store import codec
 from pelln_pipeline.store.atomic import replacing
+from pelln_pipeline.store.version import code_version
 
 T = TypeVar("T")
-
-_LIBRARIES = (
-    "duckdb",
-    "gurobipy",
-    "highspy",
-    "numpy",
-    "osmium",
-    "pandas",
-    "pandera",
-    "python-calamine",
-    "pyvrp",
-    "scipy",
-    "shapely",
-)
 
 
 @dataclass(frozen=True)
@@ -35,20 +19,6 @@ class Entry(Generic[T]):
     value: T
     key: str
     cached: bool  # it was there already
-
-
-@cache
-def code_version() -> str:
-    """Changes with any source file or query, and with the libraries that bear on results."""
-    digest = hashlib.sha256()
-    for folder in (Path(__file__).parents[1], Path(str(resources.files("pelln_pipeline.sql")))):
-        for file in sorted(folder.rglob("*")):
-            if file.suffix in (".py", ".sql", ".html", ".js", ".css"):
-                digest.update(file.read_bytes())
-    for library in _LIBRARIES:
-        with contextlib.suppress(metadata.PackageNotFoundError):
-            digest.update(metadata.version(library).encode())
-    return digest.hexdigest()[:16]
 
 
 def cache_key(*content: object) -> str:
