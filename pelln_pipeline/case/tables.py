@@ -288,7 +288,8 @@ _ALL = (
     ),
     Table(
         "factors",
-        "Independent causes that move demand or transport cost. Without them there are no margins.",
+        "Independent causes that move demand or transport cost. Without them, only the methods calibrated and "
+        "reserve add a margin.",
         (
             _name("factor", "The name of the factor."),
             Column("target", "choice", "What it moves; transport is all three legs.", choices=TARGETS),

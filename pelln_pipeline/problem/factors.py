@@ -107,7 +107,9 @@ def _with_intervals(factors: pd.DataFrame, rows: pd.DataFrame, case: Case) -> Fa
     parts = factor_parts(case)
     if parts > 1:
         intervals = intervals.loc[intervals.index.repeat(parts)].reset_index(drop=True)
-        intervals["factor"] += [f" part {row % parts + 1}" for row in range(len(intervals))]
+        intervals["factor"] = [
+            f"{name} part {row % parts + 1}" for row, name in enumerate(intervals["factor"])
+        ]
     shares = np.array(factors["share"], dtype=float).repeat(parts) / parts
     return Factors(
         tuple(factors["target"].repeat(parts)), shares, intervals.astype(dict.fromkeys(labels, "str"))

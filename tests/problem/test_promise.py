@@ -122,6 +122,16 @@ def test_calibrated_gives_each_site_its_own_margin_and_ignores_demand_factors(bu
     assert "no rows for water" in prepared.notices[0]
 
 
+def test_splitting_the_factors_that_calibrated_ignores_changes_nothing(build):
+    prepared = build(
+        {"method": "calibrated"},
+        demand_history=FOOD,
+        factors="factor,target,share | rain,demand,1",
+        changes="scenario,change,amount | ,split factors,2",
+    )
+    assert prepared.problem.required[:, :, 0].tolist() == [[140, 200], [220, 400]]
+
+
 def test_the_reserve_is_beyond_max_leftover_and_within_unlimited_stock(build):
     settings = {"method": "reserve", "max_leftover": 0}
     problem = build(settings, demand_history=FOOD).problem
