@@ -12,6 +12,7 @@ _LIBRARIES = (
     "duckdb",
     "gurobipy",
     "highspy",
+    "numba",
     "numpy",
     "osmium",
     "pandas",
