@@ -67,7 +67,7 @@ class Column:
         }[self.kind]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # It keys caches, and hashing every column would be slow.
 class Table:
     name: str
     note: str

@@ -1,7 +1,7 @@
 """Typing each table: its columns must be there, and its cells readable."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -33,7 +33,8 @@ def parse_table(review: Review, table: Table, written: pd.DataFrame | None, habi
         remedy = f"Fill {table.name}.csv, or a sheet named {table.name}, with the columns {needed}."
         review.faults.append(Fault(table.name, cause, remedy))
     if written is None:
-        written = pd.DataFrame({"row": np.zeros(0, np.int64)})
+        review.cells[table.name], review.tables[table.name] = (rows.copy() for rows in _without_rows(table))
+        return
     units = {parts[0]: parts for name in written if (parts := BRACKETED.fullmatch(name)) and " (" in name}
     written = written.rename(columns={name: parts[1] for name, parts in units.items()}).reset_index(drop=True)
 
@@ -52,6 +53,14 @@ def parse_table(review: Review, table: Table, written: pd.DataFrame | None, habi
     for column in table.columns:
         if column.name in written:
             _flag_unreadable(review, table.name, column, readings[column.name])
+
+
+@cache
+def _without_rows(table: Table) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The cells and the typed rows of a table that a case leaves out, as most cases do with most tables."""
+    review = Review()
+    parse_table(review, table, pd.DataFrame({"row": np.zeros(0, np.int64)}), Habits())
+    return review.cells[table.name], review.tables[table.name]
 
 
 def _read_columns(

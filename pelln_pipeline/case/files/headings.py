@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 from pelln_pipeline.case.cells.units import is_unit
 from pelln_pipeline.case.description import Table
@@ -57,5 +58,6 @@ def plain_name(text: str) -> str:
     return re.sub(r"[\s_-]+", "_", text.strip().casefold())
 
 
+@lru_cache(maxsize=4096)
 def _squashed(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold()).replace("center", "centre")
