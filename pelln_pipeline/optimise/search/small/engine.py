@@ -31,9 +31,9 @@ _IDLE_S = 0.005
 _MARKET_SHARE = 0.25
 # Threads on one tree. Only the simplex method runs outside the interpreter's lock, so more would mostly wait.
 _MOST_THREADS = 4
-# The improver's share of all cores' time: nearly half while it finds plans, and little once it has stalled, when
+# The improver's share of all cores' time: nearly half while it finds plans, and less once it has stalled, when
 # the bound is the better use.
-_IMPROVER_SHARE, _STALLED_IMPROVER_SHARE = 0.45, 0.12
+_IMPROVER_SHARE, _STALLED_IMPROVER_SHARE = 0.45, 0.25
 # It has stalled after this share of the limit without a better plan. Its moves are random, so it needs many tries.
 _STALLED_AFTER = 0.2
 

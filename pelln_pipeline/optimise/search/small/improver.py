@@ -1,6 +1,6 @@
 """Better plans from small restrictions of the model: a few lanes, and the clusters of the better routings.
 
-The search itself runs on the coarse model, whose nodes are several times cheaper. Each of its solutions, a
+A move searches the exact model, or the coarse one, whose nodes are several times cheaper. A coarse solution, a
 *sketch*, is then tried on the exact model, with a few lanes to spare in case the items do not fit it.
 A *guide* is the set of lanes that one of the bounding tree's relaxations uses. The *elite* are the best verified
 plans, one for each *kind*: a layout and a set of active suppliers.
@@ -11,6 +11,7 @@ import itertools
 import math
 import threading
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -42,13 +43,15 @@ _CLUSTERS_A_PERIOD = 40
 # Nodes for one move, few enough to allow many moves. A move gets more until there is a plan to start from, and
 # trying a sketch gets fewer, because its lanes are nearly all decided.
 _NODES, _FIRST_PLAN_NODES, _TRIAL_NODES = 50, 150, 25
-# The share of turns that start from a guide, which brings in new lanes; the others refine an elite plan. Of
-# those, the share on the exact model: it is slower, but sees what merging the items hides.
-_GUIDED_TURNS, _EXACT_TURNS = 0.35, 0.25
+# The share of turns that start from a guide, which brings in new lanes. Of the others, the share that searches the
+# lanes of two elite plans together; the rest refine one.
+_GUIDED_TURNS, _CROSSED_TURNS = 0.2, 0.5
+# The share of refining turns on the exact model: it is slower, but sees what merging the items hides.
+_EXACT_TURNS = 0.7
 # Guides of one kind. The tree supplies them faster than they can be tried.
 _GUIDES_KEPT = 30
-# New lanes in a move. A guide gets the fewest, since all its own are free too; the coarse model can afford the most.
-_NEW_LANES_GUIDED, _NEW_LANES_EXACT, _NEW_LANES_COARSE = 6, 10, 14
+# New lanes in a move. It gets the fewest if all its other lanes are free too; the coarse model can afford the most.
+_NEW_LANES_FREE, _NEW_LANES_EXACT, _NEW_LANES_COARSE = 5, 10, 14
 # Lanes to spare in the second trial of a sketch, for items that its own lanes cannot bring. About one move's worth.
 _SPARE_LANES = 12
 # The chance to start from the best elite plan, else from the next, and so on. It leaves the others half the turns.
@@ -58,10 +61,10 @@ _LEAST_LANE_USE = 1e-4
 # Dropping a partly used lane is taken to add this many times the minutes that it now counts for, since its goods
 # must go a worse way. Opening it adds the rest of its minutes, and rounding takes the lesser.
 _DROPPING_FACTOR = 2
-# Each try makes a kind's guides look this share slower, so that close rivals get their turn.
-_RETRY_PENALTY = 0.02
-# A guide's plan may be this much slower than the best, since a few moves can still make it the winner.
-_GUIDE_MARGIN = 1.04
+# Each try makes a kind's guides, or an elite plan, look this share slower, so that close rivals get their turn.
+_GUIDE_RETRY_PENALTY, _ELITE_RETRY_PENALTY = 0.02, 0.006
+# A guide's plan may be this much slower than the best, since its lanes can still be part of the winner.
+_GUIDE_MARGIN = 1.09
 
 Lanes = dict[str, Bools]
 
@@ -100,6 +103,7 @@ class Improver:
         self._coarse_costs, self._exact_costs = PseudoCosts(), PseudoCosts()
         self._guides: dict[tuple[int, bytes], list[tuple[float, int, Lanes]]] = {}
         self._tried: Counter[tuple[int, bytes]] = Counter()
+        self._started_from: Counter[_Sketch] = Counter()
         self._numbers = itertools.count()
         self._lock = threading.Lock()
         self._elite: dict[tuple[int, bytes], _Sketch] = {}  # the lanes of verified plans
@@ -122,53 +126,55 @@ class Improver:
 
     def step(self) -> bool:
         """False if there is nothing to try yet."""
-        search, random = self._search, self._random
-        guide = self._next_guide() if not self._elite or random.random() < _GUIDED_TURNS else None
-        if guide is not None:
-            models, opened = self._models(guide.layout), self._layouts.sets[guide.layout]
-            lanes = nearby_lanes(search.problem, guide.lanes, opened, random, _NEW_LANES_GUIDED)
-            start, program = guide, only_lanes(models.coarse, models.coarse_program, lanes)
-        elif self._elite:
-            ranked = sorted(self._elite.values(), key=lambda sketch: sketch.minutes)
-            start = ranked[min(random.geometric(_BEST_ELITE_CHANCE), len(ranked)) - 1]
-            models, opened = self._models(start.layout), self._layouts.sets[start.layout]
-            if random.random() < _EXACT_TURNS:
-                program = around(
-                    search.problem,
-                    models.exact,
-                    models.exact_program,
-                    start.lanes,
-                    opened,
-                    random,
-                    _NEW_LANES_EXACT,
-                )
-                plan = explore_plans(
-                    search, models.exact, program, start.minutes - search.tolerance, _NODES, self._exact_costs
-                )
-                self._keep(start.layout, plan)
-                return True
-            program = around(
-                search.problem,
-                models.coarse,
-                models.coarse_program,
-                start.lanes,
-                opened,
-                random,
-                _NEW_LANES_COARSE,
-            )
-        else:
+        random = self._random
+        if (not self._elite or random.random() < _GUIDED_TURNS) and (guide := self._next_guide()):
+            self._move(guide, guide.lanes)
+        elif not self._elite:
             return False
-        sketch = self._sketch(start, program)
-        if sketch is not None:
-            self._realise(sketch, start.minutes)
+        else:
+            start = self._pick(self._elite.values())
+            self._started_from[start] += 1
+            others = [sketch for sketch in self._elite.values() if sketch is not start]
+            if others and random.random() < _CROSSED_TURNS:
+                other = self._pick(others)
+                self._move(start, {name: start.lanes[name] | other.lanes[name] for name in LANES})
+            else:
+                self._move(start, None)
         return True
+
+    def _pick(self, plans: Iterable[_Sketch]) -> _Sketch:
+        tries = self._started_from
+        ranked = sorted(plans, key=lambda plan: plan.minutes * (1 + _ELITE_RETRY_PENALTY * tries[plan]))
+        return ranked[min(self._random.geometric(_BEST_ELITE_CHANCE), len(ranked)) - 1]
+
+    def _move(self, start: _Sketch, among: Lanes | None) -> None:
+        """Search `among` these lanes and a few others, all free to change; or else around a part of the start's."""
+        search, random = self._search, self._random
+        models, opened = self._models(start.layout), self._layouts.sets[start.layout]
+        # With every lane free, the best sketch seldom fits the items. It is still the quicker way to a first plan.
+        exact = random.random() < _EXACT_TURNS if among is None else bool(self._elite)
+        model: Skeleton = models.exact if exact else models.coarse
+        program = models.exact_program if exact else models.coarse_program
+        if among is None:
+            count = _NEW_LANES_EXACT if exact else _NEW_LANES_COARSE
+            program = around(search.problem, model, program, start.lanes, opened, random, count)
+        else:
+            lanes = nearby_lanes(search.problem, among, opened, random, _NEW_LANES_FREE)
+            program = only_lanes(model, program, lanes)
+        if exact:
+            cutoff = start.minutes - search.tolerance
+            self._keep(
+                start.layout, explore_plans(search, models.exact, program, cutoff, _NODES, self._exact_costs)
+            )
+        elif (sketch := self._sketch(start, program)) is not None:
+            self._realise(sketch, start.minutes)
 
     def _next_guide(self) -> _Sketch | None:
         with self._lock:
             kinds = [kind for kind, heap in self._guides.items() if heap]
             kind = min(
                 kinds,
-                key=lambda k: self._guides[k][0][0] * (1 + _RETRY_PENALTY * self._tried[k]),
+                key=lambda k: self._guides[k][0][0] * (1 + _GUIDE_RETRY_PENALTY * self._tried[k]),
                 default=None,
             )
             if kind is None:
