@@ -65,7 +65,9 @@ def main() -> None:
         metavar="NAME",
         help="of the public sets and of fleet, such as p01 boat",
     )
-    parser.add_argument("--alone", action="store_true", help="do not run PyVRP and VROOM beside Pelln")
+    parser.add_argument(
+        "--alone", action="store_true", help="leave out PyVRP, VROOM and the paper's formulation"
+    )
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         seeds = [seed for span in arguments.seeds for seed in span]

@@ -20,6 +20,8 @@ from benchmarks.table import Row, Run
 from pelln_pipeline.optimise.state.search import available_cores
 from pelln_pipeline.prepare import load_case, prepare
 
+_COLD_ROUNDS = 5  # enough for a median to pass over two disturbed runs
+
 
 def command(*arguments: object) -> tuple[float, Any]:
     """Seconds, and the JSON that the command printed."""
@@ -61,35 +63,37 @@ def cached_study(run: Run) -> Iterator[Row]:
 
 
 def cold_study(run: Run) -> Iterator[Row]:
-    """Start-up is the same command for two scenarios in a new folder, less their solves."""
-    studies = {
-        "sari": (SARI, [{"budget": 800_000_000 + 20_000_000 * n} for n in range(39)], []),
-        "bicol": (
-            run.data / "cases" / "bicol",
-            [{"epsilon": 0.1 + n / 50} for n in range(11)],
-            ["--set", "time_limit_s=6"],
-        ),
+    """Sari's ratio is a difference of short times, so it is the middle one of several rounds."""
+    budgets: list[Row] = [{"budget": 800_000_000 + 20_000_000 * n} for n in range(39)]
+    rounds = [
+        _cold_study(SARI, run.scratch / f"cold-sari-{number}", budgets) for number in range(_COLD_ROUNDS)
+    ]
+    rounds.sort(key=lambda row: row["ratio"])
+    spread = {"least": rounds[0]["ratio"], "most": rounds[-1]["ratio"]}
+    yield {"case": "sari", **rounds[_COLD_ROUNDS // 2], **spread}
+    bicol, epsilons = run.data / "cases" / "bicol", [{"epsilon": 0.1 + n / 50} for n in range(11)]
+    yield {
+        "case": "bicol",
+        **_cold_study(bicol, run.scratch / "cold-bicol", epsilons, "--set", "time_limit_s=6"),
     }
-    for name, (source, variants, settings) in studies.items():
-        times = []
-        for count in (1, len(variants)):
-            case = without_studies(source, run.scratch / f"cold-{name}-{count}")
-            scenarios = [
-                {"scenario": f"variant {number}", **own} for number, own in enumerate(variants[:count])
-            ]
-            seconds, study = _study(case, [{"scenario": "base"}, *scenarios], *settings)
-            times.append(
-                (seconds, sum(row["solve_seconds"] for row in study["scenarios"]) / available_cores())
-            )
-        start_up, (seconds, solving) = times[0][0] - times[0][1], times[1]
-        yield {
-            "case": name,
-            "scenarios": len(variants) + 1,
-            "seconds": seconds,
-            "start-up": start_up,
-            "solves over cores": solving,
-            "ratio": (seconds - start_up) / solving,
-        }
+
+
+def _cold_study(source: Path, folder: Path, variants: list[Row], *settings: str) -> Row:
+    """Start-up is the same command for two scenarios in a new folder, less their solves."""
+    times = []
+    for count in (1, len(variants)):
+        case = without_studies(source, folder / str(count))
+        scenarios = [{"scenario": f"variant {number}", **own} for number, own in enumerate(variants[:count])]
+        seconds, study = _study(case, [{"scenario": "base"}, *scenarios], *settings)
+        times.append((seconds, sum(row["solve_seconds"] for row in study["scenarios"]) / available_cores()))
+    start_up, (seconds, solving) = times[0][0] - times[0][1], times[1]
+    return {
+        "scenarios": len(variants) + 1,
+        "seconds": seconds,
+        "start-up": start_up,
+        "solves over cores": solving,
+        "ratio": (seconds - start_up) / solving,
+    }
 
 
 def cluster(run: Run) -> Iterator[Row]:
