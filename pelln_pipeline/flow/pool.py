@@ -69,7 +69,7 @@ class Pool:
     def warm_up(self) -> None:
         """Let the workers load their libraries while this process does something else."""
         for _ in range(self.workers):
-            self._started().submit(int)
+            self._started().submit(_load_libraries)
 
     def _started(self) -> ProcessPoolExecutor:
         if self._executor is None:
@@ -86,6 +86,10 @@ class Pool:
             self._executor.shutdown(cancel_futures=True)
             self._listening.close()
             self._executor = None
+
+
+def _load_libraries() -> None:
+    """A worker imports this module to find this function, and the libraries with it."""
 
 
 @lru_cache(maxsize=1)
