@@ -44,6 +44,7 @@ def factor_draws(distribution: str, uniform: Floats, means: Floats) -> Floats:
 
 def _draws_around(distribution: str, uniform: Floats) -> Callable[[Floats], Floats]:
     """`factor_draws` for any means. The shape takes most of the time, and is the same for all."""
+    uniform = np.asfortranarray(uniform)  # The factors are few, so NumPy is faster going down the draws.
     if distribution == "two-point":
         return lambda means: np.where(uniform < (1 + means) / 2, 1.0, -1.0)
     even = 2 * uniform - 1

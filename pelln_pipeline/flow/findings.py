@@ -77,7 +77,7 @@ class Findings:
         if short := record.summary["short_units"]:
             yield Finding(GUARANTEE, False, "Nothing is guaranteed in a shortage.", {"short_units": short})
             return
-        statistics, factors = run.inputs.statistics(run.case), factor_settings(run.case)
+        statistics, factors = run.inputs.statistics(run.case), run.inputs.parts.get(factor_settings, run.case)
         epsilon = run.case.settings.epsilon
 
         def backtest() -> dict[str, Finding]:

@@ -73,8 +73,8 @@ def _summary(book: Book, case: Case, problem: Problem, plan: Plan) -> None:
     if len(margins := margins_by_item(problem, plan)):
         row = _title(book, sheet, row + 1, MARGINS, _SUMMARY_WIDTHS)
         row = book.row(sheet, row, headings(margins), book.heading)
-        for cells in margins.astype(object).where(margins.notna(), "").to_numpy().tolist():
-            row = book.row(sheet, row, cells)
+        for cells in margins.to_numpy().tolist():
+            row = book.row(sheet, row, ["" if pd.isna(cell) else cell for cell in cells])
         explained = margins_explained(case.settings.method, margins, problem.currency)
         row = _sentences(book, sheet, row, [("", explained)]) + 1
     _sentences(book, sheet, row, [("Notice", notice) for notice in plan.other_notices])

@@ -88,7 +88,9 @@ def folder_record(folder: Path, intact: bool = False) -> Record | None:
 
 def _parquet(scenario: str, rows: pa.Table) -> bytes:
     buffer = pa.BufferOutputStream()
-    parquet.write_table(rows.add_column(0, "scenario", pa.repeat(scenario, len(rows))), buffer)
+    named = rows.add_column(0, "scenario", pa.repeat(scenario, len(rows)))
+    # The tables are short and are read whole, so dictionaries and statistics would only take time.
+    parquet.write_table(named, buffer, use_dictionary=False, write_statistics=False)
     return bytes(buffer.getvalue())
 
 

@@ -23,7 +23,8 @@ def build_warehouse(
     parts: dict[str, list[pa.Table]] = {}
     for scenario in scenarios:
         for file in parquet_files(output.plan(scenario)):
-            parts.setdefault(file.stem, []).append(parquet.ParquetFile(file).read(use_threads=False))
+            content = pa.BufferReader(file.read_bytes())  # A short file opens twice as fast from memory.
+            parts.setdefault(file.stem, []).append(parquet.ParquetFile(content).read(use_threads=False))
     with new_database(output.warehouse) as database:
         put_table(database, "pelln", pd.DataFrame({"format": [FORMAT], "key": [key]}))
         for name, table in tables.items():
