@@ -8,9 +8,11 @@ import pytest
 from benchmarks.made_up import made_up_case
 from pelln_pipeline import CaseError, load_case, plan_case, plan_json, verify_plan
 from pelln_pipeline.optimise.bounds.large import Bounding
+from pelln_pipeline.optimise.first_plan.candidates import Candidates
 from pelln_pipeline.optimise.model.estimates import Estimates
 from pelln_pipeline.optimise.options import Options
 from pelln_pipeline.optimise.search.large.engine import LargeEngine
+from pelln_pipeline.optimise.search.large.polishing import Polishing
 from pelln_pipeline.optimise.solve import solve
 from pelln_pipeline.optimise.state.search import Search
 from pelln_pipeline.prepare import prepare
@@ -118,3 +120,21 @@ def test_a_case_beyond_the_size_limit_is_refused(tmp_path):
     case = made_up_case(tmp_path, sites=3000, centres=2, warehouses=1, suppliers=1, periods=1)
     with pytest.raises(CaseError, match="3,002 sites and centres, and Pelln plans at most 3,000"):
         plan_case(load_case(case))
+
+
+def test_choosing_all_lanes_keeps_the_trips_and_leaves_no_move_a_gain(region):
+    problem, draws = prepare(load_case(region)).problem, np.random.default_rng(0)
+    search = Search(problem, Options(solver="highs", work_limit=60))
+    candidates = Candidates(search, Estimates(problem))
+    candidates.find_first(60, draws)
+    candidate = candidates.found[0]
+    first, polishing = candidate.plan, Polishing(search, candidate)
+    polishing.choose_all_lanes(0.01)
+    assert candidate.plan is first
+    polishing.choose_all_lanes(50)
+    chosen = candidate.plan.figures
+    assert chosen.minutes < first.figures.minutes
+    assert chosen.trip_minutes == pytest.approx(first.figures.trip_minutes)
+    for _ in range(5):
+        polishing.improve_lanes(draws)
+    assert candidate.minutes == chosen.minutes

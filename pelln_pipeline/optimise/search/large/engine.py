@@ -34,6 +34,8 @@ _SLOW_CANDIDATE = 0.1
 _MOST_THREADS = 8
 # The trips are supplied anew at most this often, as a share of the limit and in times of one completion.
 _SUPPLY_EVERY, _COMPLETIONS_BETWEEN = 0.02, 10
+# Of the polish, for choosing all lanes at once. No faster trips can become a plan until that ends.
+_MOST_FOR_ALL_LANES = 0.5
 # The turns that each stop should get in the polish. More would each be too short to cool, and with fewer, a stop
 # would not meet all its neighbours in some part.
 _TURNS = 3
@@ -49,6 +51,7 @@ class LargeEngine:
         self._random = np.random.default_rng(search.options.seed)
         self._queue: deque[Choice] = deque()
         self._round_ends = self._slice = self._lane_work = 0.0
+        self._chose_all_lanes = False
         self._supplying = threading.Lock()
 
     def first_plan(self, seconds: float) -> None:
@@ -136,7 +139,7 @@ class LargeEngine:
                         polishing.supply_trips()
                         settled = clock.now
                     if self._lane_work < polishing.lane_share * self._cores * (now - began):
-                        polishing.improve_lanes(random)
+                        self._work_on_lanes(polishing, left, random)
                         self._lane_work += clock.now - now
                         continue
                 finally:
@@ -144,6 +147,14 @@ class LargeEngine:
             each_stop = span * self._cores / _TURNS / max(routes.stops(), 1)
             heat = _LAST_HEAT + (1 - _LAST_HEAT) * left / span
             routes.improve(min(left, span / _TURNS), random, heat, each_stop)
+
+    def _work_on_lanes(self, polishing: Polishing, left: float, random: np.random.Generator) -> None:
+        """All lanes at once the first time, and a few at a time from then on."""
+        if self._chose_all_lanes:
+            polishing.improve_lanes(random)
+        else:
+            self._chose_all_lanes = True
+            polishing.choose_all_lanes(min(polishing.lane_share * self._cores, _MOST_FOR_ALL_LANES) * left)
 
 
 def _drain(queue: deque[T]) -> Iterator[T]:

@@ -8,6 +8,7 @@ from pelln_pipeline.optimise.first_plan.candidates import Candidate
 from pelln_pipeline.optimise.first_plan.supply import Supply
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.pseudo_costs import PseudoCosts
+from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.fixed_tours import FixedTours
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.model.network import LANES
@@ -20,6 +21,8 @@ from pelln_pipeline.optimise.state.search import Search
 _LEAST_FOR_LANES, _MOST_FOR_LANES = 0.15, 0.5
 # New lanes in one move, and the nodes for it. Many short moves gain more than a few thorough ones.
 _NEW_LANES, _NODES = 12, 40
+# The solver's own search of the whole supply is slow to start. With less time than this, the moves gain more.
+_WHOLE_SEARCH_S_A_COLUMN = 4e-3
 # Of the limit, for a whole new supply when trips have changed centre.
 _SUPPLYING = 0.02
 # Of the trips' minutes: what their cost counts for after the budget has first refused faster trips.
@@ -42,13 +45,29 @@ class Polishing:
             _LEAST_FOR_LANES + 2 * (1 - figures.trip_minutes / max(figures.minutes, 1e-9)), _MOST_FOR_LANES
         )
 
+    def choose_all_lanes(self, seconds: float) -> None:
+        """Give the solver the whole supply. Given time, it finds what no move of a few lanes does."""
+        search, start = self._search, self.candidate.plan
+        model, program = self._supply_model()
+        if seconds < _WHOLE_SEARCH_S_A_COLUMN * len(program.cost):
+            return
+        request = Request(
+            seconds=seconds,
+            absolute_gap=search.tolerance,
+            start=model.builder.solution(start.values),
+            on_solution=search.offer_later(model),
+        )
+        answer = search.run(
+            program.fixing(model.network.opened.columns, start.values["opened"] > 0.5), request
+        )
+        plan = None if answer.solution is None else search.offer_solution(model, answer.solution)
+        if plan is not None and plan.beats(start):
+            self.candidate.plan = plan
+
     def improve_lanes(self, random: np.random.Generator) -> None:
         """Decide the lanes of a few warehouses, centres or periods anew."""
         search, start = self._search, self.candidate.plan
-        if self._built is None or self._built[0] != start.tours:
-            model = Model(search.problem, partial(FixedTours, start.tours))
-            self._built = start.tours, model, model.program(model.minutes)
-        _, model, program = self._built
+        model, program = self._supply_model()
         used = {name: start.values[name] > 0.5 for name in LANES}
         program = around(
             search.problem, model, program, used, start.values["opened"] > 0.5, random, _NEW_LANES
@@ -56,6 +75,14 @@ class Polishing:
         cutoff = start.figures.minutes - search.tolerance
         self.candidate.plan = explore_plans(search, model, program, cutoff, _NODES, self._costs) or start
         search.clock.charge(program, iterations=0)
+
+    def _supply_model(self) -> tuple[Model, Program]:
+        """For the trips of the candidate's plan."""
+        tours = self.candidate.plan.tours
+        if self._built is None or self._built[0] != tours:
+            model = Model(self._search.problem, partial(FixedTours, tours))
+            self._built = tours, model, model.program(model.minutes)
+        return self._built[1:]
 
     def supply_trips(self) -> None:
         """Supply the trips as they now are. If that costs more than they save, take them back."""
