@@ -18,8 +18,9 @@ setup: .venv/installed
 demo: setup
 	$(BIN)/pelln plan sari
 
+# The workers fill the cores, so further threads for linear algebra would only spin.
 test: setup
-	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 # Needs redis-server and PostgreSQL's programs. It starts its own servers.
 test-cluster: .venv/cluster

@@ -79,6 +79,8 @@ def _check_cells(review, table):
 
 
 def _history_statistics(case):
+    if case.tables["demand_history"].empty and case.tables["cost_history"].empty:
+        return _once(history_statistics, "no history", lambda: history_statistics(case))
     tables = {name: _content(rows) for name, rows in case.tables.items() if len(rows) and name != "settings"}
     return _once(history_statistics, (tables, case.settings.periods), lambda: history_statistics(case))
 

@@ -54,8 +54,11 @@ def spare_port():
         return server.getsockname()[1]
 
 
-def eventually(probe, seconds=180, pause=0.2):
-    """The first true value of `probe`. The limit only ends a test that would hang."""
+def eventually(probe, seconds=180, pause=0.5):
+    """The first true value of `probe`. The limit only ends a test that would hang.
+
+    A server answers on the cores that it works on, so a shorter pause makes the wait longer.
+    """
     until = time.monotonic() + seconds
     while time.monotonic() < until:
         with contextlib.suppress(requests.ConnectionError):

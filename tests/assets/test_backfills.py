@@ -57,7 +57,7 @@ def log_once_solving(port, backfill):
         text = " ".join(event["message"] for event in events)
         return SOLVING in text and text
 
-    return eventually(log, pause=0.5)
+    return eventually(log)
 
 
 def test_backfills_can_be_cancelled_survive_a_crash_and_take_scattered_scenarios_in_one_run(port, folder):

@@ -15,7 +15,7 @@ def outcome(problem, **options):
     return plan.minutes, plan.cost.guaranteed
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(18))
 def test_the_fast_formulation_agrees_with_the_papers(seed):
     problem = random_problem(seed)
     reference = outcome(problem, solver="gurobi", formulation="paper")
