@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PINS := .ci/requirements.txt
 
-.PHONY: setup demo test test-cluster test-lowest lint pins
+.PHONY: setup demo test test-ui test-cluster test-lowest lint pins
 
 setup: .venv/installed
 
@@ -21,6 +21,10 @@ demo: setup
 # The workers fill the cores, so further threads for linear algebra would only spin.
 test: setup
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder
+
+# Each of these starts Dagster's web server and daemon.
+test-ui: setup
+	$(BIN)/python -m pytest -m ui -n 2 --dist loadfile
 
 # Needs redis-server and PostgreSQL's programs. It starts its own servers.
 test-cluster: .venv/cluster

@@ -60,6 +60,7 @@ def log_once_solving(port, backfill):
     return eventually(log)
 
 
+@pytest.mark.ui
 def test_backfills_can_be_cancelled_survive_a_crash_and_take_scattered_scenarios_in_one_run(port, folder):
     with locked(Output(folder / "out").lock(f"cores-{socket.gethostname()}")):  # Every solve waits for this.
         log_once_solving(port, cancelled := launch(port, ["slow"], of_job=True))

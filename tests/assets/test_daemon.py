@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from tests.support import ENDED, PELLN, append, edit, eventually, graphql, running, runs, spare_port
 
 SCHEDULE = """{scheduleOrError(scheduleSelector: {
@@ -25,6 +27,7 @@ def up_to_date(port):
     )
 
 
+@pytest.mark.ui
 def test_the_schedule_and_the_sensor_each_make_a_plan_and_a_bad_file_fails_visibly(sari_copy, tmp_path):
     port, current = spare_port(), tmp_path / "out/current/plan.json"
     append(sari_copy / "settings.csv", "replan_cron,* * * * *", "time_zone,Asia/Tehran")

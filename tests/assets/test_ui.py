@@ -2,6 +2,7 @@ import json
 import sys
 
 import pandas as pd
+import pytest
 
 from tests.support import (
     CHECKOUT,
@@ -17,6 +18,7 @@ from tests.support import (
 )
 
 
+@pytest.mark.ui
 def test_materialize_in_the_browser_plans_sari_with_nothing_to_type(browser, tmp_path):
     port = spare_port()
     command = [sys.executable, "-m", "dagster", "dev", "-w", "workspace.yaml", "-p", port]
@@ -35,6 +37,7 @@ def test_materialize_in_the_browser_plans_sari_with_nothing_to_type(browser, tmp
     assert json.loads((tmp_path / "out/plans/base/plan.json").read_text())["minutes"] == 137
 
 
+@pytest.mark.ui
 def test_a_backfill_from_the_browser_follows_the_table_and_refreshes_the_summaries(
     browser, sari_copy, tmp_path
 ):
