@@ -1,10 +1,9 @@
-"""The pipeline as Dagster definitions. The assets are thin: `flow` does the work."""
+"""The pipeline as Dagster definitions. Each asset calls plain functions on the values of those above it."""
 
 import warnings
 
 import dagster as dg
 
-# Backfill policies are marked as beta, and partitioned checks as a preview. The version of Dagster is pinned,
-# and a planner cannot act on the warnings.
+# Checks for each partition are marked as a preview, which a planner cannot act on.
 warnings.filterwarnings("ignore", category=dg.BetaWarning)
 warnings.filterwarnings("ignore", category=dg.PreviewWarning)

@@ -1,70 +1,104 @@
-"""What the assets show in Dagster's UI."""
+"""What the assets show in Dagster's UI: checked tables, their columns and first rows, and plain failures."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import dagster as dg
 import pandas as pd
 
-from pelln_pipeline.errors import PellnError
-from pelln_pipeline.store.cache import Entry
-from pelln_pipeline.store.version import code_version
+from pelln_pipeline.errors import Fault, PellnError
+from pelln_pipeline.schemas.columns import Schemas, check_table
+from pelln_pipeline.store.codec import encode, fingerprint
+from pelln_pipeline.wording import markdown_grid
 
-PREVIEW_ROWS = 20
-# The cache's own version, so the UI calls stale just what the next run would compute again.
-CODE_VERSION = code_version()
-ROW_COUNT = "dagster/row_count"
+T = TypeVar("T")
+
+PREVIEW_ROWS = 12  # Every run stores its own previews, and the whole tables are in the output folder.
+ROW_COUNT, DATA_VERSION = "dagster/row_count", "data_version"
+_FAULTS_SHOWN = 200  # as many as the terminal shows
 
 
-def result(
-    entry: Entry[Any], checks: Iterable[dg.AssetCheckResult] = (), /, **metadata: Any
-) -> dg.MaterializeResult[None]:
+def materialised(
+    value: T,
+    schemas: Schemas | None,
+    *,
+    version: str | None = None,
+    checks: Iterable[dg.AssetCheckResult] = (),
+    **metadata: Any,
+) -> dg.MaterializeResult[T]:
+    """Each table in the value must fit the schema of its name; None says that they have been checked already.
+
+    The version is by default that of the content.
+    """
+    tables: dict[str, pd.DataFrame] = {}
+    for numbered, table in encode(value).tables.items():
+        name = numbered.partition(".")[0]
+        if schemas is not None:
+            check_table(schemas[name], table)
+        tables.setdefault(name, table)
+    version = version or fingerprint(value)
     return dg.MaterializeResult(
-        metadata={"cached": entry.cached, **metadata},
-        data_version=dg.DataVersion(entry.key),
+        value=value,
+        metadata={**previews(tables), **metadata, DATA_VERSION: version},
+        data_version=dg.DataVersion(version),
         check_results=list(checks),
     )
 
 
-def tables(named: Mapping[str, pd.DataFrame], rows: int = PREVIEW_ROWS) -> dict[str, Any]:
-    """The schema, the row count and a preview of each. With several tables, a column is `table.column`."""
+def value_type(python_type: object) -> Any:
+    """For an asset with checks, whose return annotation cannot name its value. Dagster takes a Python type."""
+    return python_type
+
+
+def columns_of(schemas: Schemas) -> dict[str, Any]:
+    """With several tables, a column is named `table.column`."""
     columns = [
-        dg.TableColumn(f"{name}.{column}" if len(named) > 1 else str(column), str(dtype))
-        for name, table in named.items()
-        for column, dtype in table.dtypes.items()
+        dg.TableColumn(
+            f"{table}.{name}" if len(schemas) > 1 else name,
+            str(column.dtype.type),
+            column.description,
+            dg.TableColumnConstraints(nullable=column.nullable),
+        )
+        for table, schema in schemas.items()
+        for name, column in schema.columns.items()
     ]
-    return {"dagster/column_schema": dg.TableSchema(columns), **previews(named, rows)}
+    return {"dagster/column_schema": dg.TableSchema(columns)}
 
 
-def previews(named: Mapping[str, pd.DataFrame], rows: int = PREVIEW_ROWS) -> dict[str, Any]:
+def previews(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     """The rows of all the tables, counted, and the first of each table that has any."""
-    shown = {name: preview(table, rows) for name, table in named.items() if len(table)}
-    return {ROW_COUNT: sum(map(len, named.values())), **shown}
+    shown = {name: preview(table) for name, table in tables.items() if len(table)}
+    return {ROW_COUNT: sum(map(len, tables.values())), **shown} if tables else {}
 
 
 def preview(table: pd.DataFrame, rows: int = PREVIEW_ROWS) -> dg.MetadataValue[Any]:
-    head = table if len(table) <= rows else table.head(rows)
-    return markdown_table(list(table.columns), head.to_numpy(dtype=object).tolist(), len(table))
+    return markdown_table(list(table.columns), table.head(rows).to_numpy(dtype=object).tolist(), len(table))
 
 
 def markdown_table(
     columns: Sequence[object], rows: Sequence[Sequence[object]], total: int
 ) -> dg.MetadataValue[Any]:
-    text = ["| " + " | ".join(_cell(value) for value in line) + " |" for line in (columns, *rows)]
-    text.insert(1, "|---" * len(columns) + "|")
+    text = markdown_grid([*map(_cell, columns)], ([*map(_cell, row)] for row in rows))
     more = f"\n\n{total - len(rows):,} more rows" if total > len(rows) else ""
-    return dg.MetadataValue.md("\n".join(text) + more)
+    return dg.MetadataValue.md(text + more)
 
 
-def floats(**figures: float | None) -> dict[str, float]:
+def floats(**figures: float | None) -> dict[str, Any]:
     """Dagster plots a figure across partitions only if its type never changes."""
     return {name: float(value) for name, value in figures.items() if value is not None}
 
 
 def bullets(sentences: Iterable[object]) -> dg.MetadataValue[Any]:
     return dg.MetadataValue.md("\n".join(f"- {_cell(sentence)}" for sentence in sentences) or "None.")
+
+
+def fault_check(name: str, faults: Sequence[Fault]) -> dg.AssetCheckResult:
+    shown = ["table", "row", "column", "value", "cause", "remedy"]
+    table = pd.DataFrame(map(vars, faults), columns=shown, dtype=object)
+    metadata = {"faults": preview(table, _FAULTS_SHOWN)} if faults else {}
+    return dg.AssetCheckResult(check_name=name, passed=not faults, metadata=metadata)
 
 
 @contextmanager

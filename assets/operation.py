@@ -1,41 +1,81 @@
-"""Re-planning: its asset and check, and the schedule and sensor that run it unattended."""
-
-import contextlib
-import json
+"""Re-planning: the plan in force, and the check that it is up to date."""
 
 import dagster as dg
 import pandas as pd
-from pelln_pipeline.assets import jobs
-from pelln_pipeline.assets.case import PROBLEM_INPUTS
-from pelln_pipeline.assets.metadata import CODE_VERSION, bullets, plain_failures, preview, result, tables
+
+from pelln_pipeline.assets.case import case_tables
+from pelln_pipeline.assets.metadata import (
+    bullets,
+    columns_of,
+    materialised,
+    plain_failures,
+    preview,
+    previews,
+)
+from pelln_pipeline.assets.plans import SolveConfig, solve_cache
 from pelln_pipeline.assets.resources import CaseSource
-
-from pelln_pipeline.case.settings import DEFAULTS
-from pelln_pipeline.errors import NoPlanError, PellnError
-from pelln_pipeline.flow.inputs import Inputs
-from pelln_pipeline.flow.replan import staleness
+from pelln_pipeline.case.case import BASE, Case
+from pelln_pipeline.errors import PellnError
+from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.report.headline import facts, verdict
-from pelln_pipeline.store.snapshot import snapshot_id
+from pelln_pipeline.risk.suppliers import RiskAssessment
+from pelln_pipeline.schemas.plan import DECISIONS
+from pelln_pipeline.stages.checking import CheckedCase
+from pelln_pipeline.stages.history import StatisticsByPeriods, statistics_of
+from pelln_pipeline.stages.listener import Listener
+from pelln_pipeline.stages.replan import Replanned, Replanner
+from pelln_pipeline.stages.road_maps import RoadMaps
+from pelln_pipeline.stages.staleness import staleness
+from pelln_pipeline.store.codec import fingerprint
+from pelln_pipeline.store.version import code_version
 
 
-@dg.asset(group_name="operation", code_version=CODE_VERSION, kinds={"json", "excel"}, deps=PROBLEM_INPUTS)
-def current_plan(context: dg.AssetExecutionContext, source: CaseSource) -> dg.MaterializeResult:
+class NoPlanError(PellnError):
+    """A re-plan found no plan."""
+
+    def __init__(self, case: Case, replanned: Replanned) -> None:
+        self.case, self.replanned = case, replanned
+        super().__init__(
+            " ".join(["There is no new plan, so the last one stays current.", *replanned.plan.reasons])
+        )
+
+
+@dg.asset(
+    group_name="operation",
+    kinds={"json", "excel"},
+    code_version=code_version(Replanner),
+    metadata=columns_of({"trips": DECISIONS["trips"]}),
+    deps=[case_tables],  # Only its version covers what has been recorded.
+)
+@plain_failures()
+def current_plan(
+    context: dg.AssetExecutionContext,
+    config: SolveConfig,
+    source: CaseSource,
+    progress: dg.ResourceParam[Listener],
+    parameter_tables: CheckedCase,
+    supplier_risk: RiskAssessment,
+    history_statistics: StatisticsByPeriods,
+    road_matrix: RoadMaps,
+) -> dg.MaterializeResult[Replanned]:
     """The plan for the periods that remain, from what has been recorded. Every earlier one is kept."""
-    with plain_failures():
-        session = source.session(context)
-        entry = session.replan(source.source.title)
-        plan = entry.value.plan
-        if not plan.has_decisions:
-            raise NoPlanError(
-                " ".join(["There is no new plan, so the last one stays current.", *plan.reasons])
-            )
-    return result(
-        entry,
-        number=entry.value.number,
-        folder=dg.MetadataValue.path(session.inputs.output.current),
-        headline=preview(pd.DataFrame(facts(session.inputs.case, plan), columns=["plan", verdict(plan)])),
-        news=bullets(sentence for sentences in entry.value.news.values() for sentence in sentences),
-        **tables({"trips": entry.value.table("trips")}),
+    base, solves = parameter_tables.scenario(BASE), solve_cache(context, source, progress, config)
+    statistics, road_map = statistics_of(base.case, history_statistics), road_matrix.open(base.case)
+    found = Replanner(base, supplier_risk, statistics, road_map, solves, source.source.title).replan()
+    plan = found.plan
+    if not plan.has_decisions:
+        raise NoPlanError(base.case, found)
+    lines = facts(base.case, plan)
+    return materialised(
+        found,
+        {},
+        version=fingerprint(found.number, plan),
+        cached=found.cached,
+        number=found.number,
+        folder=dg.MetadataValue.path(source.output.current),
+        headline=preview(pd.DataFrame(lines, columns=["plan", verdict(plan)]), len(lines)),
+        news=bullets(sentence for sentences in found.news.values() for sentence in sentences),
+        **previews({"trips": plan_tables(found.problem, plan)["trips"]} if found.problem else {}),
     )
 
 
@@ -44,37 +84,3 @@ def up_to_date(source: CaseSource) -> dg.AssetCheckResult:
     """Fails while the plan in force is older than its inputs."""
     reason = staleness(source.source)
     return dg.AssetCheckResult(passed=reason is None, description=reason)
-
-
-@dg.sensor(job=jobs.replan, minimum_interval_seconds=5, default_status=dg.DefaultSensorStatus.RUNNING)
-def case_files(context: dg.SensorEvaluationContext, source: CaseSource) -> dg.SensorResult:
-    """Re-plan once the files have changed and then stood still for a tick, so that a save can finish."""
-    try:
-        now = snapshot_id(source.source.case, source.overrides)
-    except PellnError as error:
-        now = str(error)
-    if context.cursor is None:
-        seen, handled = now, None if staleness(source.source) else now
-    else:
-        seen, handled = json.loads(context.cursor)
-    if now == handled or now != seen:
-        return dg.SensorResult(
-            skip_reason="The files are unchanged, or still changing.", cursor=json.dumps([now, handled])
-        )
-    reason = staleness(source.source)
-    flag = dg.AssetCheckEvaluation(current_plan.key, "up_to_date", passed=reason is None, description=reason)
-    return dg.SensorResult([dg.RunRequest()], cursor=json.dumps([now, now]), asset_events=[flag])
-
-
-def replan_schedule(source: CaseSource) -> dg.ScheduleDefinition:
-    """Its times are read from the case when the definitions load. A case with faults gets the default."""
-    settings = DEFAULTS
-    with contextlib.suppress(PellnError):
-        settings = vars(Inputs.read(source.source).case.settings)
-    return dg.ScheduleDefinition(
-        name="replan_schedule",
-        job=jobs.replan,
-        cron_schedule=settings["replan_cron"],
-        execution_timezone=settings["time_zone"],
-        default_status=dg.DefaultScheduleStatus.RUNNING,
-    )

@@ -1,23 +1,30 @@
-"""One partition a scenario."""
+"""One partition a scenario. Its key is the name of the scenario's folder, so it never means another."""
+
+from collections.abc import Sequence
 
 import dagster as dg
-from pelln_pipeline.assets.ranges import NAME
 
-from pelln_pipeline.case.case import Case
-from pelln_pipeline.store.output import folder_name
+from pelln_pipeline.case.case import BASE
 
-scenario_partitions = dg.DynamicPartitionsDefinition(name=NAME)
+_NAME = "scenario"
+PARTITION_TAG, BACKFILL_TAG = "dagster/partition", "dagster/backfill"
 
-
-def scenario_keys(case: Case) -> dict[str, str]:
-    """The name of the scenario behind each partition key."""
-    return {folder_name(scenario.name): scenario.name for scenario in case.scenarios}
+scenario_partitions = dg.DynamicPartitionsDefinition(name=_NAME)
+base_partition = dg.SpecificPartitionsPartitionMapping([BASE])
 
 
-def sync_partitions(instance: dg.DagsterInstance, case: Case) -> None:
-    wanted = scenario_keys(case)
-    known = set(instance.get_dynamic_partitions(NAME))
-    for key in known - wanted.keys():
-        instance.delete_dynamic_partition(NAME, key)
-    if new := [key for key in wanted if key not in known]:
-        instance.add_dynamic_partitions(NAME, new)
+def partition_keys(instance: dg.DagsterInstance) -> set[str]:
+    return set(instance.get_dynamic_partitions(_NAME))
+
+
+def add_partitions(instance: dg.DagsterInstance, keys: Sequence[str]) -> None:
+    known = partition_keys(instance)
+    if new := [key for key in keys if key not in known]:
+        instance.add_dynamic_partitions(_NAME, new)
+
+
+def sync_partitions(instance: dg.DagsterInstance, keys: Sequence[str]) -> None:
+    """Just these."""
+    for key in partition_keys(instance).difference(keys):
+        instance.delete_dynamic_partition(_NAME, key)
+    add_partitions(instance, keys)

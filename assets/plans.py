@@ -1,207 +1,220 @@
-"""Assets with a partition for each scenario."""
+"""Assets with a partition for each scenario, from its ambiguity sets to its published plan."""
 
-import csv
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from itertools import islice
-from typing import Any, TypeVar
+import os
+from collections.abc import Iterator
+from typing import Any
 
 import dagster as dg
-from pelln_pipeline.assets import plan_checks, schemas
-from pelln_pipeline.assets.backfills import remembering_partitions
-from pelln_pipeline.assets.case import (
-    calibration,
-    history_statistics,
-    parameter_tables,
-    road_matrix,
-    supplier_risk,
-)
+
+from pelln_pipeline.assets.io_manager import StoreIOManager
 from pelln_pipeline.assets.metadata import (
-    CODE_VERSION,
+    PREVIEW_ROWS,
     ROW_COUNT,
     bullets,
+    columns_of,
     floats,
-    markdown_table,
+    materialised,
     plain_failures,
     preview,
 )
-from pelln_pipeline.assets.partitions import scenario_keys, scenario_partitions
+from pelln_pipeline.assets.partitions import BACKFILL_TAG, scenario_partitions
 from pelln_pipeline.assets.resources import CaseSource
+from pelln_pipeline.plan.tables import plan_tables
+from pelln_pipeline.planning import WithheldPlanError
+from pelln_pipeline.problem.ambiguity import Ambiguity, build_ambiguity
+from pelln_pipeline.problem.build import Prepared, build_problem, on_the_map
+from pelln_pipeline.problem.demand import Demand, build_demand
+from pelln_pipeline.risk.suppliers import RiskAssessment
+from pelln_pipeline.schemas.plan import DECISIONS
+from pelln_pipeline.schemas.preparation import INTERVALS, REQUIRED
+from pelln_pipeline.stages.checking import ScenarioCase
+from pelln_pipeline.stages.findings import CHECKS, Finding, findings, findings_of_withheld
+from pelln_pipeline.stages.history import CalibrationsByPeriods, StatisticsByPeriods, statistics_of
+from pelln_pipeline.stages.listener import Listener
+from pelln_pipeline.stages.publishing import PublishedPlan, publish_plan
+from pelln_pipeline.stages.road_maps import RoadMaps
+from pelln_pipeline.stages.sharing import solve_scenario
+from pelln_pipeline.stages.solving import Solution, SolveCache
+from pelln_pipeline.store.codec import fingerprint
+from pelln_pipeline.store.version import code_version
 
-from pelln_pipeline.flow.findings import Findings
-from pelln_pipeline.flow.row_counts import interval_rows, required_rows
-from pelln_pipeline.flow.scenario import Outline, ScenarioRun
-from pelln_pipeline.flow.session import Session, describe
-from pelln_pipeline.optimise.solve import Solved
-from pelln_pipeline.store.cache import Entry
-from pelln_pipeline.store.published import Record, published
-
-T = TypeVar("T")
-
-# One run takes a whole range of partitions: launching a run costs far more than a small solve.
-_ONE_RUN = dg.BackfillPolicy.single_run()
-_TRIPS_SHOWN = 6  # Every scenario of a study stores its own preview at every run.
+_PLAN = dg.AssetKey("verified_plan")
 
 
 class SolveConfig(dg.Config):
     force: bool = False  # solve even what is cached
+    cores: int | None = None  # by default all, or this run's share on a worker or in a backfill
+
+
+def solve_cache(
+    context: dg.AssetExecutionContext, source: CaseSource, progress: Listener, config: SolveConfig
+) -> SolveCache:
+    # A backfill has as many runs at a time as there are cores.
+    share = int(os.environ.get("PELLN_WORKER_CORES", BACKFILL_TAG in context.run.tags))
+    return SolveCache(source.output, progress.solving, config.force, config.cores or share or None)
 
 
 @dg.asset(
     group_name="uncertainty",
-    code_version=CODE_VERSION,
     kinds={"scipy"},
-    # Under `calibrated` and `reserve`, the calibration takes the place of the demand factors.
-    deps=[history_statistics, calibration],
-    metadata=schemas.INTERVALS,
+    code_version=code_version(build_ambiguity),
+    metadata=columns_of({"intervals": INTERVALS}),
     partitions_def=scenario_partitions,
-    backfill_policy=_ONE_RUN,
 )
-def ambiguity_sets(context: dg.AssetExecutionContext, source: CaseSource) -> None:
+@plain_failures()
+def ambiguity_sets(
+    scenario_case: ScenarioCase, history_statistics: StatisticsByPeriods, calibration: CalibrationsByPeriods
+) -> dg.MaterializeResult[Ambiguity]:
     """The interval of each factor's mean, by the pivot variable method, and its sigma."""
-
-    def figures(run: ScenarioRun, outline: Outline) -> dict[str, Any]:
-        return {
-            ROW_COUNT: interval_rows(run.case),
-            "intervals": preview(outline.intervals),
-            "notices": bullets(outline.notices),
-        }
-
-    _each(context, source, Session.outline, figures)
+    case = scenario_case.case
+    statistics = statistics_of(case, history_statistics)
+    ambiguity = build_ambiguity(case, statistics, calibration[case.settings.periods])
+    intervals = ambiguity.intervals
+    distinct = intervals.drop_duplicates(["target", "factor", "mean_low", "mean_high"])
+    shown: dict[str, Any] = {
+        ROW_COUNT: len(intervals),
+        "intervals": preview(distinct.groupby("target").head(PREVIEW_ROWS // 2)),
+    }
+    return materialised(ambiguity, {"intervals": INTERVALS}, **shown)
 
 
 @dg.asset(
     group_name="uncertainty",
-    code_version=CODE_VERSION,
     kinds={"numpy"},
-    deps=[ambiguity_sets, calibration],
-    metadata=schemas.REQUIRED,
+    code_version=code_version(build_demand),
+    metadata=columns_of({"quantities": REQUIRED}),
     partitions_def=scenario_partitions,
-    backfill_policy=_ONE_RUN,
 )
-def required_quantities(context: dg.AssetExecutionContext, source: CaseSource) -> None:
+@plain_failures()
+def required_quantities(
+    scenario_case: ScenarioCase, ambiguity_sets: Ambiguity
+) -> dg.MaterializeResult[Demand]:
     """What each site must get for its demand to be met at the stated probability."""
-    _each(
-        context,
-        source,
-        Session.outline,
-        lambda run, outline: {
-            ROW_COUNT: required_rows(run.case),
-            "kg": outline.required_kg,
-            "totals": preview(outline.required),
-            "reserve_units": outline.reserve_units,
-        },
+    demand = build_demand(scenario_case.case, ambiguity_sets)
+    totals = demand.quantities.groupby(["period", "item"], as_index=False)[["nominal", "required"]].sum()
+    reserve_units = int(demand.reserve.sum(axis=0).max())
+    return materialised(demand, {"quantities": REQUIRED}, totals=preview(totals), reserve_units=reserve_units)
+
+
+@dg.asset(
+    group_name="plan",
+    kinds={"numpy"},
+    code_version=code_version(build_problem),
+    partitions_def=scenario_partitions,
+)
+@plain_failures()
+def problem(
+    scenario_case: ScenarioCase,
+    supplier_risk: RiskAssessment,
+    history_statistics: StatisticsByPeriods,
+    road_matrix: RoadMaps,
+    ambiguity_sets: Ambiguity,
+    required_quantities: Demand,
+) -> dg.MaterializeResult[Prepared]:
+    """The scenario as the arrays that the engine and the verifier take, with its notices."""
+    case = scenario_case.case
+    statistics, road_map = statistics_of(case, history_statistics), road_matrix.open(case)
+    prepared = build_problem(case, supplier_risk, statistics, ambiguity_sets, required_quantities, road_map)
+    return materialised(
+        prepared,
+        {"intervals": INTERVALS, "required": REQUIRED},
+        kg=float(prepared.problem.required_kg.sum()),
+        notices=bullets(prepared.notices),
     )
 
 
 @dg.asset(
     group_name="plan",
-    code_version=CODE_VERSION,
     kinds={"gurobi", "highs"},
-    deps=[parameter_tables, road_matrix, supplier_risk, required_quantities],
+    code_version=code_version(solve_scenario),
     partitions_def=scenario_partitions,
-    backfill_policy=_ONE_RUN,
 )
-def solution(context: dg.AssetExecutionContext, source: CaseSource, config: SolveConfig) -> None:
+@plain_failures()
+def solution(
+    context: dg.AssetExecutionContext,
+    config: SolveConfig,
+    source: CaseSource,
+    progress: dg.ResourceParam[Listener],
+    scenario_case: ScenarioCase,
+    problem: Prepared,
+) -> dg.MaterializeResult[Solution]:
     """The model, built and solved within the time limit."""
+    found = solve_scenario(
+        solve_cache(context, source, progress, config), scenario_case.case, problem.problem
+    )
+    # The engine takes any interrupt as a request for its best plan so far. A cancelled run wants no plan.
+    run = context.instance.get_run_by_id(context.run.run_id) if found.interrupted else None
+    if run and run.status == dg.DagsterRunStatus.CANCELING:
+        raise dg.DagsterExecutionInterruptedError
+    plan = found.plan
+    return materialised(
+        found,
+        {},
+        version=fingerprint(plan, found.key),
+        cached=found.cached,
+        status=plan.status,
+        solver=plan.solver,
+        **floats(minutes=plan.minutes, bound=plan.bound, solve_seconds=found.seconds),
+    )
 
-    def figures(_: ScenarioRun, solved: Solved) -> dict[str, Any]:
-        plan = solved.plan
-        return {
-            "status": plan.status,
-            "solver": plan.solver,
-            **floats(minutes=plan.minutes, bound=plan.bound, solve_seconds=solved.seconds),
-        }
 
-    def solve(session: Session, runs: Sequence[ScenarioRun]) -> Mapping[ScenarioRun, Entry[Solved]]:
-        session.force |= config.force
-        return session.solve(runs)
-
-    _each(context, source, solve, figures)
-
-
-@dg.asset(
-    group_name="plan",
-    code_version=CODE_VERSION,
-    kinds={"json", "csv", "duckdb"},
-    deps=[solution],
-    metadata=schemas.TRIPS,
-    check_specs=plan_checks.SPECS,
+# Only a multi-asset may leave a check unevaluated, as those of the rules are where there is no plan.
+@dg.multi_asset(
+    outs={
+        "verified_plan": dg.AssetOut(
+            dagster_type=PublishedPlan,
+            group_name="plan",
+            kinds={"json", "csv", "excel"},
+            code_version=code_version(publish_plan),
+            metadata=columns_of({"trips": DECISIONS["trips"]}),
+            description="The plan, checked against every rule, and published with its tables. Its rows are trips.",
+        )
+    },
+    check_specs=[
+        dg.AssetCheckSpec(name, asset=_PLAN, description=description, partitions_def=scenario_partitions)
+        for name, description in CHECKS.items()
+    ],
     partitions_def=scenario_partitions,
-    backfill_policy=_ONE_RUN,
+    can_subset=True,
 )
-def verified_plan(context: dg.AssetExecutionContext, source: CaseSource) -> Iterator[Any]:
-    """The plan, checked against every rule, as plan.json, as CSV tables and in the warehouse. Its rows are trips."""
-    with plain_failures():
-        session = source.session(context)
-        runs = _runs(context, session)
-        found, judge = session.publish(list(runs.values())), Findings()
-        fails_alone = len(runs) == 1 and not found
-        if not fails_alone and not session.results().cached:
-            # Building the warehouse may have handed a scenario another's faster plan.
-            for run, entry in found.items():
-                found[run] = replace(entry, value=published(session.inputs.output, run.name) or entry.value)
-        findings = {
-            key: judge.of_published(run, found[run].value)
-            if run in found
-            else judge.of_failed(run, describe(session.failures[run]))
-            for key, run in runs.items()
-        }
-        if fails_alone:
-            yield from plan_checks.evaluations(context, findings)
-        _record(context, session, runs, found, _plan_figures)
-        yield dg.MaterializeResult()
-        yield from plan_checks.evaluations(context, findings)
-
-
-def _plan_figures(run: ScenarioRun, record: Record) -> dict[str, Any]:
-    summary, folder = record.summary, run.inputs.output.plan(run.name)
-    count = summary["trips"] or 0
-    with (folder / "trips.csv").open(encoding="utf-8-sig", newline="") as file:
-        columns, *trips = islice(csv.reader(file), 1 + _TRIPS_SHOWN)
-    return {
-        "folder": dg.MetadataValue.path(folder),
-        **{key: summary[key] for key in ("status", "centres", "reasons") if summary[key]},
-        **floats(**{key: summary[key] for key in ("minutes", "gap", "guaranteed_cost", "budget", "trips")}),
-        ROW_COUNT: count,
-        "preview": markdown_table(columns, trips, count),
-    }
-
-
-def _each(
+def verified_plan(
     context: dg.AssetExecutionContext,
     source: CaseSource,
-    stage: Callable[[Session, Sequence[ScenarioRun]], Mapping[ScenarioRun, Entry[T]]],
-    figures: Callable[[ScenarioRun, T], Mapping[str, Any]],
-) -> None:
+    io_manager: dg.ResourceParam[StoreIOManager],
+    scenario_case: ScenarioCase,
+    road_matrix: RoadMaps,
+    problem: Prepared,
+    solution: Solution,
+) -> Iterator[Any]:
+    case, output = scenario_case.case, source.output
     with plain_failures():
-        session = source.session(context)
-        runs = _runs(context, session)
-        _record(context, session, runs, stage(session, list(runs.values())), figures)
+        published = earlier = io_manager.earlier_value(context)
+        if not (earlier and earlier.is_in(output)):
+            try:
+                mapped = on_the_map(problem, case, road_matrix.open(case))
+                published = publish_plan(output, scenario_case, mapped, solution)
+            except WithheldPlanError as withheld:
+                yield from map(_check_result, findings_of_withheld(withheld.violations))
+                raise
+    summary, trips = published.record.summary, plan_tables(problem.problem, published.plan)["trips"]
+    shown: dict[str, Any] = {
+        "folder": dg.MetadataValue.path(output.plan(case.scenario)),
+        **{key: summary[key] for key in ("status", "centres", "reasons") if summary[key]},
+        **floats(**{key: summary[key] for key in ("minutes", "gap", "guaranteed_cost", "budget", "trips")}),
+        ROW_COUNT: len(trips),
+        "preview": preview(trips),
+    }
+    if _PLAN in context.selected_asset_keys:
+        yield materialised(published, {}, cached=published is earlier, **shown)
+    yield from map(_check_result, findings(case, problem, published.record))
 
 
-def _runs(context: dg.AssetExecutionContext, session: Session) -> dict[str, ScenarioRun]:
-    """By partition. A fault in the case is no one scenario's, so it fails the step."""
-    session.inputs.require_valid()
-    names = scenario_keys(session.inputs.case)
-    return {key: session.run(names.get(key, key)) for key in context.partition_keys}
-
-
-def _record(
-    context: dg.AssetExecutionContext,
-    session: Session,
-    runs: Mapping[str, ScenarioRun],
-    found: Mapping[ScenarioRun, Entry[T]],
-    figures: Callable[[ScenarioRun, T], Mapping[str, Any]],
-) -> None:
-    """A failed step would fail every partition of the run, so only a scenario that runs alone fails its step."""
-    with remembering_partitions(context.instance):
-        for key, run in runs.items():
-            if run in found:
-                metadata = {"cached": found[run].cached, **figures(run, found[run].value)}
-            elif len(runs) == 1:
-                raise session.failures[run]
-            else:
-                metadata = {"status": "failed", "reasons": describe(session.failures[run])}
-                context.log.warning(f"Scenario {run.name} failed: {metadata['reasons']}")
-            context.add_asset_metadata(metadata, partition_key=key)
+def _check_result(finding: Finding) -> dg.AssetCheckResult:
+    return dg.AssetCheckResult(
+        check_name=finding.name,
+        asset_key=_PLAN,
+        passed=finding.passed,
+        metadata=floats(**finding.figures),
+        severity=dg.AssetCheckSeverity.ERROR if finding.is_fault else dg.AssetCheckSeverity.WARN,
+        description=finding.note or None,
+    )

@@ -1,29 +1,26 @@
-"""A backfill in `pelln ui` beside `pelln study` of the same scenarios."""
+"""Backfills in `pelln ui`, by the requests that its pages send."""
 
 import json
+import statistics
 import sys
 import time
 import urllib.request
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from benchmarks.pipeline import command, sari_without_studies
+from benchmarks.commands import import_seconds
+from benchmarks.pipeline import sari_without_studies
 from benchmarks.servers import kill, spare_port, start, until
 from benchmarks.table import Row, Run
+from pelln_pipeline.assets.graph import PER_SCENARIO, PREPARED
 
-_CHOSEN = 20  # of twice as many scenarios
-_POLL_S = 0.25  # The server answers on the cores that solve, so asking more often would slow the backfill.
-_SETTLE_S = 5  # The daemon loads the libraries in about this time, and nobody finds the button sooner.
+_SCENARIOS = 10
+_POLL_S = 0.5  # The server answers on the cores that solve, so asking more often would slow the backfill.
 _LOCATION = {"repositoryName": "__repository__", "repositoryLocationName": "pelln"}
-# What `pelln study --study` runs. It also plans base, so base is always among the chosen.
-_ASSETS = (
-    "case_tables parameter_tables road_matrix supplier_risk history_statistics calibration ambiguity_sets "
-    "required_quantities solution verified_plan backtest summaries study_report"
-)
 _LAUNCH = """mutation($backfill: LaunchBackfillParams!) {
     launchPartitionBackfill(backfillParams: $backfill) {... on LaunchBackfillSuccess {backfillId}}
 }"""
@@ -31,63 +28,60 @@ _STATE = """query($id: String!) {
     partitionBackfillOrError(backfillId: $id) {... on PartitionBackfill {status}}
 }"""
 _RUNS = """query($id: String!) {
-    runsOrError(filter: {tags: [{key: "dagster/backfill", value: $id}]}) {... on Runs {count}}
+    runsOrError(filter: {tags: [{key: "dagster/backfill", value: $id}]}) {
+        ... on Runs {results {id status creationTime endTime tags {key value}}}
+    }
 }"""
-_DAEMONS = "{instance {daemonHealth {allDaemonStatuses {required healthy}}}}"
+_DAEMONS = "{instance {daemonHealth {allDaemonStatuses {required lastHeartbeatTime}}}}"
 
 
 def ui_backfill(run: Run) -> Iterator[Row]:
-    """Each starts from a new output folder, and the server is up before its backfill is timed.
-
-    The page of a job and the graph of the assets send different requests, so both are measured.
-    """
-    for order, step in (("adjacent", 1), ("scattered", 2)):
-        case = sari_without_studies(run.scratch / order)
-        chosen = _write_scenarios(case, step)
-        study_s, study = command("study", case, "--study", "chosen", "--out", run.scratch / f"{order}-study")
-        minutes = {row["scenario"]: row["minutes"] for row in study["scenarios"]}
-        for page in ("job", "assets"):
-            out = run.scratch / f"{order}-{page}"
-            with ui(case, out) as port:
-                time.sleep(_SETTLE_S)
-                began = time.monotonic()
-                backfill = launch(port, chosen, of_job=page == "job")
-                while (status := state(port, backfill)) == "REQUESTED":
-                    time.sleep(_POLL_S)
-                seconds = time.monotonic() - began
-                runs = ask(port, _RUNS, id=backfill)["runsOrError"]["count"]
-            planned = pd.read_csv(out / "summaries" / "scenarios.csv").set_index("scenario")["minutes"]
-            assert status == "COMPLETED_SUCCESS" and planned.to_dict() == minutes, (status, planned)
-            yield {
-                "scenarios": f"{len(chosen)} {order}",
-                "launched from": page,
-                "runs": runs,
-                "backfill s": seconds,
-                "pelln study s": study_s,
-                "ratio": seconds / study_s,
-            }
+    """Each starts from a new output folder. The daemon's wait is the time in which no run is queued or going."""
+    case = sari_without_studies(run.scratch / "backfill")
+    budgets = {f"budget {n}": 800_000_000 + 40_000_000 * n for n in range(2 * _SCENARIOS)}
+    pd.Series(budgets, name="budget").rename_axis("scenario").to_csv(case / "scenarios.csv")
+    chosen, imports = list(budgets)[::2], statistics.median(import_seconds() for _ in range(5))
+    for page, job in (("the job plan", "plan"), ("the lineage", None)):
+        with ui(case, out := run.scratch / f"backfill-{job}") as port:
+            began = time.monotonic()
+            backfill = launch(port, chosen, job, [*PREPARED, *PER_SCENARIO, "summaries", "study_report"])
+            while (status := state(port, backfill)) == "REQUESTED":
+                time.sleep(_POLL_S)
+            seconds, runs = time.monotonic() - began, runs_of(port, backfill)
+        planned = pd.read_csv(out / "summaries" / "scenarios.csv")["scenario"].tolist()
+        assert status == "COMPLETED_SUCCESS" and planned == chosen, (status, planned)
+        busy = _covered([(one["creationTime"], one["endTime"]) for one in runs])
+        yield {
+            "launched from": page,
+            "scenarios": len(chosen),
+            "runs": len(runs),
+            "seconds": seconds,
+            "daemon's wait s": seconds - busy,
+            "each run s": busy / len(runs),
+            "imports s": imports,
+            "ratio": busy / len(runs) / imports,
+        }
 
 
-def _write_scenarios(case: Path, step: int) -> list[str]:
-    """Every `step`th is chosen. The chosen ones have the same budgets whatever the step."""
-    names = ["base", *(f"budget {n}" for n in range(1, 2 * _CHOSEN))]
-    chosen = names[::step][:_CHOSEN]
-    budgets = {name: 800_000_000 + 40_000_000 * n for n, name in enumerate(chosen[1:])}
-    rows = [f"{name},{'chosen' if name in chosen else 'other'},{budgets.get(name, '')}" for name in names]
-    (case / "scenarios.csv").write_text("\n".join(["scenario,study,budget", *rows]))
-    return chosen
+def _covered(spans: list[tuple[float, float]]) -> float:
+    """The length of their union."""
+    total = reached = 0.0
+    for start_s, end_s in sorted(spans):
+        total, reached = total + max(end_s - max(start_s, reached), 0), max(reached, end_s)
+    return total
 
 
 @contextmanager
-def ui(case: Path, out: Path) -> Iterator[int]:
-    """Yields the port, once the server and its daemon work."""
+def ui(case: Path, out: Path, *flags: str, **options: Any) -> Iterator[int]:
+    """Yields the port, once the server and its daemon work. It ends as by `kill -9`."""
     port = spare_port()
-    server = start([sys.executable, "-m", "pelln_pipeline", "ui", case, "--out", out, "--port", port])
+    command = [sys.executable, "-m", "pelln_pipeline", "ui", case, "--out", out, "--port", port, *flags]
+    began, server = time.time(), start(command, **options)
 
     def is_ready() -> bool:
         with suppress(OSError):
             daemons = ask(port, _DAEMONS)["instance"]["daemonHealth"]["allDaemonStatuses"]
-            return all(daemon["healthy"] for daemon in daemons if daemon["required"])
+            return all((one["lastHeartbeatTime"] or 0) > began for one in daemons if one["required"])
         return False
 
     try:
@@ -97,15 +91,20 @@ def ui(case: Path, out: Path) -> Iterator[int]:
         kill(server)
 
 
-def launch(port: int, keys: list[str], of_job: bool) -> str:
-    """The request that the UI sends. Returns the backfill's id."""
-    backfill: dict[str, Any] = {
-        "partitionNames": keys,
-        "assetSelection": [{"path": [name]} for name in _ASSETS.split()],
-    }
-    if of_job:
-        backfill["selector"] = {"partitionSetName": "study_partition_set", "repositorySelector": _LOCATION}
+def launch(
+    port: int, keys: Sequence[str], job: str | None = None, assets: Sequence[str] = PER_SCENARIO
+) -> str:
+    """A backfill of a job, or else of assets in the lineage. Returns its id."""
+    backfill: dict[str, Any] = {"partitionNames": keys}
+    if job:
+        backfill["selector"] = {"partitionSetName": f"{job}_partition_set", "repositorySelector": _LOCATION}
+    else:
+        backfill["assetSelection"] = [{"path": [name]} for name in assets]
     return str(ask(port, _LAUNCH, backfill=backfill)["launchPartitionBackfill"]["backfillId"])
+
+
+def runs_of(port: int, backfill: str) -> list[dict[str, Any]]:
+    return list(ask(port, _RUNS, id=backfill)["runsOrError"]["results"])
 
 
 def state(port: int, backfill: str) -> str:

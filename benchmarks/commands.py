@@ -17,7 +17,7 @@ def plan_command(run: Run) -> Iterator[Row]:
     rounds = []
     for number in range(_ROUNDS):
         plan = ("-m", "pelln_pipeline", "plan", "sari", "--out", str(run.scratch / f"sari-{number}"))
-        rounds.append((_seconds("-c", _IMPORTS), _seconds(*plan), _seconds(*plan)))
+        rounds.append((import_seconds(), _seconds(*plan), _seconds(*plan)))
     imports, new, cached = zip(*rounds, strict=True)
     for state, times in (("new output folder", new), ("cached", cached)):
         yield {
@@ -26,6 +26,11 @@ def plan_command(run: Run) -> Iterator[Row]:
             "imports s": statistics.median(imports),
             "ratio": statistics.median(own / base for own, base in zip(times, imports, strict=True)),
         }
+
+
+def import_seconds() -> float:
+    """The unit in which the pipeline's costs are stated."""
+    return _seconds("-c", _IMPORTS)
 
 
 def _seconds(*arguments: str) -> float:

@@ -3,24 +3,29 @@
 import json
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import numpy as np
 import pandas as pd
-from pelln_pipeline.data import SARI
 
+from benchmarks.commands import import_seconds
 from benchmarks.servers import servers, workers
 from benchmarks.table import Row, Run
-from pelln_pipeline.optimise.state.search import available_cores
+from pelln_pipeline.assets.running.instance import open_instance
+from pelln_pipeline.data import SARI
 from pelln_pipeline.prepare import load_case, prepare
+from pelln_pipeline.store.output import Output
 
-_COLD_ROUNDS = 5  # enough for a median to pass over two disturbed runs
+_ROUNDS = 5  # enough for a median to pass over two disturbed runs
+_UP_TO_DATE = 100
 
 
 def command(*arguments: object) -> tuple[float, Any]:
@@ -51,49 +56,64 @@ def _study(case: Path, scenarios: list[Row], *options: str) -> tuple[float, Any]
     return command("study", case, "--study", "all", "--out", case.with_name(f"{case.name}-out"), *options)
 
 
-def cached_study(run: Run) -> Iterator[Row]:
-    """The scenarios differ only in name, so that one solve fills the cache for all of them."""
-    case = sari_without_studies(run.scratch / "cached")
-    for count in (1, 100, 1000):
-        scenarios = [{"scenario": f"scenario {number}"} for number in range(count)]
-        _study(case, scenarios)
-        seconds, study = _study(case, scenarios)
-        assert all(row["cached"] for row in study["scenarios"])
-        yield {"cached scenarios": count, "seconds": seconds, "seconds each": seconds / count}
-
-
-def cold_study(run: Run) -> Iterator[Row]:
-    """Sari's ratio is a difference of short times, so it is the middle one of several rounds."""
-    budgets: list[Row] = [{"budget": 800_000_000 + 20_000_000 * n} for n in range(39)]
-    rounds = [
-        _cold_study(SARI, run.scratch / f"cold-sari-{number}", budgets) for number in range(_COLD_ROUNDS)
-    ]
-    rounds.sort(key=lambda row: row["ratio"])
-    spread = {"least": rounds[0]["ratio"], "most": rounds[-1]["ratio"]}
-    yield {"case": "sari", **rounds[_COLD_ROUNDS // 2], **spread}
-    bicol, epsilons = run.data / "cases" / "bicol", [{"epsilon": 0.1 + n / 50} for n in range(11)]
+def up_to_date_study(run: Run) -> Iterator[Row]:
+    """The scenarios differ only in name, so that one solve serves all of them."""
+    case = sari_without_studies(run.scratch / "up-to-date")
+    scenarios = [{"scenario": f"scenario {number}"} for number in range(_UP_TO_DATE)]
+    _study(case, scenarios)
+    before = _count_runs(case)
+    rounds = [(import_seconds(), _study(case, scenarios)[0]) for _ in range(_ROUNDS)]
     yield {
-        "case": "bicol",
-        **_cold_study(bicol, run.scratch / "cold-bicol", epsilons, "--set", "time_limit_s=6"),
+        "scenarios": len(scenarios),
+        "seconds": statistics.median(seconds for _, seconds in rounds),
+        "imports s": statistics.median(imports for imports, _ in rounds),
+        "ratio": statistics.median(seconds / imports for imports, seconds in rounds),
+        "new runs": _count_runs(case) - before,
     }
 
 
-def _cold_study(source: Path, folder: Path, variants: list[Row], *settings: str) -> Row:
-    """Start-up is the same command for two scenarios in a new folder, less their solves."""
-    times = []
-    for count in (1, len(variants)):
-        case = without_studies(source, folder / str(count))
-        scenarios = [{"scenario": f"variant {number}", **own} for number, own in enumerate(variants[:count])]
-        seconds, study = _study(case, [{"scenario": "base"}, *scenarios], *settings)
-        times.append((seconds, sum(row["solve_seconds"] for row in study["scenarios"]) / available_cores()))
-    start_up, (seconds, solving) = times[0][0] - times[0][1], times[1]
-    return {
-        "scenarios": len(variants) + 1,
-        "seconds": seconds,
-        "start-up": start_up,
-        "solves over cores": solving,
-        "ratio": (seconds - start_up) / solving,
-    }
+def _count_runs(case: Path) -> int:
+    with open_instance(Output(case.with_name(f"{case.name}-out"))) as instance:
+        return len(instance.get_run_records())
+
+
+def study_overhead(run: Run) -> Iterator[Row]:
+    """All that a new study takes beyond its solves, start-up included, on one core."""
+    budgets: list[Row] = [{"budget": 800_000_000 + 20_000_000 * n} for n in range(39)]
+    epsilons: list[Row] = [{"epsilon": 0.1 + n / 100} for n in range(39)]
+    for source, variants, settings in (
+        (SARI, budgets, ()),
+        (run.data / "cases" / "bicol", epsilons, ("--set", "time_limit_s=2")),
+    ):
+        case = without_studies(source, run.scratch / f"overhead-{source.name}")
+        scenarios = [{"scenario": f"variant {number}", **own} for number, own in enumerate(variants)]
+        with _one_core():
+            imports = [import_seconds() for _ in range(_ROUNDS)]
+            seconds, study = _study(case, [{"scenario": "base"}, *scenarios], *settings)
+            imports += [import_seconds() for _ in range(_ROUNDS)]
+        solving = sum(row["solve_seconds"] for row in study["scenarios"])  # No two have the same problem.
+        each = (seconds - solving) / len(study["scenarios"])
+        yield {
+            "case": source.name,
+            "scenarios": len(study["scenarios"]),
+            "runs": _count_runs(case),
+            "seconds": seconds,
+            "solves s": solving,
+            "beyond, each s": each,
+            "imports s": statistics.median(imports),
+            "ratio": each / statistics.median(imports),
+        }
+
+
+@contextmanager
+def _one_core() -> Iterator[None]:
+    """For this process, and those that it starts."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(cores)])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def cluster(run: Run) -> Iterator[Row]:
@@ -115,7 +135,6 @@ def cluster(run: Run) -> Iterator[Row]:
         "scenarios": len(runs),
         "seconds": seconds,
         "solve s": solving,
-        "launch s": runs["create_timestamp"].diff().median().total_seconds(),
         "worker's overhead s": runs["end_time"].sort_values().diff().mean() - solving,
         "events a run": events / len(runs),
     }

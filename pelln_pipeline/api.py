@@ -8,7 +8,7 @@ from pelln_pipeline.optimise.options import Progress
 from pelln_pipeline.plan.files import plan_json, read_plan
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.verify import Verdict, verify
-from pelln_pipeline.planning import release, solve_options
+from pelln_pipeline.planning import release
 from pelln_pipeline.prepare import load_case, prepare
 
 __all__ = [
@@ -31,13 +31,11 @@ def plan_case(
     case: Case, scenario: str | None = None, *, progress: Callable[[Progress], None] | None = None
 ) -> Plan:
     """The best verified plan within the case's limits. Its `status` says what is proven."""
-    from pelln_pipeline.optimise.solve import solve  # Loading and verifying need no engine.
+    from pelln_pipeline.stages.solving import search  # Loading and verifying need no engine.
 
     case = case if scenario is None else case.for_scenario(scenario)
     prepared = prepare(case)
-    return release(
-        prepared, solve(prepared.problem, solve_options(case.settings), progress).plan, case.scenario
-    )
+    return release(prepared, search(prepared.problem, case.settings, progress).plan, case.scenario)
 
 
 def verify_plan(case: Case, plan: Plan, scenario: str | None = None) -> Verdict:

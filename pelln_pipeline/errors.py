@@ -8,10 +8,6 @@ class PellnError(Exception):
     """Something the user can put right; the message says how."""
 
 
-class NoPlanError(PellnError):
-    """A re-plan found no plan, so the last one stays current."""
-
-
 @dataclass(frozen=True)
 class Fault:
     """One thing wrong with a case. `row` is the number that a spreadsheet shows."""

@@ -1,21 +1,25 @@
 """From a prepared scenario to a plan that has passed the verifier."""
 
-from dataclasses import fields
+from collections.abc import Sequence
 
-from pelln_pipeline.case.settings import Settings
 from pelln_pipeline.notice import CAUTION, in_order, warnings_among, weighed
-from pelln_pipeline.optimise.options import Options
 from pelln_pipeline.plan.notices import plan_notices
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.plan.verify import verify
+from pelln_pipeline.plan.verify import Violation, verify
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.report.guarantee import cuts, guarantee
 
 
-def solve_options(settings: Settings, cores: int | None = None) -> Options:
-    """The settings that bear on how a problem is solved."""
-    names = (field.name for field in fields(Options) if field.name not in ("cores", "interrupt"))
-    return Options(**{name: getattr(settings, name) for name in names}, cores=cores)
+class WithheldPlanError(RuntimeError):
+    """The engine gave a plan that breaks a rule."""
+
+    def __init__(self, violations: Sequence[Violation]) -> None:
+        self.violations = tuple(violations)
+        super().__init__(self.violations)
+
+    def __str__(self) -> str:
+        broken = " ".join(violation.message for violation in self.violations)
+        return f"A plan failed verification and was withheld. This is a fault in Pelln. {broken}"
 
 
 def release(prepared: Prepared, plan: Plan, scenario: str) -> Plan:
@@ -27,10 +31,7 @@ def release(prepared: Prepared, plan: Plan, scenario: str) -> Plan:
             plan = _without_reserve_where_short(plan)
             verdict = verify(prepared.problem, plan)
         if not verdict.ok or verdict.figures is None:
-            broken = " ".join(violation.message for violation in verdict.violations)
-            raise RuntimeError(
-                f"A plan failed verification and was withheld. This is a fault in Pelln. {broken}"
-            )
+            raise WithheldPlanError(verdict.violations)
         notices += plan_notices(prepared.problem, plan, verdict.figures)
         promised = guarantee(prepared.problem, prepared.promise, plan)
         plan = plan.model_copy(update={"guarantee": promised, "cuts": cuts(prepared.promise)})

@@ -1,21 +1,27 @@
 """From case files to a problem, without Dagster."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from pelln_pipeline.case.attachments import check_attachments
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.read import read_case
-from pelln_pipeline.case.validate import validate
-from pelln_pipeline.data import SARI
+from pelln_pipeline.case.validate import check_case
+from pelln_pipeline.data import locate
 from pelln_pipeline.errors import CaseError
-from pelln_pipeline.problem.build import Prepared, build_problem
+from pelln_pipeline.problem.ambiguity import build_ambiguity
+from pelln_pipeline.problem.build import Prepared, build_problem, on_the_map
+from pelln_pipeline.problem.demand import build_demand
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.recorded import as_recorded
 from pelln_pipeline.problem.roads import open_map
-from pelln_pipeline.risk.suppliers import assess
+from pelln_pipeline.problem.size import check_size
+from pelln_pipeline.risk.suppliers import RiskAssessment, assess
 from pelln_pipeline.store.history import history_statistics
+from pelln_pipeline.uncertainty.intervals import HistoryStatistics
+
+if TYPE_CHECKING:
+    from pelln_pipeline.roadmap.road_map import RoadMap
 
 
 def load_case(path: str | Path, overrides: Mapping[str, object] | None = None) -> Case:
@@ -23,18 +29,31 @@ def load_case(path: str | Path, overrides: Mapping[str, object] | None = None) -
 
     An override of None lifts a limit.
     """
-    source = SARI if str(path) == "sari" and not Path(path).exists() else Path(path)
+    source = locate(path)
     settings = {name: str(value) for name, value in (overrides or {}).items()}
-    folder = (source if source.is_dir() else source.parent).absolute()
-    case = replace(validate(read_case(source, settings), settings), folder=str(folder))
-    check_attachments(case)
-    return case
+    return check_case(read_case(source, settings), settings, source if source.is_dir() else source.parent)
 
 
 def prepare(case: Case, past: Past | None = None, tell: Callable[[str], None] | None = None) -> Prepared:
-    """`tell` hears how far the work on a map has come."""
+    """The steps of the assets up to `problem`. `tell` hears how far the work on a map has come."""
     case = case if past is None else as_recorded(case, past)
     risk = assess(case)
     if risk.faults:
         raise CaseError(risk.faults)
-    return build_problem(case, risk, history_statistics(case), past, open_map(case, tell=tell))
+    return prepare_from(case, risk, history_statistics(case), open_map(case, tell=tell), past)
+
+
+def prepare_from(
+    case: Case,
+    risk: RiskAssessment,
+    statistics: HistoryStatistics,
+    road_map: "RoadMap | None",
+    past: Past | None = None,
+) -> Prepared:
+    """One scenario's own steps, from what all scenarios share."""
+    check_size(case)
+    ambiguity = build_ambiguity(case, statistics, statistics.calibrations)
+    demand = build_demand(case, ambiguity)
+    return on_the_map(
+        build_problem(case, risk, statistics, ambiguity, demand, road_map, past), case, road_map
+    )

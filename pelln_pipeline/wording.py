@@ -1,6 +1,6 @@
-"""Names as they appear in a sentence, for every layer."""
+"""Names in a sentence and rows in a page, for every layer."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def listing(things: Iterable[object], joint: str = "and", most: int = 5) -> str:
@@ -9,3 +9,7 @@ def listing(things: Iterable[object], joint: str = "and", most: int = 5) -> str:
     if len(words) > most + 1:
         words = [*words[:most], f"{len(words) - most:,} more"]
     return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def markdown_grid(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (headings, ["---"] * len(headings), *rows))

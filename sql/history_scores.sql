@@ -20,4 +20,4 @@ SELECT
 FROM demand_observations
 JOIN sizes USING (item)
 JOIN dates USING (date)
-ORDER BY item_number, band, score, date_number
+ORDER BY item_number, band, score, date_number, site_key, expected

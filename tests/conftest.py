@@ -4,10 +4,10 @@ import shutil
 import subprocess
 
 import pytest
-from pelln_pipeline.data import SARI
 from typer.testing import CliRunner
 
 from pelln_pipeline.cli.main import app
+from pelln_pipeline.data import SARI
 from tests import shared_reading
 from tests.support import CASES, PELLN
 
@@ -57,7 +57,7 @@ def sari_planned(_first_output, tmp_path):
 @pytest.fixture
 def no_pool(monkeypatch):
     """A study solves in this process, since starting its workers takes longer than a small case does."""
-    monkeypatch.setattr("pelln_pipeline.flow.session.available_cores", lambda: 1)
+    monkeypatch.setattr("pelln_pipeline.assets.running.study.available_cores", lambda: 1)
 
 
 @pytest.fixture

@@ -1,29 +1,4 @@
-"""Would the margins have covered each date of the history, had they been set from the other dates?
-
-A study stores three tables. Shares run from 0 to 1, and a coverage is the mean over dates.
-
-`backtest_methods` has one row for each method and epsilon, and none with fewer than two dates:
-    method, epsilon
-    subject        "each site", "all sites at once" or "nothing"
-    promised       what the method could state from the other dates; missing if it promises nothing
-    achieved       the figure to hold against `promised`: `whole_dates` under reserve, else `sites`
-    low, high      a 95% interval of `achieved`, which counts dates and not rows as independent
-    sites          the share of sites that got all they needed
-    largest_fifth  the same among the fifth of the rows with the largest forecasts
-    whole_dates    the share of dates on which every site did, item by item
-    stock          all that was sent or held, over all that was needed
-    dates          how many were left out in turn
-    kept           whether `achieved` bears out `promised`
-    recommended    true in at most one row of each epsilon: the least stock that keeps 1 - epsilon
-    chosen         true in the row of the case's own method and epsilon
-    finding        in the rows of the case's own epsilon, the recommendation and how sure it is; else ""
-
-`backtest` has the case's own method date by date, and a last row for "all dates":
-    date, observations, promised, delivered, low, high, unmet_share
-
-`ranges` has the shares at which the factors would hold the history:
-    target, factor, share, outside, share_for_promise, share_for_all, finding
-"""
+"""Would the margins have covered each date of the history, had they been set from the other dates?"""
 
 import math
 from collections.abc import Sequence
@@ -35,6 +10,8 @@ import pandas as pd
 from pelln_pipeline.analysis.stress import wilson
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.problem.factors import factor_settings
+from pelln_pipeline.schemas.columns import conformed, from_rows
+from pelln_pipeline.schemas.study import BACKTEST
 from pelln_pipeline.uncertainty.conformal import dates_needed
 from pelln_pipeline.uncertainty.coverage import Coverage, Trial, recommend
 from pelln_pipeline.uncertainty.intervals import HistoryStatistics
@@ -42,17 +19,6 @@ from pelln_pipeline.uncertainty.intervals import HistoryStatistics
 ALL_DATES = "all dates"
 # The promises that planners ask for, from 70% to 95%. The case's own epsilon joins them.
 EPSILONS = (0.3, 0.2, 0.1, 0.05)
-_METHOD_COLUMNS = {
-    "method": "str",
-    "epsilon": "float64",
-    "subject": "str",
-    **dict.fromkeys(
-        ("promised", "achieved", "low", "high", "sites", "largest_fifth", "whole_dates", "stock"), "float64"
-    ),
-    "dates": "int64",
-    **dict.fromkeys(("kept", "recommended", "chosen"), "bool"),
-    "finding": "str",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +47,10 @@ def backtest(case: Case, statistics: HistoryStatistics, spreads: pd.DataFrame) -
             }
             for one in compared
         ]
-    methods = pd.DataFrame(rows, columns=list(_METHOD_COLUMNS)).astype(_METHOD_COLUMNS)
+    methods = conformed(BACKTEST["backtest_methods"], rows)
     promised = methods.loc[methods["chosen"], "promised"].max()
     dates = _dates(trial.outcomes(settings.method, settings.epsilon), promised)
-    return Backtest(methods, dates, _ranges(case, spreads))
+    return Backtest(methods, conformed(BACKTEST["backtest"], dates), _ranges(case, spreads))
 
 
 def _interval(coverage: Coverage) -> tuple[float, float]:
@@ -160,9 +126,4 @@ def _ranges(case: Case, spreads: pd.DataFrame) -> pd.DataFrame:
                     finding,
                 )
             )
-    columns = (
-        {"target": "str", "factor": "str"}
-        | dict.fromkeys(("share", "outside", "share_for_promise", "share_for_all"), "float64")
-        | {"finding": "str"}
-    )
-    return pd.DataFrame(rows, columns=list(columns)).astype(columns)
+    return from_rows(BACKTEST["ranges"], rows)

@@ -6,14 +6,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-_COLUMNS = {
-    "guaranteed_cost": "float64",
-    "minutes": "float64",
-    "bound": "float64",
-    "status": "str",
-    "centres": "str",
-    "note": "str",
-}
+from pelln_pipeline.schemas.columns import from_rows
+from pelln_pipeline.schemas.study import FRONTIER
 
 
 @dataclass(frozen=True)
@@ -65,4 +59,4 @@ def frontier_table(points: Sequence[Point], least_budget_note: str, complete: bo
     rows = [
         (p.cost, p.minutes, p.bound, p.status, p.centres, note) for p, note in zip(kept, notes, strict=True)
     ]
-    return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    return from_rows(FRONTIER, rows)

@@ -13,12 +13,13 @@ from pelln_pipeline.plan.figures import measure_tally
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import Tally, tally_plan
 from pelln_pipeline.problem.build import Prepared
+from pelln_pipeline.schemas.columns import from_rows
+from pelln_pipeline.schemas.plan import STRESS
 from pelln_pipeline.uncertainty.margin import ROUNDING_ALLOWANCE
 
 DRAWS = 4000
 DISTRIBUTIONS = ("two-point", "U-shaped", "uniform", "bell")
 HISTORY = "history"
-COLUMNS = ("distribution", "risk", "site", "item", "rate", "low", "high")
 _Z = 1.96  # for 95% intervals
 
 
@@ -27,8 +28,8 @@ def stress_test(prepared: Prepared, plan: Plan, seed: int) -> pd.DataFrame:
     rows = list(_rows(prepared, plan, seed)) if plan.has_decisions else []
     rates = np.array([row[-1] for row in rows], float)
     trials = np.array([prepared.promise.dates if row[0] == HISTORY else DRAWS for row in rows], float)
-    labels = (pd.array([row[place] for row in rows], "str") for place in range(COLUMNS.index("rate")))
-    return pd.DataFrame(dict(zip(COLUMNS, (*labels, rates, *wilson(rates, trials)), strict=True)), copy=False)
+    intervals = zip(*wilson(rates, trials), strict=True)
+    return from_rows(STRESS, ((*row, *interval) for row, interval in zip(rows, intervals, strict=True)))
 
 
 def wilson(rate: Floats, count: int | Floats) -> tuple[Floats, Floats]:

@@ -43,6 +43,15 @@ class Case:
         remedy = suggest(name, known, f"Choose {listing(known, 'or', most=10)}.")
         raise CaseError([Fault("scenarios", "There is no scenario of this name.", remedy, value=name)])
 
+    def scenarios_of(self, study: str | None) -> list[str]:
+        """The names of one study's scenarios, or of all."""
+        if chosen := [scenario.name for scenario in self.scenarios if study in (None, scenario.study)]:
+            return chosen
+        studies = list(dict.fromkeys(scenario.study for scenario in self.scenarios if scenario.study))
+        remedy = f"Choose {listing(studies, 'or', most=20)}." if studies else "Fill the column study."
+        remedy = suggest(str(study), studies, remedy)
+        raise CaseError([Fault("scenarios", "There is no study of this name.", remedy, value=study)])
+
     @cached_property
     def _by_name(self) -> dict[str, Scenario]:
         return {scenario.name: scenario for scenario in self.scenarios}

@@ -19,11 +19,6 @@ def digest(file: Path) -> str:
         raise CaseError([Fault(file.name, f"It cannot be read ({error.strerror}).", remedy)]) from None
 
 
-def content_digest(content: bytes) -> str:
-    """What `digest` gives for a file with this content."""
-    return hashlib.sha256(content).hexdigest()[:_DIGITS]
-
-
 @lru_cache(maxsize=256)
 def _digest(file: Path, *_state: int) -> str:
     with file.open("rb") as content:

@@ -1,16 +1,15 @@
-"""Prints docs/input.md: `python -m pelln_pipeline.case.reference > docs/input.md`."""
-
-from collections.abc import Iterable, Sequence
+"""Prints the input reference: `python -m pelln_pipeline.case.reference > docs/reference/input.md`."""
 
 from pelln_pipeline.case.description import Column, Table
 from pelln_pipeline.case.settings import DEFAULTS, SETTINGS
 from pelln_pipeline.case.tables import TABLES
 from pelln_pipeline.case.wording import listing
+from pelln_pipeline.wording import markdown_grid
 
 _INTRODUCTION = """\
 # Input
 
-<!-- Generated: python -m pelln_pipeline.case.reference > docs/input.md -->
+<!-- Generated: python -m pelln_pipeline.case.reference > docs/reference/input.md -->
 
 A case is a folder of `<table>.csv` files, or one `.xlsx` workbook with a sheet for each table.
 `pelln check CASE` lists its faults, each with its table, row, column and remedy.
@@ -35,8 +34,10 @@ from the default. In all three places the word `none` lifts a limit."""
 
 
 def page() -> str:
-    overview = _grid(("Table", "Needed"), ((f"[`{t.name}`](#{t.name})", t.needed) for t in TABLES.values()))
-    settings = _grid(
+    overview = markdown_grid(
+        ("Table", "Needed"), ((f"[`{t.name}`](#{t.name})", t.needed) for t in TABLES.values())
+    )
+    settings = markdown_grid(
         ("Setting", "Value", "Default", "Meaning"),
         ((f"`{name}`", _value(column), _default(name), column.note) for name, column in SETTINGS.items()),
     )
@@ -57,7 +58,7 @@ def _section(table: Table) -> str:
         for column in table.columns
         if table.name != "scenarios" or column.name not in SETTINGS
     )
-    columns = _grid(("Column", "Needed", "Value", "Blank", "Meaning"), rows)
+    columns = markdown_grid(("Column", "Needed", "Value", "Blank", "Meaning"), rows)
     return f"### {table.name}\n\n{table.note}{key}\n\n{columns}"
 
 
@@ -74,10 +75,6 @@ def _default(name: str) -> str:
     if default is None:
         return "no limit"
     return f"{default:g}" if isinstance(default, float) else str(default).lower() or "none"
-
-
-def _grid(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (headings, ["---"] * len(headings), *rows))
 
 
 if __name__ == "__main__":

@@ -6,16 +6,27 @@ import pandas as pd
 
 from pelln_pipeline.case.cells.values import DTYPES
 from pelln_pipeline.case.description import Column, Table
-from pelln_pipeline.case.pandera_import import SchemaErrors, ValidationDepth, config_context, pa
 from pelln_pipeline.case.parse import remedy_in_row, unaccepted_cause
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.wording import listing
+from pelln_pipeline.schemas.columns import check_table
+from pelln_pipeline.schemas.pandera_import import SchemaErrors, pa
 
 
 def schema(table: Table) -> pa.DataFrameSchema:
     """It never coerces, which would turn 1.7 into 1 and a blank into True."""
     columns = {column.name: _column_schema(column) for column in table.columns}
-    return pa.DataFrameSchema({**columns, "row": pa.Column("int64")}, name=table.name, strict=True)
+    return pa.DataFrameSchema({**columns, "row": _row()}, name=table.name, strict=True)
+
+
+def text_schema(table: Table) -> pa.DataFrameSchema:
+    """Of the table as it is read: whatever columns it has, each as text."""
+    cells = pa.Column("str", regex=True, required=False, description="Each cell as it is written.")
+    return pa.DataFrameSchema({"(?!row$).*": cells, "row": _row()}, name=table.name)
+
+
+def _row() -> pa.Column:
+    return pa.Column("int64", description="The number that a spreadsheet shows.")
 
 
 def _column_schema(column: Column) -> pa.Column:
@@ -33,9 +44,7 @@ def check_cells(review: Review, table: Table) -> None:
     if review.tables[table.name].empty:
         return
     try:
-        # A program that uses Pelln may have imported pandera first, with its checks off.
-        with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
-            schema(table).validate(review.tables[table.name], lazy=True, inplace=True)
+        check_table(schema(table), review.tables[table.name])
     except SchemaErrors as errors:
         failures = errors.failure_cases
         for column in table.columns:

@@ -39,7 +39,7 @@ class Settings:
         default="dro-ellipsoid",
         metadata=_about(
             "choice",
-            "How margins are added to demand and cost. [Methods](methods.md) compares them.",
+            "How margins are added to demand and cost. [Methods](../guide/methods.md) compares them.",
             among=Method,
         ),
     )

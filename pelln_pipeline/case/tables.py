@@ -1,4 +1,4 @@
-"""Every table and column of a case. The schemas, the name checks and docs/input.md follow from this."""
+"""Every table and column of a case. The schemas, the name checks and docs/reference/input.md follow from this."""
 
 from pelln_pipeline.case.changes import KINDS
 from pelln_pipeline.case.description import HANDLING_MINUTES, NOT_NEGATIVE, POSITIVE, Column, Range, Table

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from types import MappingProxyType
 
 from pelln_pipeline.case import (
@@ -21,6 +22,7 @@ from pelln_pipeline.case import (
     subtotals,
     totals,
 )
+from pelln_pipeline.case.attachments import check_attachments
 from pelln_pipeline.case.case import BASE, Case
 from pelln_pipeline.case.cells.dates import read_dates
 from pelln_pipeline.case.cells.reading import Habits
@@ -70,6 +72,13 @@ RULES = (
     change_rules.check_closed_roads,
     operation_rules.check_progress,
 )
+
+
+def check_case(raw: RawCase, overrides: Mapping[str, str], folder: Path) -> Case:
+    """The tables, and then the files in `folder` that their settings name."""
+    case = replace(validate(raw, overrides), folder=str(folder.absolute()))
+    check_attachments(case)
+    return case
 
 
 def validate(raw: RawCase, overrides: Mapping[str, str] = MappingProxyType({})) -> Case:

@@ -23,12 +23,12 @@ def history(
     """List the plans of an operation, each with the inputs that made it, or compare two."""
     import pandas as pd
 
-    from pelln_pipeline.flow.history import compare_revisions, history_table
-    from pelln_pipeline.flow.replan import overrides_in_force, staleness
-    from pelln_pipeline.flow.source import Source
+    from pelln_pipeline.cli.history_tables import compare_revisions, history_table
     from pelln_pipeline.report.need import share_met, shares_in_words
+    from pelln_pipeline.stages.staleness import overrides_in_force, staleness
     from pelln_pipeline.store.output import Output
     from pelln_pipeline.store.revisions import revisions
+    from pelln_pipeline.store.source import Source
 
     with plain_errors(as_json):
         source = Source.named(case, out, overrides(settings))

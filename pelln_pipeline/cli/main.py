@@ -20,7 +20,9 @@ from pelln_pipeline.cli.study import study
 from pelln_pipeline.cli.ui import ui
 from pelln_pipeline.cli.verify import verify
 from pelln_pipeline.cli.worker import worker
-from pelln_pipeline.flow.child import ALLOCATIONS_BETWEEN_SWEEPS
+
+# Importing Dagster and pandas makes many lasting objects. Sweeping them at the usual 700 costs a fifth of start-up.
+_ALLOCATIONS_BETWEEN_SWEEPS = 200_000
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (new, check, plan, verify, study, replan, history, ui, worker, export, roads, prune, init):
@@ -45,7 +47,7 @@ def pelln(
 
 
 def main() -> None:
-    gc.set_threshold(ALLOCATIONS_BETWEEN_SWEEPS)
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_SWEEPS)
     # numpy's idle threads spin for 2^28 cycles by default, on a core that another process needs.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     for stream in (sys.stdout, sys.stderr):

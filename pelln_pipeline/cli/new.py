@@ -17,7 +17,7 @@ def new(
     full: Annotated[bool, typer.Option("--full", help="Add suppliers, history and scenarios.")] = False,
 ) -> None:
     """Start here: write a small made-up case, to replace with your villages, depots and stock."""
-    from pelln_pipeline.flow.template import write_starter
+    from pelln_pipeline.cli.templates import write_starter
 
     with plain_errors():
         case = write_starter(folder, xlsx=xlsx, full=full)
@@ -36,11 +36,21 @@ def new(
     say(f'To plan it, now or after your changes, run:\n  pelln plan "{case}"')
 
 
-def init(folder: _Folder, xlsx: _Xlsx = False) -> None:
+def init(
+    folder: _Folder,
+    xlsx: _Xlsx = False,
+    scenarios: Annotated[
+        bool, typer.Option("--scenarios", help="Add the example's scenarios, for pelln study and backfills.")
+    ] = False,
+) -> None:
     """Write the Sari example as a case to edit. For a case of your own, pelln new is simpler."""
-    from pelln_pipeline.flow.template import write_sari
+    from pelln_pipeline.cli.templates import write_sari
 
     with plain_errors():
-        case = write_sari(folder, xlsx=xlsx)
+        case = write_sari(folder, xlsx=xlsx, scenarios=scenarios)
     say(f"Wrote the Sari example to {case}. Replace its rows with yours, then run:")
     say(f'  pelln check "{case}"\n  pelln plan "{case}"')
+    if scenarios:
+        say(f'To compare its scenarios, run pelln study "{case}", or backfill them in pelln ui "{case}".')
+    else:
+        say("Its scenarios are left out, since they name Sari's places. To get them too, use --scenarios.")

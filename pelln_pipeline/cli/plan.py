@@ -1,7 +1,6 @@
 """`pelln plan`."""
 
 import json
-from typing import TYPE_CHECKING
 
 from pelln_pipeline.cli.arguments import (
     CaseArgument,
@@ -12,12 +11,8 @@ from pelln_pipeline.cli.arguments import (
     SetOption,
     overrides,
 )
-from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, recording
-from pelln_pipeline.flow.source import Source
-
-if TYPE_CHECKING:
-    from pelln_pipeline.flow.session import Session
-    from pelln_pipeline.store.answers import Answer
+from pelln_pipeline.cli.loading import loading_libraries
+from pelln_pipeline.cli.printing import exit_unless_planned, plain_errors, print_json
 
 
 def plan(
@@ -29,33 +24,26 @@ def plan(
     as_json: JsonOption = False,
 ) -> None:
     """Plan one scenario and show the plan. Ctrl-C keeps the best plan found so far."""
-    from pelln_pipeline.cli.running import ask, open_session, remember, show
+    with plain_errors(), loading_libraries():
+        from pelln_pipeline.assets.running.launch import launch
+        from pelln_pipeline.cli.plan_summary import print_plan
+        from pelln_pipeline.cli.progress import progress_display
+        from pelln_pipeline.plan.files import plan_json
+        from pelln_pipeline.store.output import Output, folder_name
+        from pelln_pipeline.store.source import Source
 
     with plain_errors(as_json):
-        source = Source.named(case, out, overrides(settings))
-        question = ask(source, "plan", scenario, as_json)
-        answer = None if force else question.standing_answer()
-        if answer is None:
-            with open_session(source, force, scenario) as session:
-                answer = _plan(source, session, scenario, as_json)
-                remember(question, answer, session, [scenario])
-    show(answer)
-
-
-def _plan(source: Source, session: "Session", scenario: str, as_json: bool) -> "Answer":
-    from pelln_pipeline.assets.launch import materialise
-    from pelln_pipeline.cli.plan_summary import print_plan
-    from pelln_pipeline.plan.files import plan_json, read_plan
-    from pelln_pipeline.store.answers import Answer
-
-    run, output = session.run(scenario), session.inputs.output
-    materialise(source, session, "plan", [scenario])
-    found = read_plan(output.plan(scenario) / "plan.json")
-    with recording() as shown:
-        if as_json:
-            print_json(json.loads(plan_json(found)))
-        else:
-            print_plan(run.case, run.prepared.problem, found, output.plan(scenario), output.report)
-    if found.has_decisions:
-        return Answer(shown)
-    return Answer(shown, Exit.INFEASIBLE if found.status == "infeasible" else Exit.NO_PLAN)
+        source, key = Source.named(case, out, overrides(settings)), folder_name(scenario)
+        config: dict[str, dict] = {"solution": {"force": force}, "report": {"scenario": scenario}}
+        with progress_display() as progress:
+            run = launch(source, progress, lambda launcher: launcher.run("plan", key, config))
+    found, output = run.asset_value("verified_plan").plan, Output(source.out)
+    if as_json:
+        print_json(json.loads(plan_json(found)))
+    else:
+        own, problem = (
+            run.asset_value("parameter_tables").scenario(key).case,
+            run.asset_value("problem").problem,
+        )
+        print_plan(own, problem, found, output.plan(scenario), output.report)
+    exit_unless_planned(found)

@@ -4,12 +4,11 @@ import json
 import re
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from enum import IntEnum
-from functools import wraps
-from typing import TYPE_CHECKING, Any, ParamSpec
+from typing import TYPE_CHECKING, Any
 
 import typer
 from rich import box
@@ -21,14 +20,11 @@ from pelln_pipeline.errors import CaseError, PellnError
 if TYPE_CHECKING:
     import pandas as pd
 
-P = ParamSpec("P")
+    from pelln_pipeline.plan.plan import Plan
 
 _FAULTS_SHOWN = 200
 _LABEL_WIDTH = 17  # "Guaranteed cost" and two spaces
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-
-_printers: dict[str, Callable[..., None]] = {}  # by name
-_recordings: list[list[Any]] = []  # the last is being made
 
 
 class Exit(IntEnum):
@@ -46,41 +42,11 @@ def console(*, stderr: bool = False) -> Console:
     )
 
 
-@contextmanager
-def recording() -> Iterator[list[Any]]:
-    """Collect what would be printed, as JSON holds it, so that `replay` can lay it out for any terminal."""
-    _recordings.append([])
-    try:
-        yield _recordings[-1]
-    finally:
-        _recordings.pop()
-
-
-def replay(shown: Iterable[Any]) -> None:
-    for name, arguments, options in shown:
-        _printers[name](*arguments, **options)
-
-
-def _recordable(printer: Callable[P, None]) -> Callable[P, None]:
-    _printers[printer.__name__] = printer
-
-    @wraps(printer)
-    def print_or_record(*arguments: P.args, **options: P.kwargs) -> None:
-        if _recordings:
-            _recordings[-1].append([printer.__name__, arguments, options])
-        else:
-            printer(*arguments, **options)
-
-    return print_or_record
-
-
-@_recordable
 def say(text: str = "", style: str | None = None, *, stderr: bool = False) -> None:
     terminal = console(stderr=stderr)
     terminal.print(plain(text), style=style, soft_wrap=not terminal.is_terminal)
 
 
-@_recordable
 def say_fact(label: str, text: str) -> None:
     """In a terminal, a long text wraps within its own column. In a log it stays on one line."""
     terminal, start = console(), f"{label:<{_LABEL_WIDTH}}"
@@ -94,9 +60,13 @@ def plain(text: object) -> str:
     return _CONTROL.sub("?", str(text))
 
 
-@_recordable
 def print_json(document: Any) -> None:
     sys.stdout.write(json.dumps(document, indent=2, allow_nan=False) + "\n")
+
+
+def exit_unless_planned(plan: "Plan") -> None:
+    if not plan.has_decisions:
+        raise typer.Exit(Exit.INFEASIBLE if plan.status == "infeasible" else Exit.NO_PLAN)
 
 
 def records(table: "pd.DataFrame") -> Any:
@@ -120,21 +90,15 @@ def print_table(title: str, table: "pd.DataFrame", most: int = 24, rest: str = "
         table[name].dtype.kind in "iuf" or all(cell[-1:] in "%" for cell in cells[name]) for name in cells
     ]
     say(f"\n{title}", "bold")
-    _print_columns([str(name).replace("_", " ") for name in cells], numeric, list(cells.values()))
+    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name, is_numeric in zip(cells, numeric, strict=True):
+        heading = plain(name).replace("_", " ")
+        shown.add_column(heading, justify="right" if is_numeric else "left", overflow="fold")
+    for row in zip(*cells.values(), strict=True):
+        shown.add_row(*map(plain, row))
+    console().print(shown)
     if len(table) > most:
         say(f"and {len(table) - most:,} more rows{rest}", "dim")
-
-
-@_recordable
-def _print_columns(
-    headings: Sequence[str], numeric: Sequence[bool], columns: Sequence[Sequence[str]]
-) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for heading, is_numeric in zip(headings, numeric, strict=True):
-        table.add_column(plain(heading), justify="right" if is_numeric else "left", overflow="fold")
-    for row in zip(*columns, strict=True):
-        table.add_row(*map(plain, row))
-    console().print(table)
 
 
 def _cell(value: Any) -> str:

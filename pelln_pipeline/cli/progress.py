@@ -7,12 +7,12 @@ from rich.progress import BarColumn, SpinnerColumn, TextColumn
 from rich.progress import Progress as Bars
 
 from pelln_pipeline.cli.printing import console, say
-from pelln_pipeline.flow.listener import Listener, Logged
+from pelln_pipeline.stages.listener import Listener, Logged
 
 
 class _Live(Listener):
     def __init__(self, bars: Bars) -> None:
-        self._bars, self._task = bars, bars.add_task("Preparing", total=None)
+        self._bars, self._task = bars, bars.add_task("Working", total=None)
 
     def show(self, text: str, done: int | None = None, total: int | None = None) -> None:
         self._bars.update(self._task, description=text, completed=done, total=total)

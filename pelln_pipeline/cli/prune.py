@@ -15,9 +15,9 @@ def prune(
     out: OutOption = None,
 ) -> None:
     """Remove old cache entries. Published and earlier plans, and the inputs that made them, always stay."""
-    from pelln_pipeline.flow.source import Source
     from pelln_pipeline.store import prune as store
     from pelln_pipeline.store.output import Output
+    from pelln_pipeline.store.source import Source
 
     with plain_errors():
         folder = Source.named(case, out, {}).out

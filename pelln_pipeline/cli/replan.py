@@ -1,9 +1,7 @@
 """`pelln replan`."""
 
-import contextlib
 import json
-
-import typer
+from typing import TYPE_CHECKING
 
 from pelln_pipeline.cli.arguments import (
     CaseArgument,
@@ -13,9 +11,14 @@ from pelln_pipeline.cli.arguments import (
     SetOption,
     overrides,
 )
-from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, say
-from pelln_pipeline.errors import NoPlanError
-from pelln_pipeline.flow.source import Source
+from pelln_pipeline.cli.loading import loading_libraries
+from pelln_pipeline.cli.printing import exit_unless_planned, plain_errors, print_json, say
+
+if TYPE_CHECKING:
+    from pelln_pipeline.assets.running.launch import Launcher
+    from pelln_pipeline.case.case import Case
+    from pelln_pipeline.stages.replan import Replanned
+    from pelln_pipeline.store.output import Output
 
 
 def replan(
@@ -26,53 +29,57 @@ def replan(
     as_json: JsonOption = False,
 ) -> None:
     """Plan the periods that remain, from what really happened. Every earlier plan is kept."""
-    from pelln_pipeline.cli.running import open_session
+    with plain_errors(), loading_libraries():
+        from pelln_pipeline.assets.running.launch import launch
+        from pelln_pipeline.cli.progress import progress_display
+        from pelln_pipeline.plan.files import plan_json
+        from pelln_pipeline.store.output import Output
+        from pelln_pipeline.store.source import Source
 
     with plain_errors(as_json):
         source = Source.named(case, out, overrides(settings))
-        with open_session(source, force, None) as session, contextlib.suppress(NoPlanError):
-            from pelln_pipeline.assets.launch import materialise
-
-            materialise(source, session, "replan", [])
-    from pelln_pipeline.case.case import BASE
-    from pelln_pipeline.cli.plan_summary import print_plan
-    from pelln_pipeline.flow.scenario import ScenarioRun
-    from pelln_pipeline.plan.files import plan_json
-
-    assert session.revised is not None
-    revision, inputs = session.revised.value, session.inputs
-    plan, done = revision.plan, inputs.case.periods_completed
-    is_over = done >= inputs.case.settings.periods
+        with progress_display() as progress:
+            loaded, found = launch(source, progress, lambda launcher: _replan(launcher, force))
     if as_json:
         about = {
-            "number": revision.number,
-            "cached": session.revised.cached,
-            "finished": is_over,
-            "news": revision.news,
+            "number": found.number,
+            "cached": found.cached,
+            "finished": not found.problem,
+            "news": found.news,
         }
-        print_json({**json.loads(plan_json(plan)), **about})
-    elif is_over:
-        say("Every period is completed, so nothing is left to plan. To go on, raise the setting periods.")
+        print_json({**json.loads(plan_json(found.plan)), **about})
     else:
-        notes = [] if done else ["No period is listed in the table progress, so all are planned."]
-        if session.revised.cached:
-            notes.append(f"Nothing has changed, so plan {revision.number} stands.")
-        else:
-            notes.append(f"Plan {revision.number}" + ("" if plan.has_decisions else " is in the history."))
-        # Without a plan, the first line is kept for what to do about it.
-        if plan.has_decisions:
-            say("\n".join(notes))
-        run = ScenarioRun(inputs, BASE, plan.past)
-        folder = inputs.output.current if plan.has_decisions else revision.folder
-        print_plan(
-            run.case,
-            run.prepared.problem,
-            plan,
-            folder,
-            folder / "report.html" if plan.has_decisions else None,
-            revision.news,
-        )
-        if not plan.has_decisions:
-            say(" ".join([*notes, "The last good plan stays current."]))
-    if not plan.has_decisions:
-        raise typer.Exit(Exit.INFEASIBLE if plan.status == "infeasible" else Exit.NO_PLAN)
+        _print(loaded, found, Output(source.out))
+    exit_unless_planned(found.plan)
+
+
+def _replan(launcher: "Launcher", force: bool) -> tuple["Case", "Replanned"]:
+    from pelln_pipeline.assets.operation import NoPlanError
+
+    try:
+        run = launcher.run("replan", config={"current_plan": {"force": force}})
+    except NoPlanError as error:
+        return error.case, error.replanned
+    return run.asset_value("parameter_tables").case, run.asset_value("current_plan")
+
+
+def _print(case: "Case", found: "Replanned", output: "Output") -> None:
+    from pelln_pipeline.cli.plan_summary import print_plan
+
+    plan = found.plan
+    if found.problem is None:
+        say("Every period is completed, so nothing is left to plan. To go on, raise the setting periods.")
+        return
+    notes = (
+        [] if case.periods_completed else ["No period is listed in the table progress, so all are planned."]
+    )
+    if found.cached:
+        notes.append(f"Nothing has changed, so plan {found.number} stands.")
+    else:
+        notes.append(f"Plan {found.number}" + ("" if plan.has_decisions else " is in the history."))
+    if plan.has_decisions:
+        say("\n".join(notes))
+        print_plan(case, found.problem, plan, output.current, output.current / "report.html", found.news)
+    else:  # The first line is kept for what to do about it.
+        print_plan(case, found.problem, plan, output.revision(found.number), None, found.news)
+        say(" ".join([*notes, "The last good plan stays current."]))

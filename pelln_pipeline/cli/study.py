@@ -1,6 +1,6 @@
 """`pelln study`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -13,16 +13,9 @@ from pelln_pipeline.cli.arguments import (
     SetOption,
     overrides,
 )
-from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, recording, records
+from pelln_pipeline.cli.loading import loading_libraries
+from pelln_pipeline.cli.printing import Exit, plain_errors, print_json, records
 from pelln_pipeline.cli.worker import require_cluster
-from pelln_pipeline.errors import CaseError, Fault
-from pelln_pipeline.flow.source import Source
-
-if TYPE_CHECKING:
-    from pelln_pipeline.case.case import Case
-    from pelln_pipeline.flow.results import Results
-    from pelln_pipeline.flow.session import Session
-    from pelln_pipeline.store.answers import Answer
 
 
 def study(
@@ -38,82 +31,34 @@ def study(
     as_json: JsonOption = False,
 ) -> None:
     """Plan every scenario, analyse the base one, and summarise. What has not changed is not solved again."""
-    from pelln_pipeline.cli.running import ask, open_session, remember, show
+    with plain_errors(), loading_libraries():
+        from pelln_pipeline.assets.running.launch import launch
+        from pelln_pipeline.assets.running.study import Study, run_here
+        from pelln_pipeline.cli.progress import progress_display
+        from pelln_pipeline.cli.study_summary import print_study
+        from pelln_pipeline.store.output import Output
+        from pelln_pipeline.store.source import Source
 
     with plain_errors(as_json):
-        source = Source.named(case, out, overrides(settings))
-        question = ask(source, "study", name, as_json)
-        answer = None if force or cluster else question.standing_answer()
-        if answer is None:
-            with open_session(source, force, "base", cluster) as session:
-                chosen = _scenarios(session.inputs.case, name)
-                _materialise(source, session, chosen, cluster, with_analyses=not name)
-                results = session.results().value
-                answer = _answer(session, results, chosen, session.solved_now, as_json)
-                if not cluster:
-                    next_time = _answer(session, results, chosen, set(), as_json)
-                    remember(question, next_time, session, ["base", *chosen])
-    show(answer)
+        source, run_scenarios = Source.named(case, out, overrides(settings)), run_here
+        if cluster:
+            require_cluster()
+            from pelln_pipeline.assets.running.cluster import run_on_workers
 
-
-def _materialise(
-    source: Source, session: "Session", chosen: list[str], cluster: bool, with_analyses: bool
-) -> None:
-    from pelln_pipeline.assets.launch import materialise
-
-    if cluster:
-        require_cluster()
-        from pelln_pipeline.assets.cluster import solve_on_workers
-
-        solve_on_workers(source, session, ["base", *chosen])
+            run_scenarios = run_on_workers
+        with progress_display() as progress:
+            outcome = launch(
+                source, progress, lambda launcher: Study(launcher, run_scenarios, name, force).run(), cluster
+            )
+    plans, tables = outcome.summaries.plans, outcome.summaries.tables
+    plans = plans[plans["scenario"].isin(outcome.chosen)].drop(columns=["variant", "demand_key", "position"])
+    has_failed = plans["status"] == "failed"
+    plans = plans.assign(cached=~has_failed & ~plans["scenario"].isin(outcome.solved_now))
+    plans = plans.merge(tables["scenarios"][["scenario", "share_met"]], on="scenario")
+    if as_json:
+        summaries = {title: records(table) for title, table in tables.items()}
+        print_json({"scenarios": records(plans), "summaries": summaries})
     else:
-        session.expect(chosen)
-    materialise(
-        source,
-        session,
-        "study",
-        ["base", *chosen],
-        without=() if with_analyses else ("frontier", "hierarchy"),
-        cluster=cluster,
-    )
-
-
-def _answer(
-    session: "Session", results: "Results", chosen: list[str], solved: set[str], as_json: bool
-) -> "Answer":
-    """`solved` holds the keys of the solutions that are not to count as cached."""
-    from pelln_pipeline.cli.study_summary import print_study
-    from pelln_pipeline.store.answers import Answer
-
-    plans = results.plans[results.plans["scenario"].isin(chosen)]
-    runs = [session.run(scenario) for scenario in plans["scenario"]]
-    cached = [run not in session.failures and run.outline.value.solution_key not in solved for run in runs]
-    plans = plans.drop(columns=["variant", "demand_key", "position"]).assign(cached=cached)
-    plans = plans.merge(results.summaries["scenarios"][["scenario", "share_met"]], on="scenario")
-    with recording() as shown:
-        if as_json:
-            summaries = {title: records(table) for title, table in results.summaries.items()}
-            print_json({"scenarios": records(plans), "summaries": summaries})
-        else:
-            print_study(session.inputs.case, plans, results.summaries, session.inputs.output)
-    return Answer(shown, Exit.BAD_INPUT if (plans["status"] == "failed").any() else 0)
-
-
-def _scenarios(case: "Case", study: str | None) -> list[str]:
-    from pelln_pipeline.case.wording import listing, suggest
-
-    chosen = [scenario.name for scenario in case.scenarios if study in (None, scenario.study)]
-    if not chosen:
-        studies = list(dict.fromkeys(scenario.study for scenario in case.scenarios if scenario.study))
-        remedy = f"Choose {listing(studies, 'or', most=20)}." if studies else "Fill the column study."
-        raise CaseError(
-            [
-                Fault(
-                    "scenarios",
-                    "There is no study of this name.",
-                    suggest(str(study), studies, remedy),
-                    value=study,
-                )
-            ]
-        )
-    return chosen
+        print_study(outcome.case, plans, tables, Output(source.out))
+    if has_failed.any():
+        raise typer.Exit(Exit.BAD_INPUT)

@@ -28,8 +28,8 @@ def ui(
 ) -> None:
     """Start Dagster's web UI and daemon for a case, on this machine only."""
     with plain_errors():
-        from pelln_pipeline.assets.launch import ui_environment
-        from pelln_pipeline.flow.source import Source
+        from pelln_pipeline.assets.running.launch import ui_environment
+        from pelln_pipeline.store.source import Source
 
         _require_free(port)
         if cluster:

@@ -27,7 +27,7 @@ def worker(
     """Solve scenarios for `pelln study --cluster`, until stopped. Needs PELLN_BROKER and PELLN_DATABASE."""
     with plain_errors():
         require_cluster()
-        from pelln_pipeline.assets.cluster import serve
+        from pelln_pipeline.assets.running.cluster import serve
 
         name = name or f"{socket.gethostname()}-{os.getpid()}"
         say(f"Worker {name} is starting. Ctrl-C stops it.", "bold")

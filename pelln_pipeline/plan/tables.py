@@ -10,94 +10,25 @@ from pelln_pipeline.plan.driving import Driving
 from pelln_pipeline.plan.figures import COST_PARTS, Figures, measure_tally
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import Tally, tally_plan
-from pelln_pipeline.plan.vehicle_use import COLUMNS as VEHICLE_COLUMNS
 from pelln_pipeline.plan.vehicle_use import vehicle_use
 from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.schemas.columns import from_rows
+from pelln_pipeline.schemas.plan import DECISIONS
 
 Row = tuple[object, ...]
 
-COLUMNS = {
-    "centres": ("centre", "opening_cost"),
-    "purchases": ("period", "supplier", "warehouse", "item", "quantity"),
-    "donations": ("period", "warehouse", "item", "quantity"),
-    "transfers": ("period", "warehouse", "centre", "item", "quantity"),
-    "trips": (
-        "period",
-        "trip",
-        "centre",
-        "stops",
-        "minutes",
-        "km",
-        "load_kg",
-        "route",
-        "vehicle",
-        "number",
-        "shift",
-        "start",
-        "load_m3",
-    ),
-    "vehicles": VEHICLE_COLUMNS,
-    "stops": ("period", "trip", "centre", "stop", "site", "arrival_minute", "load_kg"),
-    "loads": ("period", "trip", "centre", "stop", "site", "item", "quantity"),
-    "stock": ("period", "place", "kind", "item", "quantity"),
-    "reserve": ("period", "centre", "item", "quantity"),
-    "costs": ("part", "cost"),
-    "periods": ("period", "minutes", "cost", "transport_cost"),
-    "shortfalls": ("period", "site", "item", "required", "delivered", "quantity"),
-}
-_DTYPES = {
-    **dict.fromkeys(("period", "trip", "stop", "stops", "shifts", "trips"), "int64"),
-    **dict.fromkeys(("start", "load_m3", "busy", "full_by_weight", "full_by_volume"), "float64"),
-    **dict.fromkeys(
-        (
-            "quantity",
-            "minutes",
-            "arrival_minute",
-            "km",
-            "load_kg",
-            "cost",
-            "opening_cost",
-            "transport_cost",
-            "required",
-            "delivered",
-        ),
-        "float64",
-    ),
-}
-_BLANK_WITHOUT_A_FLEET = dict.fromkeys(("number", "shift"), pd.Int64Dtype())
-_TEXT = pd.api.types.pandas_dtype(
-    "str"
-)  # Looking a type up by name takes longer than filling a short column.
-
 
 def plan_tables(problem: Problem, plan: Plan) -> dict[str, pd.DataFrame]:
-    """Every table of `COLUMNS`; all are empty for a plan without decisions.
-
-    `stock` is at the end of each period, for warehouses and open centres.
-    `reserve` is the part of the centres' stock that the plan states as its reserve.
-    `costs` adds up to the guaranteed cost, and `periods` to the nominal one.
-    """
+    """All are empty for a plan without decisions."""
     rows = _rows(problem, plan) if plan.has_decisions else {}
-    return {name: _frame(columns, rows.get(name, ())) for name, columns in COLUMNS.items()}
+    return {name: from_rows(schema, rows.get(name, ())) for name, schema in DECISIONS.items()}
 
 
 def reserve_asked(problem: Problem) -> pd.DataFrame:
     """The reserve that any plan must keep, unless it is short."""
     rows = _flows(problem, problem.reserved.astype(np.float64), problem.items)
-    return _frame(("period", "item", "quantity"), rows)[["item", "period", "quantity"]].astype(
-        {"quantity": int}
-    )
-
-
-def _frame(columns: tuple[str, ...], rows: Iterable[Row]) -> pd.DataFrame:
-    cells = list(zip(*rows, strict=True)) or [()] * len(columns)
-    typed = (
-        np.array(own, _DTYPES[name])
-        if name in _DTYPES
-        else pd.array(own, _BLANK_WITHOUT_A_FLEET.get(name, _TEXT))
-        for name, own in zip(columns, cells, strict=True)
-    )
-    return pd.DataFrame(dict(zip(columns, typed, strict=True)), copy=False)
+    table = pd.DataFrame(rows, columns=["period", "item", "quantity"])
+    return table[["item", "period", "quantity"]].astype({"item": "str", "period": int, "quantity": int})
 
 
 def _rows(problem: Problem, plan: Plan) -> dict[str, Iterable[Row]]:

@@ -8,26 +8,9 @@ from pelln_pipeline.plan.driving import Driving, first_of_each
 from pelln_pipeline.plan.tally import Trips
 from pelln_pipeline.problem.problem import Problem
 
-COLUMNS = (
-    "period",
-    "vehicle",
-    "number",
-    "centre",
-    "shifts",
-    "trips",
-    "minutes",
-    "km",
-    "busy",
-    "full_by_weight",
-    "full_by_volume",
-)
-
 
 def vehicle_use(problem: Problem, trips: Trips, driving: Driving) -> Iterator[tuple[object, ...]]:
-    """A row of `COLUMNS` for each vehicle that makes a trip. A share of something unlimited is NaN.
-
-    `busy` is of all the shifts that it could work; how full it is, is the mean over its trips as they set out.
-    """
+    """A row of the table `vehicles` for each vehicle that makes a trip."""
     if not problem.fleet.kinds:
         return
     first, vehicle, made = first_of_each(trips.period, trips.kind, trips.number)

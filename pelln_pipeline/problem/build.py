@@ -1,6 +1,5 @@
 """From a checked case to the arrays of one scenario."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -10,10 +9,11 @@ import pandas as pd
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.notice import CAUTION, REMARK, WARNING, Notice, in_order, weighed
+from pelln_pipeline.problem.ambiguity import Ambiguity
 from pelln_pipeline.problem.changes import changed_offers
-from pelln_pipeline.problem.demand import build_demand, required_table
+from pelln_pipeline.problem.demand import Demand
 from pelln_pipeline.problem.evidence import build_promise
-from pelln_pipeline.problem.factors import Factors, cost_factors, cost_uncertainty, demand_factors
+from pelln_pipeline.problem.factors import cost_uncertainty
 from pelln_pipeline.problem.fleet import build_fleet
 from pelln_pipeline.problem.fleet_notices import fleet_notices
 from pelln_pipeline.problem.geography import Geography
@@ -22,7 +22,6 @@ from pelln_pipeline.problem.map_views import build_geography
 from pelln_pipeline.problem.margin_notices import margin_notices
 from pelln_pipeline.problem.network import build_lanes, build_places
 from pelln_pipeline.problem.network_notices import network_notices
-from pelln_pipeline.problem.parts import Parts
 from pelln_pipeline.problem.past import Past, remaining
 from pelln_pipeline.problem.placeholders import (
     lifted_setting,
@@ -33,16 +32,16 @@ from pelln_pipeline.problem.placeholders import (
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.promise import Promise
 from pelln_pipeline.problem.roads import build_roads
-from pelln_pipeline.problem.size import check_size, check_trips
+from pelln_pipeline.problem.size import check_trips
 from pelln_pipeline.problem.supply import assumed_risk_notices, build_donations, build_offers
 from pelln_pipeline.risk.suppliers import RiskAssessment
-from pelln_pipeline.uncertainty.calibration import Calibration
+from pelln_pipeline.uncertainty.calibration import Calibrations
 from pelln_pipeline.uncertainty.intervals import HistoryStatistics
 
 if TYPE_CHECKING:
     from pelln_pipeline.roadmap.road_map import RoadMap
 
-_UNHEEDED = (
+UNHEEDED = (
     "This plan starts from period 1 and ignores what is recorded. To go on from there, run pelln replan."
 )
 
@@ -52,15 +51,15 @@ class Prepared:
     """A problem, and how its uncertain figures came about."""
 
     problem: Problem
-    intervals: pd.DataFrame  # target, site, item, factor, source, observations, mean_low, mean_high, sigma
-    required: pd.DataFrame  # site, item, period, nominal, margin (a share of the nominal), required
+    intervals: pd.DataFrame
+    required: pd.DataFrame
     demand_shares: Floats  # [factor], sorted by name
     demand_mean_low: Floats  # [site, item, factor]
     demand_mean_high: Floats  # [site, item, factor]
-    calibrations: Mapping[str, Calibration]  # by item; none under the paper's methods
+    calibrations: Calibrations  # none under the paper's methods
     promise: Promise
     weighed_notices: tuple[Notice, ...]  # those of the case and of its risks too
-    geography: Geography | None = None  # with a road_map
+    geography: Geography | None = None  # with a road_map, once `on_the_map` has added it
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -71,21 +70,15 @@ def build_problem(
     case: Case,
     risk: RiskAssessment,
     statistics: HistoryStatistics,
+    ambiguity: Ambiguity,
+    demand: Demand,
+    road_map: "RoadMap | None",
     past: Past | None = None,
-    road_map: "RoadMap | None" = None,
-    parts: Parts | None = None,
 ) -> Prepared:
-    """`risk` must be free of faults. With a `past`, the problem is that of the periods after it.
-
-    `parts` holds what earlier scenarios of the case have built.
-    """
-    part = (parts or Parts()).get
-    check_size(case)
-    settings = case.settings
-    of_demand, of_cost = part(demand_factors, case, statistics), part(cost_factors, case, statistics)
-    demand = part(build_demand, case, of_demand, statistics)
+    """`risk` must be free of faults. With a `past`, the problem is that of the periods after it."""
+    settings, of_demand, of_cost = case.settings, ambiguity.demand, ambiguity.cost
     mapped = road_map.matrix() if road_map else None
-    roads = part(build_roads, case, mapped=mapped)
+    roads = build_roads(case, mapped=mapped)
     written = Problem(
         periods=settings.periods,
         items=case.names("items"),
@@ -94,14 +87,14 @@ def build_problem(
         nominal=demand.nominal,
         required=demand.required,
         reserve=demand.reserve,
-        warehouses=part(build_places, case, "warehouses"),
-        centres=part(build_places, case, "centres"),
+        warehouses=build_places(case, "warehouses"),
+        centres=build_places(case, "centres"),
         opening_cost=case.column("centres", "opening_cost", 0),
         max_centres=settings.max_centres,
-        offers=part(build_offers, case, risk),
-        donations=part(build_donations, case),
-        supply_lanes=part(build_lanes, case, "supply", "warehouses"),
-        transfer_lanes=part(build_lanes, case, "warehouses", "centres", mapped),
+        offers=build_offers(case, risk),
+        donations=build_donations(case),
+        supply_lanes=build_lanes(case, "supply", "warehouses"),
+        transfer_lanes=build_lanes(case, "warehouses", "centres", mapped),
         roads=roads,
         fleet=build_fleet(case, roads, road_map),
         budget=np.inf if settings.budget is None else settings.budget,
@@ -118,7 +111,7 @@ def build_problem(
     read = read_placeholders(written)
     problem = replace(read, offers=changed_offers(case, read.offers))
     check_trips(problem)
-    required = part(required_table, case, demand)
+    required = demand.quantities
     rest = problem
     if past is not None:
         rest = with_bounded_stock(remaining(problem, past), written)
@@ -131,34 +124,36 @@ def build_problem(
     if max_leftover is not None:
         spare = max_leftover * problem.required.sum(axis=(0, 2)) + _reserve_left(rest)
         rest = replace(rest, leftover_limit=_unneeded_stock(rest, past is not None) + spare)
-    promise = part(build_promise, case, statistics, of_demand, demand, rest.first_period)
+    promise = build_promise(case, statistics, of_demand, demand, rest.first_period)
     unheeded = past is None and case.is_under_way
     return Prepared(
         rest,
-        intervals=part(_all_intervals, case, of_demand, of_cost),
+        intervals=ambiguity.intervals,
         required=required,
         demand_shares=of_demand.shares,
         demand_mean_low=demand.mean_low,
         demand_mean_high=demand.mean_high,
-        calibrations=demand.calibrations,
+        calibrations=ambiguity.calibrations,
         promise=promise,
         weighed_notices=(
-            *([Notice(_UNHEEDED, WARNING)] if unheeded else []),
+            *([Notice(UNHEEDED, WARNING)] if unheeded else []),
             *weighed(REMARK, case.notices),
             *weighed(CAUTION, placeholder_notices(case, written, read, max_leftover)),
             *weighed(CAUTION, risk.notices),
-            *weighed(CAUTION, part(assumed_risk_notices, case, risk)),
+            *weighed(CAUTION, assumed_risk_notices(case, risk)),
             *margin_notices(case, statistics, of_demand, of_cost, promise),
             *map_notices(case, problem, road_map),
             *network_notices(case, problem),
             *fleet_notices(case, problem),
         ),
-        geography=build_geography(case, problem, road_map) if road_map else None,
     )
 
 
-def _all_intervals(_: Case, demand: Factors, cost: Factors) -> pd.DataFrame:
-    return pd.concat([demand.intervals, cost.intervals], ignore_index=True)
+def on_the_map(prepared: Prepared, case: Case, road_map: "RoadMap | None") -> Prepared:
+    """With its geography. That traces roads on demand, so it is added after a problem has been stored."""
+    return replace(
+        prepared, geography=build_geography(case, prepared.problem, road_map) if road_map else None
+    )
 
 
 def _reserve_left(problem: Problem) -> Floats:

@@ -34,6 +34,7 @@ def build_promise(
         dates=fewest_dates if from_history else all_dates,
         achieved=own.achieved if own else None,
         kept=own.kept if own else None,
+        tested=own.promised if own else None,
         recommended=best.method if best else None,
         recommended_supported=stated_probability(best.method, epsilon, fewest_dates) if best else None,
         cuts=tuple(_cuts(case, factors.intervals, demand, first_period)),

@@ -40,6 +40,7 @@ class Promise:
     # False if `achieved` falls short of the promise by more than rounding; None if there is nothing to compare.
     # Leaving a date out leaves one fewer, so `calibrated` and `reserve` answer for what those others support.
     kept: bool | None = None
+    tested: float | None = None  # the promise that `achieved` is held against
     recommended: Method | None = None  # keeps 1 - epsilon on this history with least stock; may be `method`
     recommended_supported: float | None = None  # what that method could state, given the number of dates
     cuts: tuple[Cut, ...] = ()

@@ -48,7 +48,7 @@ class Content:
     prepared: Prepared
     plan: Plan
     risk: RiskAssessment
-    history: pd.DataFrame
+    history: pd.DataFrame  # the table `series`
     summaries: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # of a study
     comparisons: Mapping[str, Comparison] = field(default_factory=dict)  # with base, by scenario
     news: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of a re-plan, by heading

@@ -9,6 +9,8 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.grid import offers_by_item
 from pelln_pipeline.errors import Fault
 from pelln_pipeline.risk.comparison import compare
+from pelln_pipeline.schemas.columns import from_rows
+from pelln_pipeline.schemas.preparation import RISK
 
 CRITERIA = "criteria"
 
@@ -17,11 +19,9 @@ _Rows = list[tuple[str, str, float]]
 
 @dataclass(frozen=True, eq=False)
 class RiskAssessment:
-    """An item of "" stands for every item that has no judgements of its own."""
-
-    weights: pd.DataFrame  # item, criterion, weight
-    risks: pd.DataFrame  # item, supplier, risk
-    consistency: pd.DataFrame  # item, comparison ("criteria", or a criterion), ratio
+    weights: pd.DataFrame
+    risks: pd.DataFrame
+    consistency: pd.DataFrame
     notices: tuple[str, ...]
     faults: tuple[Fault, ...]
 
@@ -53,9 +53,9 @@ def assess(case: Case) -> RiskAssessment:
         rows = judgements[judgements["item"].isin(["", item])].sort_values(["item", "a", "b"])
         _assess_item(found, item, rows, item in needed)
     return RiskAssessment(
-        _frame(found.weights, "criterion", "weight"),
-        _frame(found.risks, "supplier", "risk"),
-        _frame(found.consistency, "comparison", "ratio"),
+        from_rows(RISK["weights"], found.weights),
+        from_rows(RISK["risks"], found.risks),
+        from_rows(RISK["consistency"], found.consistency),
         tuple(dict.fromkeys(found.notices)),
         tuple(dict.fromkeys(found.faults)),
     )
@@ -85,8 +85,3 @@ def _assess_item(found: _Findings, item: str, rows: pd.DataFrame, needed: bool) 
     if len(scores) == len(criteria) + 1:
         risks = scores[0] @ np.array(scores[1:])
         found.risks += [(item, *pair) for pair in zip(suppliers, risks, strict=True)]
-
-
-def _frame(rows: _Rows, name: str, value: str) -> pd.DataFrame:
-    types = {"item": "str", name: "str", value: "float64"}
-    return pd.DataFrame(rows, columns=list(types)).astype(types)

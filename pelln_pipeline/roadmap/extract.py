@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 import osmium
-import pandas as pd
 
 from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.roadmap.network import Network
 from pelln_pipeline.roadmap.sphere import Area, in_space
 from pelln_pipeline.roadmap.tags import KEYS, Profile, blocks, profile
+from pelln_pipeline.schemas.columns import from_rows
+from pelln_pipeline.schemas.preparation import ROADS
 
 # About every half second.
 _WAYS_PER_REPORT = 20_000
@@ -139,7 +140,7 @@ class _Collector:
             ends[1],
             np.linalg.norm(space[ends[0]] - space[ends[1]], axis=1),
             np.repeat(np.asarray(self._kinds), sizes - 1),
-            pd.DataFrame(list(self._profiles)),
+            from_rows(ROADS["profiles"], self._profiles),
             np.concatenate([np.zeros((0, 2)), *self._coast]),
             np.cumsum([len(line) for line in self._coast], dtype=np.int64),
         )

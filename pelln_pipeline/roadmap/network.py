@@ -17,7 +17,7 @@ class Network:
     head: Ints  # [segment]: a node
     km: Floats  # [segment]
     profile: Ints  # [segment]: a row of `profiles`
-    profiles: pd.DataFrame  # the fields of `tags.Profile`
+    profiles: pd.DataFrame  # each distinct `tags.Profile`
     coast_points: Floats
     coast_ends: Ints  # [line]: where it ends in `coast_points`
 

@@ -8,12 +8,11 @@ import sys
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from pelln_pipeline.errors import PellnError
 
@@ -22,8 +21,6 @@ DRAFT = ".draft-"
 _DRAFTS_KEPT_S = 3600
 _SET_ASIDE = ".previous-"
 _PAUSES_S = (0.02, 0.1, 0.4, 0.8)  # On Windows a virus scanner, or another run, holds a file for a moment.
-# A file system commits waiting flushes together: a plan's 36 files took under a third of the time this way.
-_FLUSHES_AT_ONCE = 8
 _IN_USE = (5, 32, 33)  # Windows: access denied, sharing violation, lock violation
 
 
@@ -54,7 +51,8 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft
         if durable:
-            _flush_all(draft)
+            for file in draft.rglob("*") if draft.is_dir() else [draft]:
+                _flush(file)
         if draft.is_dir() and path.exists():
             _exchange(draft, path)
         else:
@@ -152,12 +150,12 @@ def locked(path: Path) -> Iterator[None]:
         lock.release()
 
 
-def _flush_all(path: Path) -> None:
-    if path.is_file():
-        _flush(path)
-    else:
-        with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as threads:
-            list(threads.map(_flush, path.rglob("*")))
+def is_locked(path: Path) -> bool:
+    try:
+        with FileLock(path, blocking=False):
+            return False
+    except Timeout:
+        return True
 
 
 def _flush(file: Path) -> None:

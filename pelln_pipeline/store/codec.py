@@ -1,108 +1,113 @@
-"""Store the package's own records in a zip file, and fingerprint them.
+"""Take a value apart into JSON, arrays and tables; put it together again; and fingerprint it.
 
-Unlike a pickle, such a file runs no code when read, so an output folder is safe to pass on. The zip's checksums
-expose a damaged one.
+Unlike a pickle, the parts run no code when they are read, so an output folder is safe to pass on.
 """
 
 import dataclasses
 import hashlib
 import importlib
-import io
 import json
-import zipfile
+import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from pydantic import BaseModel
 
 _PACKAGE = "pelln_pipeline."
 
 
-def dump(value: object, path: Path) -> None:
-    blobs: list[bytes] = []
-    outline = json.dumps(_encode(value, blobs))
-    with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("outline", outline)
-        for number, blob in enumerate(blobs):
-            archive.writestr(str(number), blob)
+@dataclasses.dataclass(frozen=True, eq=False)
+class Encoded:
+    outline: Any  # as JSON holds it. It refers to the others by name.
+    arrays: dict[str, np.ndarray]
+    tables: dict[str, pd.DataFrame]  # named for their field or key; a repeated name gets ".2", ".3" and so on
 
 
-def load(path: Path) -> Any:
-    with zipfile.ZipFile(path) as archive:
-        return _decode(json.loads(archive.read("outline")), archive)
+def encode(value: object, *, keep_sharing: bool = True) -> Encoded:
+    """With `keep_sharing`, a part that the value holds twice is stored once, and comes back as one object."""
+    arrays: dict[str, np.ndarray] = {}
+    tables: dict[str, pd.DataFrame] = {}
+    numbers: dict[int, int] = {}  # of the parts met so far, by their id
+
+    def node(part: Any, name: str) -> Any:
+        if isinstance(part, np.generic):
+            part = part.item()
+        if isinstance(part, float) and not math.isfinite(part):
+            return {"float": str(part)}
+        if part is None or isinstance(part, str | int | float):
+            return part
+        if isinstance(part, tuple | list):
+            return {type(part).__name__: [node(member, name) for member in part]}
+        if isinstance(part, Mapping):
+            return {"dict": [[key, node(member, str(key))] for key, member in part.items()]}
+        if keep_sharing and id(part) in numbers:
+            return {"same": numbers[id(part)]}
+        number = numbers.setdefault(id(part), len(numbers)) if keep_sharing else None
+        return {**shareable(part, name), "id": number}
+
+    def shareable(part: Any, name: str) -> dict[str, Any]:
+        if isinstance(part, np.ndarray):
+            return {"array": _add(arrays, name, part)}
+        if isinstance(part, pd.DataFrame):
+            return {"table": _add(tables, name, part)}
+        kind = f"{type(part).__module__}:{type(part).__name__}"
+        if isinstance(part, BaseModel):
+            return {"model": kind, "fields": part.model_dump(mode="json")}
+        names = [field.name for field in dataclasses.fields(part)]
+        return {"record": kind, "fields": {field: node(getattr(part, field), field) for field in names}}
+
+    return Encoded(node(value, "value"), arrays, tables)
+
+
+def decode(encoded: Encoded) -> Any:
+    met: dict[int, Any] = {}
+
+    def value(node: Any) -> Any:
+        match node:
+            case {"float": text}:
+                return float(text)
+            case {"tuple": members}:
+                return tuple(map(value, members))
+            case {"list": members}:
+                return list(map(value, members))
+            case {"dict": pairs}:
+                return {key: value(member) for key, member in pairs}
+            case {"same": number}:
+                return met[number]
+            case {"array": name}:
+                part = encoded.arrays[name]
+            case {"table": name}:
+                part = encoded.tables[name]
+            case {"model": kind, "fields": fields}:
+                part = _own_class(kind).model_validate(fields)
+            case {"record": kind, "fields": fields}:
+                part = _own_class(kind)(**{field: value(member) for field, member in fields.items()})
+            case _:
+                return node
+        return met.setdefault(node["id"], part)
+
+    return value(encoded.outline)
 
 
 def fingerprint(*values: object) -> str:
     """Equal for equal content."""
-    blobs: list[bytes] = []
-    digest = hashlib.sha256(json.dumps(_encode(values, blobs, for_hash=True)).encode())
-    for blob in blobs:
-        digest.update(blob)
+    encoded = encode(values, keep_sharing=False)
+    digest = hashlib.sha256(json.dumps(encoded.outline).encode())
+    for array in encoded.arrays.values():
+        digest.update(f"{array.dtype}{array.shape}".encode() + array.tobytes())
+    for table in encoded.tables.values():
+        digest.update(f"{list(table.columns)}{len(table)}".encode())
+        if len(table):
+            digest.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
     return digest.hexdigest()[:32]
 
 
-def _encode(value: Any, blobs: list[bytes], for_hash: bool = False) -> Any:
-    if isinstance(value, np.generic):
-        value = value.item()
-    if value is None or isinstance(value, str | int | float):
-        return value
-    if isinstance(value, bytes | np.ndarray | pd.DataFrame):
-        blobs.append(_blob(value, for_hash))
-        return {type(value).__name__: len(blobs) - 1, "size": len(blobs[-1])}
-    if isinstance(value, tuple | list):
-        return {type(value).__name__: [_encode(part, blobs, for_hash) for part in value]}
-    if isinstance(value, Mapping):
-        return {"dict": {key: _encode(part, blobs, for_hash) for key, part in value.items()}}
-    name = f"{type(value).__module__}:{type(value).__name__}"
-    if isinstance(value, BaseModel):
-        return {"model": name, "json": value.model_dump_json()}
-    fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-    return {"record": name, "fields": _encode(fields, blobs, for_hash)}
-
-
-def _blob(value: bytes | np.ndarray | pd.DataFrame, for_hash: bool) -> bytes:
-    if isinstance(value, bytes):
-        return value
-    buffer = io.BytesIO()
-    if isinstance(value, np.ndarray):
-        np.save(buffer, np.ascontiguousarray(value), allow_pickle=False)
-    elif for_hash:
-        # Arrow's bytes depend on how a table happens to be laid out in memory.
-        buffer.write(json.dumps(list(value.columns)).encode())
-        buffer.write(
-            pd.util.hash_pandas_object(value, index=False).to_numpy().tobytes() if len(value) else b""
-        )
-    else:
-        table = pa.Table.from_pandas(value)
-        with pa.ipc.new_stream(buffer, table.schema) as writer:
-            writer.write_table(table)
-    return buffer.getvalue()
-
-
-def _decode(node: Any, archive: zipfile.ZipFile) -> Any:
-    if not isinstance(node, dict):
-        return node
-    kind, content = next(iter(node.items()))
-    match kind:
-        case "bytes":
-            return archive.read(str(content))
-        case "ndarray":
-            return np.load(io.BytesIO(archive.read(str(content))), allow_pickle=False)
-        case "DataFrame":
-            return pa.ipc.open_stream(archive.read(str(content))).read_pandas()
-        case "tuple" | "list":
-            parts = [_decode(part, archive) for part in content]
-            return tuple(parts) if kind == "tuple" else parts
-        case "dict":
-            return {key: _decode(part, archive) for key, part in content.items()}
-        case "model":
-            return _own_class(content).model_validate_json(node["json"])
-        case _:
-            return _own_class(content)(**_decode(node["fields"], archive))
+def _add(parts: dict[str, Any], name: str, part: object) -> str:
+    repeats = sum(known.partition(".")[0] == name for known in parts) if name in parts else 0
+    parts[unique := f"{name}.{repeats + 1}" if repeats else name] = part
+    return unique
 
 
 def _own_class(name: str) -> Any:

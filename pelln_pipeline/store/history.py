@@ -10,6 +10,8 @@ import pandas as pd
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.demand import nominal_demand
 from pelln_pipeline.problem.size import check_size
+from pelln_pipeline.schemas.columns import conformed
+from pelln_pipeline.schemas.preparation import HISTORY
 from pelln_pipeline.store.duck import connect, query
 from pelln_pipeline.uncertainty.calibration import BANDS, Calibration
 from pelln_pipeline.uncertainty.conformal import Scores
@@ -23,15 +25,13 @@ def history_statistics(case: Case) -> HistoryStatistics:
     """Of the settings only `periods` matters, and only where a row of demand history has no `expected`."""
     with _deviations(case) as connection:
         rows = connection.execute(query("history_statistics")).df()
+        series = connection.execute(query("history_series"), {"points": _points_a_series(case)}).df()
         histories = dict(_item_histories(connection))
-    rows = rows.astype(dict.fromkeys(("level", "site", "item", "factor"), "str"))
-
-    def level(name: str, *key: str) -> pd.DataFrame:
-        return rows.loc[rows["level"] == name, [*key, *HistoryStatistics.COLUMNS]].reset_index(drop=True)
-
-    return HistoryStatistics(
-        level("site", "site", "item"), level("item", "item"), level("factor", "factor"), histories
+    by_site, by_item, by_factor = (
+        conformed(HISTORY[f"by_{level}"], rows[rows["level"] == level].reset_index(drop=True))
+        for level in ("site", "item", "factor")
     )
+    return HistoryStatistics(by_site, by_item, by_factor, conformed(HISTORY["series"], series), histories)
 
 
 def history_spreads(case: Case) -> pd.DataFrame:
@@ -39,14 +39,11 @@ def history_spreads(case: Case) -> pd.DataFrame:
         return connection.execute(query("history_spread"), {"promise": 1 - case.settings.epsilon}).df()
 
 
-def history_series(case: Case) -> pd.DataFrame:
+def _points_a_series(case: Case) -> int:
     """Fewer points each where there are many series, so that a report stays small."""
     pairs = case.tables["demand_history"][["site", "item"]].drop_duplicates()
     series = int(pairs["site"].isin(case.names("sites")).sum()) + 1
-    with _deviations(case) as connection:
-        return connection.execute(
-            query("history_series"), {"points": min(max(_MOST_POINTS // series, 2), 120)}
-        ).df()
+    return min(max(_MOST_POINTS // series, 2), 120)
 
 
 def _item_histories(connection: duckdb.DuckDBPyConnection) -> Iterator[tuple[str, ItemHistory]]:

@@ -28,7 +28,7 @@ class Output:
         output = cls(root.resolve())
         if read_record(output.stamp) is None:
             write_record(output.stamp, {})
-        for folder in (output.root, output.plans, output.history, output.root / "inputs"):
+        for folder in (output.root, output.plans, output.history, output.stages, output.root / "inputs"):
             tidy(folder)
         return output
 
@@ -43,6 +43,10 @@ class Output:
     @property
     def cache(self) -> Path:
         return self.root / "cache"
+
+    @property
+    def stages(self) -> Path:
+        return self.root / "stages"
 
     @property
     def dagster_home(self) -> Path:
@@ -76,8 +80,14 @@ class Output:
     def plan(self, scenario: str) -> Path:
         return self.plans / folder_name(scenario)
 
+    def revision(self, number: int) -> Path:
+        return self.history / f"{number:04}"
+
     def inputs(self, snapshot: str) -> Path:
         return self.root / "inputs" / snapshot
+
+    def solve(self, key: str) -> Path:
+        return self.cache / "solution" / f"{key}.json.gz"
 
     def lock(self, name: str) -> Path:
         return self.cache / "locks" / name

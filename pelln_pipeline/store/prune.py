@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from pelln_pipeline.store.atomic import locked, remove
+from pelln_pipeline.store.atomic import DRAFT, locked, remove
 from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.published import folder_record
 
@@ -22,13 +22,15 @@ def prune(output: Output, days: float) -> Pruned:
     with locked(output.lock("command")), locked(output.lock("operation")), locked(output.lock("inputs")):
         folders = [*output.plans.glob("[!.]*"), *output.history.glob("[!.]*"), output.current]
         records = [record for folder in folders if (record := folder_record(folder))]
-        needed = {name for record in records for name in (record.inputs, record.solution, record.key)}
+        needed = {name for record in records for name in (record.inputs, record.solution)}
         now = time.time()
-        old = []
-        for path in [*output.cache.glob("*/*"), *output.root.glob("inputs/*")]:
+        old, drafts = [], output.stages.glob(f"*/{DRAFT}*")
+        for path in [*output.cache.glob("*/*"), *output.root.glob("inputs/*"), *drafts]:
             kind = path.parent.name
             age = max(days * 86400, _YOUNGEST_S * (kind in ("inputs", "locks") or path.name.startswith(".")))
-            kept = path.stem in needed or (kind == "locks" and not path.name.startswith("solve-"))
+            kept = path.name.partition(".")[0] in needed or (
+                kind == "locks" and not path.name.startswith("solve-")
+            )
             if not kept and path.stat().st_mtime <= now - age:
                 old.append(path)
         size = sum(map(_size, old))

@@ -23,8 +23,8 @@ class Record:
     """What a folder was made from, and the row that the warehouse's `plans` table has for it."""
 
     scenario: str
-    key: str  # of all that the folder depends on, except the plan that the search happened to find
-    plan: str  # a fingerprint of that plan
+    key: str  # the version of the scenario
+    plan: str  # a fingerprint of the plan that the search found
     inputs: str  # the snapshot of the case
     summary: dict[str, Any]
     solution: str  # the key of its solve; "" if that was interrupted
@@ -55,6 +55,10 @@ def publish(
 def published(output: Output, scenario: str, *, intact: bool = False) -> Record | None:
     """The folder's record. With `intact`, only if no file has been lost or changed since."""
     return folder_record(output.plan(scenario), intact)
+
+
+def published_records(output: Output) -> list[Record]:
+    return [record for folder in sorted(output.plans.glob("[!.]*")) if (record := folder_record(folder))]
 
 
 def withdraw_others(output: Output, scenarios: list[str]) -> None:

@@ -9,12 +9,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from pelln_pipeline.case.case import BASE
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.plan.files import read_plan
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.store.atomic import replacing
+from pelln_pipeline.store.atomic import locked, replacing
 from pelln_pipeline.store.output import LITTER, Output, read_record, record_text
-from pelln_pipeline.store.published import Record, folder_record
+from pelln_pipeline.store.published import RECORD, Record, folder_record, published
 
 REVISION = "revision.json"
 
@@ -71,8 +72,22 @@ def in_force(history: Sequence[Revision], period: int | None = None) -> Revision
     )
 
 
+def keep_first_plan(output: Output) -> None:
+    """Enter `plans/base` in the history, unless the operation has gone on from another plan."""
+    with locked(output.lock("history")), locked(output.lock(f"plan-{BASE}")):
+        history, record = revisions(output), published(output, BASE, intact=True)
+        if record is None or record.summary["minutes"] is None:
+            return
+        is_new = all(one.record.plan != record.plan and not one.periods_completed for one in history)
+        made = (output.plan(BASE) / RECORD).stat().st_mtime
+        if not history or (
+            is_new and not record.summary["under_way"] and made > history[-1].folder.stat().st_mtime
+        ):
+            copy_folder(output.plan(BASE), next_folder(output), revision_file(0, {}, made))
+
+
 def next_folder(output: Output) -> Path:
-    return output.history / f"{max((one.number for one in revisions(output)), default=0) + 1:04}"
+    return output.revision(max((one.number for one in revisions(output)), default=0) + 1)
 
 
 def revision_file(

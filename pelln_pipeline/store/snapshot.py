@@ -10,7 +10,7 @@ from pathlib import Path
 from types import MappingProxyType
 
 from pelln_pipeline.case.attachments import ATTACHED, named_files
-from pelln_pipeline.case.digest import content_digest, digest
+from pelln_pipeline.case.digest import digest
 from pelln_pipeline.case.read import case_files
 from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.store.atomic import locked, replacing
@@ -21,10 +21,8 @@ def snapshot_id(case: Path, overrides: Mapping[str, str] = MappingProxyType({}))
     return _identify(_contents(case) | _marks(named_files(case, overrides)))
 
 
-def take_snapshot(
-    case: Path, output: Output, overrides: Mapping[str, str] = MappingProxyType({})
-) -> tuple[str, dict[str, str]]:
-    """Its id, and the digest of each file that was copied, by the path that it came from."""
+def take_snapshot(case: Path, output: Output, overrides: Mapping[str, str] = MappingProxyType({})) -> str:
+    """Returns its id."""
     tables, attached = _contents(case), named_files(case, overrides)
     contents = tables | _marks(attached)
     snapshot = _identify(contents)
@@ -39,11 +37,7 @@ def take_snapshot(
                     _attach(file, draft / ATTACHED / contents[f"{ATTACHED}/{name}"].decode() / name)
         with suppress(OSError):
             os.utime(folder)  # Pruning goes by last use.
-    home = case if case.is_dir() else case.parent
-    origins = {str(home / name): content_digest(content) for name, content in tables.items()}
-    return snapshot, origins | {
-        str(file): contents[f"{ATTACHED}/{name}"].decode() for name, file in attached.items()
-    }
+    return snapshot
 
 
 def edited_files(output: Output, before: str, after: str) -> list[str]:

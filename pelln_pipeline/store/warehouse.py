@@ -1,6 +1,7 @@
 """`warehouse.duckdb`. It is built anew and swapped in, so a reader never blocks a run or sees half of one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 import duckdb
 import pandas as pd
@@ -8,18 +9,17 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from pelln_pipeline.errors import PellnError
-from pelln_pipeline.store.duck import connect, new_database, put_table, query
+from pelln_pipeline.store.duck import connect, new_database, put_table
 from pelln_pipeline.store.output import FORMAT, Output
 from pelln_pipeline.store.published import parquet_files
 
-# Each is the query `summary_<name>`, and may use those before it.
-SUMMARIES = ("scenarios", "sensitivity", "trends", "methods", "stress", "indifference")
 
-
-def build_warehouse(
+@contextmanager
+def new_warehouse(
     output: Output, key: str, tables: Mapping[str, pd.DataFrame], scenarios: Sequence[str]
-) -> dict[str, pd.DataFrame]:
-    """`tables` go in as they are, and each table of the scenarios' folders as `plan_<name>`. Returns the summaries."""
+) -> Iterator[duckdb.DuckDBPyConnection]:
+    """`tables` go in as they are, and each table of the scenarios' folders as `plan_<name>`."""
+    warehouse_key(output)  # It refuses one of a newer format.
     parts: dict[str, list[pa.Table]] = {}
     for scenario in scenarios:
         for file in parquet_files(output.plan(scenario)):
@@ -33,15 +33,11 @@ def build_warehouse(
             database.from_arrow(pa.concat_tables(own, promote_options="permissive").combine_chunks()).create(
                 f"plan_{name}"
             )
-        # A folder of an earlier release has no such table, and a study may have no folder at all.
+        # A study in which every scenario has failed has no folder at all.
         database.execute(
             "CREATE TABLE IF NOT EXISTS plan_vehicles (scenario VARCHAR, period BIGINT, vehicle VARCHAR)"
         )
-        summaries = {}
-        for name in SUMMARIES if scenarios else SUMMARIES[:1]:
-            database.execute(f"CREATE TABLE summary_{name} AS {query(f'summary_{name}')}")
-            summaries[name] = database.table(f"summary_{name}").to_arrow_table().to_pandas()
-    return summaries
+        yield database
 
 
 def warehouse_key(output: Output) -> str | None:

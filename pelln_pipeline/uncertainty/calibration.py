@@ -3,14 +3,16 @@
 A score is an excess over `sqrt(forecast + offset)`, so a quantile of scores times that root is a margin.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from pelln_pipeline.arrays import Floats, Ints
+from pelln_pipeline.schemas.columns import from_rows
+from pelln_pipeline.schemas.preparation import QUANTILES
 from pelln_pipeline.uncertainty.conformal import Scores, dates_needed, supported_probability
 
 BANDS = ("small", "middle", "large")
@@ -80,7 +82,10 @@ class Calibration:
         return Scores.sorting(values, np.concatenate([band.date for band in self.bands]), self.dates)
 
 
-def quantile_table(calibrations: Mapping[str, Calibration], epsilon: float) -> pd.DataFrame:
+Calibrations: TypeAlias = dict[str, Calibration]  # by item
+
+
+def quantile_table(calibrations: Calibrations, epsilon: float) -> pd.DataFrame:
     """A row an item, with the quantile of each band and that of the reserve."""
     rows = [
         (
@@ -92,4 +97,4 @@ def quantile_table(calibrations: Mapping[str, Calibration], epsilon: float) -> p
         )
         for item, own in calibrations.items()
     ]
-    return pd.DataFrame(rows, columns=["item", "dates", "supported", *BANDS, "reserve"])
+    return from_rows(QUANTILES, rows)

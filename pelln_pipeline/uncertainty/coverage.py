@@ -20,7 +20,7 @@ _ROUNDING = 0.005
 
 @dataclass(frozen=True)
 class Coverage:
-    """`analysis/backtest.py` describes the fields, as columns of its table."""
+    """`schemas/study.py` describes the fields, as columns of the table `backtest_methods`."""
 
     method: Method
     epsilon: float

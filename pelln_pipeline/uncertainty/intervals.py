@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from pelln_pipeline.arrays import Floats
+from pelln_pipeline.uncertainty.calibration import Calibrations
 from pelln_pipeline.uncertainty.item_history import ItemHistory
 
 FEWEST_ROWS = 2
@@ -17,18 +17,17 @@ FEWEST_ROWS_OF_A_SITE = 5
 
 @dataclass(frozen=True, eq=False)
 class HistoryStatistics:
-    """Statistics of `actual / expected - 1`. Each frame has its key, then COLUMNS.
+    """How far actual demand and cost fell from what was expected. `schemas/preparation.py` has the columns."""
 
-    `std` is the sample standard deviation, missing for one row. `outside` counts the rows beyond the range of
-    the factors, and `above` those of them on the high side.
-    """
-
-    COLUMNS: ClassVar[tuple[str, ...]] = ("n", "mean", "std", "min", "max", "outside", "above")
-
-    by_site: pd.DataFrame  # key: site, item
-    by_item: pd.DataFrame  # key: item
-    by_factor: pd.DataFrame  # key: factor, "" for the rows that name none
+    by_site: pd.DataFrame
+    by_item: pd.DataFrame
+    by_factor: pd.DataFrame
+    series: pd.DataFrame
     histories: Mapping[str, ItemHistory]  # of the items that have one, with forecasts of 0 too
+
+    @property
+    def calibrations(self) -> Calibrations:
+        return {item: history.calibration for item, history in self.histories.items()}
 
 
 def mean_interval(

@@ -1,7 +1,7 @@
 import dagster as dg
+
 from pelln_pipeline.assets.factory import build_definitions
 from pelln_pipeline.assets.resources import CaseSource
-
 from tests.roadmap.test_road_map import DIRECT, write_case
 from tests.support import edit
 
@@ -40,7 +40,7 @@ def test_the_road_matrix_shows_the_maps_driving_times(tmp_path):
 def test_a_faulty_table_fails_its_own_check_and_blocks_the_solve(sari_copy, tmp_path):
     edit(sari_copy / "stock.csv", "IFRC1,water,1500", "IFRC1,water,-1500")
     result, made, failed = run(sari_copy, tmp_path / "out")
-    assert not result.success
+    assert not result.success and "parameter_tables" not in made
     assert list(failed) == ["stock"]
     assert "-1500" in failed["stock"].metadata["faults"].value
     assert "solution" not in made

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 import sqlalchemy
 
+from benchmarks.backfills import launch, runs_of, state, ui
 from benchmarks.servers import kill, servers, workers
 from tests.support import PELLN, append, eventually, running
 
@@ -69,3 +70,21 @@ def test_a_study_spreads_over_workers_matches_local_results_and_survives_a_kill(
     assert [[row[name] for name in figures] for row in spread] == [
         [row[name] for name in figures] for row in local
     ]
+
+
+def test_a_backfill_from_the_ui_runs_on_workers_that_cannot_see_the_case(sari_copy, tmp_path):
+    append(sari_copy / "scenarios.csv", "scenario,budget", "tight,850000000", "rich,1500000000")
+    out = tmp_path / "shared"
+    with (
+        servers() as environment,
+        workers(environment, "one"),
+        ui(sari_copy, out, "--cluster", "--set", "solver=highs", env={**os.environ, **environment}) as port,
+    ):
+        sari_copy.rename(tmp_path / "elsewhere")
+        for job, key in (("plan", "tight"), (None, "rich")):
+            backfill = launch(port, [key], job)
+            eventually(lambda backfill=backfill: state(port, backfill) != "REQUESTED", 300)
+            (run,) = runs_of(port, backfill)
+            assert run["status"] == "SUCCESS" and {"key": "pelln/worker", "value": "one"} in run["tags"]
+    plans = [json.loads((out / "plans" / key / "plan.json").read_text()) for key in ("tight", "rich")]
+    assert [(plan["minutes"], plan["solver"]) for plan in plans] == [(140, "highs"), (120, "highs")]

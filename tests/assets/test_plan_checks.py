@@ -6,21 +6,21 @@ from dataclasses import replace
 import dagster as dg
 import pandas as pd
 import pytest
-from pelln_pipeline.assets.factory import build_definitions
-from pelln_pipeline.assets.instance import open_instance
-from pelln_pipeline.assets.launch import materialise
-from pelln_pipeline.assets.resources import CaseSource
-from pelln_pipeline.data import SARI
 
 from pelln_pipeline import load_case
-from pelln_pipeline.flow import session as sessions
-from pelln_pipeline.flow.findings import FAMILIES
-from pelln_pipeline.flow.inputs import Inputs
-from pelln_pipeline.flow.row_counts import interval_rows, required_rows
-from pelln_pipeline.flow.source import Source
+from pelln_pipeline.assets.factory import build_definitions
+from pelln_pipeline.assets.resources import CaseSource
+from pelln_pipeline.assets.running.instance import open_instance
+from pelln_pipeline.assets.running.launch import Launcher
+from pelln_pipeline.assets.running.runs import failure_causes, plan_statuses
+from pelln_pipeline.assets.running.study import run_scenario
+from pelln_pipeline.data import SARI
 from pelln_pipeline.plan.verify import RULES
 from pelln_pipeline.prepare import prepare
-from pelln_pipeline.store.cache import code_version
+from pelln_pipeline.stages.findings import FAMILIES
+from pelln_pipeline.stages.solving import SolveCache
+from pelln_pipeline.store.output import Output
+from pelln_pipeline.store.source import Source
 
 SCENARIOS = """scenario,budget,method,saa_samples
 unproven,1000000000,,
@@ -31,14 +31,11 @@ optimist,,saa,1
 NAMES = ["base", "unproven", "faulty", "too poor", "optimist"]
 
 
-def tamper(run, **changes):
-    solved = run.solve().value
-    run.store(replace(solved, plan=solved.plan.model_copy(update=changes)))
-
-
-def add_empty_trip(run):
-    trips = run.solve().value.plan.trips
-    tamper(run, trips=(*trips, trips[-1].model_copy(update={"stops": ()})))
+def tamper(source, scenario, change):
+    """Put a changed plan into the cache of solves."""
+    case, solves = load_case(source.case).for_scenario(scenario), SolveCache(Output.open(source.out))
+    solution = solves.solve(prepare(case).problem, case.settings)
+    solves.keep(replace(solution, plan=solution.plan.model_copy(update=change(solution.plan))))
 
 
 @pytest.fixture(scope="module")
@@ -47,32 +44,31 @@ def source(tmp_path_factory):
     case = shutil.copytree(SARI, folder / "case", ignore=shutil.ignore_patterns("changes.csv"))
     (case / "scenarios.csv").write_text(SCENARIOS)
     source = Source.named(str(case), folder / "out", {})
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            sessions, "available_cores", lambda: 1
-        )  # Starting workers takes longer than the solves.
-        session = sessions.Session(Inputs.read(source))
-    tamper(session.run("unproven"), status="feasible", bound=100)
-    add_empty_trip(session.run("faulty"))
-    materialise(source, session, "plan", NAMES)
+    tamper(source, "unproven", lambda _: {"status": "feasible", "bound": 100})
+    tamper(
+        source,
+        "faulty",
+        lambda plan: {"trips": (*plan.trips, plan.trips[-1].model_copy(update={"stops": ()}))},
+    )
     return source
 
 
 @pytest.fixture(scope="module")
 def instance(source):
-    with open_instance(Inputs.read(source).output) as opened:
+    with open_instance(Output(source.out)) as opened:
+        (launcher := Launcher(opened, source)).run("prepare")
+        for name in NAMES:
+            run_scenario(launcher, name, force=False)
+        launcher.run("summarise")
         yield opened
-
-
-def evaluations(instance, run):
-    logs = instance.all_logs(run.run_id, of_type=dg.DagsterEventType.ASSET_CHECK_EVALUATION)
-    found = (entry.dagster_event.event_specific_data for entry in logs)
-    return {(one.partition, one.check_name): one for one in found if one.partition}
 
 
 @pytest.fixture(scope="module")
 def checks(instance):
-    return evaluations(instance, instance.get_runs()[-1])
+    kind = dg.DagsterEventType.ASSET_CHECK_EVALUATION
+    logs = (entry for run in instance.get_runs() for entry in instance.all_logs(run.run_id, of_type=kind))
+    found = (entry.dagster_event.event_specific_data for entry in logs)
+    return {(one.partition, one.check_name): one for one in found if one.partition}
 
 
 def failed(checks, scenario):
@@ -98,7 +94,7 @@ def test_a_sound_plan_passes_every_check_with_figures_to_plot(checks):
 
 
 def test_each_check_is_of_its_own_partitions_latest_plan(checks, instance):
-    for name in NAMES:
+    for name in set(NAMES) - {"faulty"}:
         target = checks[name, "gap"].target_materialization_data
         assert target.storage_id == latest(instance, "verified_plan", name).storage_id
 
@@ -125,11 +121,12 @@ def test_a_withheld_plan_fails_the_family_of_the_rule_that_it_breaks(checks, sou
     assert not (source.out / "plans/faulty").exists()
 
 
-def test_a_withheld_plan_that_runs_alone_fails_its_run_and_still_says_why(checks, instance, source):
-    with pytest.raises(RuntimeError, match="withheld"):
-        materialise(source, sessions.Session(Inputs.read(source)), "plan", ["faulty"])
-    run = instance.get_runs(limit=1)[0]
-    assert run.is_failure and "transport" in failed(evaluations(instance, run), "faulty")
+def test_a_withheld_plan_is_red_and_the_summaries_name_it_with_its_cause(instance, source):
+    statuses = plan_statuses(instance, NAMES)
+    assert statuses == dict.fromkeys(NAMES, "MATERIALIZED") | {"faulty": "FAILED"}
+    rows = pd.read_csv(source.out / "summaries/scenarios.csv").set_index("scenario")
+    assert list(rows.index) == NAMES and rows["status"]["faulty"] == "failed"
+    assert "was withheld" in rows["reasons"]["faulty"] == failure_causes(instance, NAMES)["faulty"]
 
 
 @pytest.mark.parametrize(
@@ -148,18 +145,7 @@ def test_a_declared_schema_and_row_count_are_those_of_the_published_table(instan
     assert metadata["dagster/row_count"].value == len(stored)
 
 
-@pytest.mark.parametrize(("scenario", "method"), [("many factors saa", "saa"), ("base", "calibrated")])
-def test_rows_are_counted_without_building_the_tables(scenario, method):
-    case = load_case("sari").for_scenario(scenario).with_settings(method=method)
-    prepared = prepare(case)
-    assert (interval_rows(case), required_rows(case)) == (len(prepared.intervals), len(prepared.required))
-
-
-def test_an_asset_of_several_tables_names_each_column_by_its_table(instance):
-    metadata = latest(instance, "supplier_risk").asset_materialization.metadata
-    assert "risks.risk" in [column.name for column in metadata["dagster/column_schema"].value.columns]
-
-
-def test_every_asset_has_the_caches_code_version(source):
-    specs = build_definitions(CaseSource.of(source)).resolve_all_asset_specs()
-    assert {spec.code_version for spec in specs if spec.key.path != ["case_folder"]} == {code_version()}
+def test_an_asset_of_several_tables_names_each_column_by_its_table(source):
+    spec = build_definitions(CaseSource.of(source)).resolve_assets_def("supplier_risk").get_asset_spec()
+    columns = {column.name: column.description for column in spec.metadata["dagster/column_schema"].columns}
+    assert "riskier" in columns["risks.risk"]

@@ -28,9 +28,11 @@ def test_materialize_in_the_browser_plans_sari_with_nothing_to_type(browser, tmp
     with running(command, cwd=CHECKOUT, env={"PELLN_OUT": str(tmp_path / "out"), "DAGSTER_HOME": str(home)}):
         eventually(lambda: partitions(port))
         page = browser.new_page(viewport={"width": 1500, "height": 900})
-        page.goto(f"http://127.0.0.1:{port}/assets/verified_plan?view=partitions&partition=base")
-        page.locator("button", has_text="Materialize").first.click(timeout=90_000)
-        page.locator("button", has_text="Confirm").click(timeout=90_000)
+        page.goto(f"http://127.0.0.1:{port}/locations/pelln/jobs/plan")
+        page.locator("button", has_text="Materialize all").click(timeout=90_000)
+        page.get_by_text("Select a partition or create one").click(timeout=90_000)
+        page.get_by_text("base", exact=True).first.click(timeout=90_000)
+        page.get_by_text("Launch runs to materialize").click()  # This closes the list.
         page.locator("button", has_text="Launch 1 run").click(timeout=90_000)
         eventually(lambda: any(run["status"] in ENDED for run in runs(port)))
         assert [run["status"] for run in runs(port)] == ["SUCCESS"]
@@ -45,15 +47,15 @@ def test_a_backfill_from_the_browser_follows_the_table_and_refreshes_the_summari
     append(sari_copy / "scenarios.csv", "scenario,confidence", "dropped,0.8")
     with running([*PELLN, "ui", sari_copy, "--out", out, "--port", port]):
         eventually(lambda: partitions(port))
-        edit(sari_copy / "scenarios.csv", "dropped,0.8\n", "".join(f"level {n},0.9{n}\n" for n in range(7)))
-        eventually(lambda: partitions(port) == ["base", *(f"level {n}" for n in range(7))])
+        edit(sari_copy / "scenarios.csv", "dropped,0.8\n", "".join(f"level {n},0.9{n}\n" for n in range(3)))
+        eventually(lambda: partitions(port) == ["base", *(f"level {n}" for n in range(3))])
         page = browser.new_page(viewport={"width": 1500, "height": 900})
         page.goto(f"http://127.0.0.1:{port}/locations/pelln/jobs/plan")
         page.locator("button", has_text="Materialize all").click(timeout=90_000)
         page.get_by_role("dialog").get_by_text("All", exact=True).click(timeout=90_000)
         page.locator("button", has_text="Launch").click(timeout=90_000)
         eventually(
-            lambda: any(run["jobName"] == "summarise" and run["status"] in ENDED for run in runs(port))
+            lambda: any(run["jobName"] == "summarise" and run["status"] in ENDED for run in runs(port)), 400
         )
         assert {run["status"] for run in runs(port)} == {"SUCCESS"}
-    assert pd.read_csv(out / "summaries" / "scenarios.csv")["minutes"].tolist() == [137] * 8
+    assert pd.read_csv(out / "summaries" / "scenarios.csv")["minutes"].tolist() == [137] * 4

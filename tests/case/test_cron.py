@@ -3,13 +3,14 @@
 import datetime
 import itertools
 
+import dagster as dg
 import pytest
 from cronsim import CronSim
-from dagster._utils.schedules import cron_string_iterator
 
 from pelln_pipeline.case.cron import cron_remedy
 
 START = datetime.datetime(2027, 1, 1, 0, 0, 1, tzinfo=datetime.UTC)
+FORMAT = "%Y-%m-%d %H:%M:%S%z"
 DAYS = ("*", "1", "L", "LW", "*/2", "1-15", "3-3", "31/2")
 WEEKDAYS = ("*", "5L", "fri#2", "5#2,1", "mon-fri", "*/2", "mon/2", "2/2", "6/2", "7", "7-7", "sun-0")
 
@@ -18,8 +19,10 @@ WEEKDAYS = ("*", "5L", "fri#2", "5#2,1", "mon-fri", "*/2", "mon/2", "2/2", "6/2"
 def test_dagster_runs_an_accepted_line_when_cron_would(day):
     for line in (f"0 6 {day} * {weekday}" for weekday in WEEKDAYS):
         if cron_remedy(line) is None:
-            readings = CronSim(line, START), cron_string_iterator(START.timestamp(), line, "UTC")
-            meant, run = (list(itertools.islice(times, 12)) for times in readings)
+            *meant, after = itertools.islice(CronSim(line, START), 13)
+            # Time windows follow the same reading of a line as schedules do.
+            windows = dg.TimeWindowPartitionsDefinition(start=START, fmt=FORMAT, cron_schedule=line)
+            run = [datetime.datetime.strptime(key, FORMAT) for key in windows.get_partition_keys(after)]
             assert run == meant, line
 
 

@@ -8,9 +8,9 @@ import re
 import pandas as pd
 import pytest
 import xlsxwriter
-from pelln_pipeline.data import SARI
 
 from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.data import SARI
 from pelln_pipeline.prepare import load_case
 
 NAMES = {

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from pelln_pipeline.case.files import limits
+from pelln_pipeline.cli.templates import write_sari
 from pelln_pipeline.errors import CaseError
-from pelln_pipeline.flow.template import write_sari
 from pelln_pipeline.prepare import load_case, prepare
 
 

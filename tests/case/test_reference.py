@@ -1,8 +1,12 @@
-from pathlib import Path
+import pytest
 
-from pelln_pipeline.case.reference import page
+from pelln_pipeline.case import reference as inputs
+from pelln_pipeline.schemas import reference as derived
+from tests.support import CHECKOUT
 
 
-def test_the_input_page_is_what_the_description_generates():
-    committed = (Path(__file__).parents[2] / "docs" / "input.md").read_text(encoding="utf-8")
-    assert committed == page(), "Run: python -m pelln_pipeline.case.reference > docs/input.md"
+@pytest.mark.parametrize(("module", "name"), [(inputs, "input"), (derived, "tables")])
+def test_a_generated_page_is_what_its_source_gives(module, name):
+    page = f"docs/reference/{name}.md"
+    committed = (CHECKOUT / page).read_text(encoding="utf-8")
+    assert committed == module.page(), f"Run: python -m {module.__name__} > {page}"

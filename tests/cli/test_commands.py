@@ -1,10 +1,13 @@
 import json
+import shutil
 
 import duckdb
 import pandas as pd
 import pytest
-from pelln_pipeline.assets.instance import open_instance
 
+from pelln_pipeline import load_case
+from pelln_pipeline.assets.running.instance import open_instance
+from pelln_pipeline.optimise.solve import Solved, solve
 from pelln_pipeline.store.output import Output
 from tests.support import edit
 
@@ -90,6 +93,37 @@ def test_init_writes_a_valid_case_and_never_overwrites(pelln, flags, case):
     mine, sari = (json.loads(pelln("check", path, "--json").stdout) for path in (case, "sari"))
     assert mine == sari
     assert pelln("init", "mine", *flags).exit_code == 2
+
+
+@pytest.mark.parametrize(("flags", "case"), [((), "mine"), (("--xlsx",), "mine/mine.xlsx")])
+def test_init_offers_the_scenarios_and_says_so(pelln, flags, case):
+    assert "--scenarios" in pelln("init", "plain", *flags).stdout
+    assert "pelln study" in pelln("init", "mine", "--scenarios", *flags).stdout
+    mine, sari = load_case(case), load_case("sari")
+    assert mine.scenarios == sari.scenarios
+    assert mine.for_scenario("road closed").change_list == sari.for_scenario("road closed").change_list != []
+
+
+def test_lost_files_are_restored_and_the_exit_code_is_kept(pelln, sari_copy, tmp_path):
+    command, out = ("plan", sari_copy, "--set", "time_limit_s=0.000001"), tmp_path / "pelln-out/case"
+    first, costs = pelln(*command), (out / "plans/base/costs.csv").read_bytes()
+    edit(out / "plans/base/costs.csv", "cost", "price")
+    shutil.rmtree(out / "summaries")
+    again = pelln(*command)
+    assert (again.exit_code, again.stdout) == (4, first.stdout)
+    assert (out / "plans/base/costs.csv").read_bytes() == costs and (out / "summaries/scenarios.csv").exists()
+
+
+def test_an_interrupted_or_forced_solve_is_run_again(pelln, sari_copy, monkeypatch):
+    solves = []
+
+    def interrupted_at_first(*arguments):
+        solves.append(solves[0] if solves else solve(*arguments))
+        return Solved(solves[0].plan, solves[0].seconds, interrupted=len(solves) == 1)
+
+    monkeypatch.setattr("pelln_pipeline.stages.solving.solve", interrupted_at_first)
+    for flags, count in (((), 1), ((), 2), ((), 2), (("--force",), 3)):
+        assert (pelln("plan", sari_copy, *flags).exit_code, len(solves)) == (0, count)
 
 
 def test_nothing_is_written_into_the_case(pelln, sari_copy, monkeypatch):

@@ -34,9 +34,9 @@ def test_new_never_overwrites(pelln):
 
 
 def test_the_tutorial_does_what_it_says(pelln):
-    for quoted, printed in follow_page("tutorial.md", pelln):
+    for quoted, printed in follow_page("guide/tutorial.md", pelln):
         assert quoted.strip() in "\n".join(printed.splitlines()[:3])
-    page = (CHECKOUT / "docs/tutorial.md").read_text(encoding="utf-8")
+    page = (CHECKOUT / "docs/guide/tutorial.md").read_text(encoding="utf-8")
     assert all(Path(path).exists() for path in re.findall(r"`(pelln-out/\S+)`", page))
     plan = json.loads(Path("pelln-out/flood/plans/base/plan.json").read_text(encoding="utf-8"))
     short = {(row["site"], row["item"]): row["quantity"] for row in plan["shortfalls"]}

@@ -1,17 +1,18 @@
 """Re-plans and studies of a response with a fleet."""
 
+from unittest.mock import Mock
+
 import pytest
 
-from pelln_pipeline import load_case, verify_plan
-from pelln_pipeline.flow.analyses import analyse
-from pelln_pipeline.flow.inputs import Inputs
-from pelln_pipeline.flow.replan import replan, staleness
-from pelln_pipeline.flow.scenario import ScenarioRun
-from pelln_pipeline.flow.source import Source
+from pelln_pipeline import load_case, plan_case, verify_plan
 from pelln_pipeline.operation.fleet_news import fleet_changes
 from pelln_pipeline.operation.setbacks import roads_to_reopen, setbacks
 from pelln_pipeline.prepare import prepare
 from pelln_pipeline.problem.past import Past
+from pelln_pipeline.stages.analyses import compare_buyers, trace_frontier
+from pelln_pipeline.stages.staleness import staleness
+from pelln_pipeline.store.source import Source
+from tests.stages import replan
 
 FLEET = "vehicle,capacity_kg,count,max_trips,pace,cost_per_shift | lorry,100,{},1,1,7 | cart,100,1,1,3,"
 DEPOT = {
@@ -37,10 +38,6 @@ def write(tmp_path):
         return Source(folder, tmp_path / "out", {})
 
     return write
-
-
-def revise(source):
-    return replan(Inputs.read(source), "Test", False, lambda _: None)
 
 
 def test_each_edit_to_the_fleet_is_named(write):
@@ -73,28 +70,28 @@ def test_a_closed_river_is_named_as_the_road_to_reopen(write):
 
 
 def test_a_breakdown_is_replanned_and_named(write):
-    assert revise(write()).value.plan.minutes == 120
+    assert replan(write()).plan.minutes == 120
     source = write(fleet=FLEET.format(1), progress="period | 1")
     assert staleness(source)
-    revision = revise(source).value
+    revision = replan(source)
     assert "lorry: 2 vehicles before, now 1." in revision.news["Why"]
     # The slow cart takes the nearer site, and period 1 paid for two shifts of a lorry.
     assert (revision.plan.minutes, revision.plan.past.minutes, revision.plan.past.spent) == (100, 60, 14)
     assert verify_plan(load_case(source.case), revision.plan).ok
-    assert revise(source).cached
+    assert replan(source).cached
     assert staleness(source) is None
 
 
 def test_a_scenario_shows_what_one_more_lorry_is_worth(write):
     changes = "scenario,change,vehicle,amount | more,add vehicles,lorry,1"
-    inputs = Inputs.read(write(fleet=FLEET.format(1), scenarios="scenario | more", changes=changes))
-    assert [ScenarioRun(inputs, name).solve().value.plan.minutes for name in ("base", "more")] == [200, 120]
+    case = load_case(write(fleet=FLEET.format(1), scenarios="scenario | more", changes=changes).case)
+    assert [plan_case(case, name).minutes for name in ("base", "more")] == [200, 120]
 
 
-@pytest.mark.parametrize("analysis", ["frontier", "hierarchy"])
-def test_a_study_solves_nothing_for_costs_or_suppliers_that_do_not_exist(write, analysis):
-    base = ScenarioRun(Inputs.read(write(fleet="vehicle,capacity_kg | lorry,100")), "base")
-    assert analyse(analysis, base, lambda *_: pytest.fail("It solved"), force=False).value == {}
+@pytest.mark.parametrize("analyse", [trace_frontier, compare_buyers])
+def test_a_study_solves_nothing_for_costs_or_suppliers_that_do_not_exist(write, analyse):
+    base, solves = load_case(write(fleet="vehicle,capacity_kg | lorry,100").case), Mock()
+    assert analyse(solves, base, lambda case: prepare(case).problem) == {} and not solves.solve.called
 
 
 def test_a_paid_shift_is_a_cost(write):
@@ -103,8 +100,8 @@ def test_a_paid_shift_is_a_cost(write):
 
 def test_a_kind_that_is_gone_leaves_a_shortage(write):
     settings = DEPOT["settings"] + " | allow_shortage,true"
-    revise(write(settings=settings))
+    replan(write(settings=settings))
     fleet = "vehicle,capacity_kg,count,max_trips | cart,100,1,1"
-    revision = revise(write(settings=settings, fleet=fleet, progress="period | 1")).value
+    revision = replan(write(settings=settings, fleet=fleet, progress="period | 1"))
     assert "lorry: no longer in the fleet." in revision.news["Why"]
     assert [row.quantity for row in revision.plan.shortfalls] == [50, 50]

@@ -88,7 +88,7 @@ def test_a_schedule_that_cannot_run_is_a_fault(pelln, setting):
 
 
 def test_the_walk_through_in_the_manual_runs_as_written(pelln, tmp_path):
-    for quoted, printed in follow_page("operation.md", pelln):
+    for quoted, printed in follow_page("guide/operation.md", pelln):
         assert [line for line in quoted.splitlines() if line not in printed] == []
     assert json.loads((tmp_path / "pelln-out/flood/current/plan.json").read_text())["past"]["periods"] == 2
 

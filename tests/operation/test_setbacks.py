@@ -3,10 +3,9 @@
 import pytest
 
 from pelln_pipeline import load_case, verify_plan
-from pelln_pipeline.flow.inputs import Inputs
-from pelln_pipeline.flow.replan import replan
-from pelln_pipeline.flow.source import Source
 from pelln_pipeline.problem.past import Past
+from pelln_pipeline.store.source import Source
+from tests.stages import replan
 
 DEPOTS = {
     "settings": "setting,value | vehicle_capacity_kg,1000 | periods,3 | time_limit_s,10 | solver,highs",
@@ -29,9 +28,9 @@ def revise(tmp_path):
         written.update(tables, settings=DEPOTS["settings"] + (settings and f" | {settings}"))
         for name, text in written.items():
             (folder / f"{name}.csv").write_text(text.replace(" | ", "\n"))
-        entry = replan(Inputs.read(Source(folder, tmp_path / "out", {})), "Test", False, lambda _: None)
-        assert not entry.value.has_decisions or verify_plan(load_case(folder), entry.value.plan).ok
-        return entry.value
+        found = replan(Source(folder, tmp_path / "out", {}))
+        assert not found.plan.has_decisions or verify_plan(load_case(folder), found.plan).ok
+        return found
 
     return revise
 

@@ -4,8 +4,8 @@ from math import inf
 from pathlib import Path
 
 import pytest
-from pelln_pipeline.data import SARI
 
+from pelln_pipeline.data import SARI
 from pelln_pipeline.prepare import load_case, prepare
 
 SMALL = sorted(path for path in (Path(__file__).parents[1] / "cases" / "small").iterdir() if path.is_dir())

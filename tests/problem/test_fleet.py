@@ -6,7 +6,8 @@ import pytest
 from pelln_pipeline.case.cells.times import minutes_after_midnight
 from pelln_pipeline.errors import CaseError
 from pelln_pipeline.prepare import prepare
-from pelln_pipeline.store.codec import dump, fingerprint, load
+from pelln_pipeline.store.codec import fingerprint
+from tests.stages import stored_and_read
 
 TRUCKS = "vehicle,capacity_kg,gross_kg,count | pickup,500,2000,2 | lorry,6000,14000,1"
 BRIDGE = "origin,destination,minutes,weight_limit_kg | C,A,5,2000 | C,B,7, | A,B,4,"
@@ -121,10 +122,9 @@ def test_scenarios_add_and_lose_vehicles(case_with):
     assert len({fingerprint(one) for one in problems}) == 4
 
 
-def test_a_fleet_survives_the_cache(build, tmp_path):
+def test_a_fleet_survives_being_stored(build, tmp_path):
     problem = build(fleet=TRUCKS, roads=BRIDGE).problem
-    dump(problem, tmp_path / "problem")
-    assert fingerprint(load(tmp_path / "problem")) == fingerprint(problem)
+    assert fingerprint(stored_and_read(problem, tmp_path)) == fingerprint(problem)
 
 
 VAN = "vehicle,capacity_kg,{} | van,900,{}".format

@@ -13,10 +13,10 @@ from pelln_pipeline.errors import CaseError
 from pelln_pipeline.prepare import prepare
 from pelln_pipeline.problem.factors import factor_settings
 from pelln_pipeline.problem.promise import Cut
-from pelln_pipeline.store.codec import dump, load
 from pelln_pipeline.store.history import history_spreads, history_statistics
 from pelln_pipeline.uncertainty.coverage import Trial
 from pelln_pipeline.uncertainty.margin import HISTORY_METHODS, whole_units
+from tests.stages import stored_and_read
 from tests.support import CASES
 
 FIELD = CASES / "field"
@@ -184,8 +184,9 @@ def test_a_promise_that_the_history_breaks_names_a_method_that_keeps_one():
 
 
 def test_only_the_papers_methods_send_less_than_the_assessed_need(tmp_path):
-    dump(prepare(load_case(FIELD / "history-cuts-need")), tmp_path / "cached")
-    assert load(tmp_path / "cached").promise.cuts == (Cut("rice", 3, 900, 450, "history"),)
+    assert stored_and_read(prepare(load_case(FIELD / "history-cuts-need")), tmp_path).promise.cuts == (
+        Cut("rice", 3, 900, 450, "history"),
+    )
     for method in HISTORY_METHODS:
         assert (
             prepare(load_case(FIELD / "history-cuts-need", {"method": method})).problem.required.sum() == 900

@@ -7,17 +7,18 @@ import openpyxl
 import pytest
 
 from pelln_pipeline.cli.plan_summary import print_plan
-from pelln_pipeline.flow.inputs import Inputs
-from pelln_pipeline.flow.report import page
-from pelln_pipeline.flow.scenario import ScenarioRun
-from pelln_pipeline.flow.source import Source
-from pelln_pipeline.flow.summary_row import settings_row, summary_table
-from pelln_pipeline.optimise.solve import Solved
 from pelln_pipeline.plan.plan import Cost, Plan, Stop, Trip
 from pelln_pipeline.plan.verify import verify
 from pelln_pipeline.report.clock import clock
-from pelln_pipeline.store.published import publish
-from pelln_pipeline.store.warehouse import build_warehouse
+from pelln_pipeline.risk.suppliers import assess
+from pelln_pipeline.stages.checking import check
+from pelln_pipeline.stages.ingest import copy_case, ingest
+from pelln_pipeline.stages.publishing import folder_contents, publish_plan
+from pelln_pipeline.stages.solving import Solution
+from pelln_pipeline.stages.summaries import summarise
+from pelln_pipeline.store.output import Output
+from pelln_pipeline.store.source import Source
+from tests.stages import page, prepared_scenario
 
 VAN = "<i>van"
 TABLES = {
@@ -59,7 +60,7 @@ def run(tmp_path):
     (case := tmp_path / "case").mkdir()
     for name, text in TABLES.items():
         (case / f"{name}.csv").write_text(text)
-    run = ScenarioRun(Inputs.read(Source.named(str(case), tmp_path / "out", {})), "base")
+    run = prepared_scenario(case)
     assert verify(run.prepared.problem, PLAN).violations == ()
     return run
 
@@ -90,7 +91,7 @@ def test_check_shows_the_fleet(run, pelln):
 
 
 def test_the_files_carry_the_vehicle_and_the_clock(run):
-    files, tables = run.files(PLAN)
+    files, tables = folder_contents(run.case, run.prepared, PLAN)
     assert tables["stops"]["arrival_minute"].tolist() == [55, 55, 25]
     book = openpyxl.load_workbook(io.BytesIO(files["plan.xlsx"]))
     assert list(book["Vehicles used"].values)[1] == (VAN, "1", 2, "as needed", "1 at North, 1 at South")
@@ -107,16 +108,14 @@ def test_the_files_carry_the_vehicle_and_the_clock(run):
     assert trip.items() >= expected.items()
 
 
-def test_a_study_shows_the_vehicles_used_even_beside_folders_that_lack_them(run):
-    output, (files, tables) = run.inputs.output, run.files(PLAN)
-    record = run.record(PLAN, Solved(PLAN, 0, False))
-    plans = {"plans": summary_table(run.case, [{**settings_row(run.case), "status": "feasible"}])}
-    publish(output, output.plan("base"), record, files, tables)
-    row = build_warehouse(output, "", plans, ["base"])["scenarios"].iloc[0]
+def test_a_study_shows_the_vehicles_used(run, tmp_path):
+    checked = check(ingest(copy_case(Source(tmp_path / "case", tmp_path / "out"))))
+    output = Output(tmp_path / "out")
+    record = publish_plan(output, checked.scenario("base"), run.prepared, Solution(PLAN, 0, "key")).record
+    row = summarise(output, checked, assess(run.case), [record], {}, {}).tables["scenarios"].iloc[0]
     assert (row["vehicles_used"], row["vehicles"]) == (2, f"2 × {VAN}")
-    del tables["vehicles"]
-    publish(output, output.plan("base"), record, files, tables)
-    assert build_warehouse(output, "", plans, ["base"])["scenarios"]["vehicles"].isna().all()
+    failed = summarise(output, checked, assess(run.case), [], {"base": "It broke."}, {}).tables["scenarios"]
+    assert failed["vehicles"].isna().all() and failed["reasons"].tolist() == ["It broke."]
 
 
 def test_the_report_draws_each_vehicles_shifts(run, opened, tmp_path):

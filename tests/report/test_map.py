@@ -72,7 +72,7 @@ def report(pelln, tmp_path, monkeypatch):
         geography = Geography(trace, [RoadLine(1, points)], [], [flood])
         return write(replace(content, prepared=replace(content.prepared, geography=geography)))
 
-    monkeypatch.setattr(page, "report_html", with_a_map)
+    monkeypatch.setattr("pelln_pipeline.stages.report.report_html", with_a_map)
     pelln("new", "case")
     assert pelln("plan", "case").exit_code == 0
     return tmp_path / "pelln-out/case/report.html"

@@ -7,14 +7,12 @@ import openpyxl
 import pytest
 
 from pelln_pipeline.cli.plan_summary import print_plan
-from pelln_pipeline.flow.inputs import Inputs
-from pelln_pipeline.flow.report import page
-from pelln_pipeline.flow.scenario import ScenarioRun
-from pelln_pipeline.flow.source import Source
 from pelln_pipeline.plan.plan import Cost, Plan, Shortfall, Stop, Trip
 from pelln_pipeline.plan.wording import SHORTAGE_HINT
 from pelln_pipeline.report.comparison import compare
 from pelln_pipeline.report.need import percent
+from pelln_pipeline.stages.publishing import folder_contents
+from tests.stages import page, prepared_scenario
 
 TABLES = {
     "settings": "setting,value\nvehicle_capacity_kg,5000\nallow_shortage,true",
@@ -53,7 +51,7 @@ def run(tmp_path):
     (case := tmp_path / "case").mkdir()
     for name, text in TABLES.items():
         (case / f"{name}.csv").write_text(text)
-    return ScenarioRun(Inputs.read(Source.named(str(case), tmp_path / "out", {})), "base")
+    return prepared_scenario(case)
 
 
 @pytest.fixture
@@ -99,7 +97,7 @@ def test_the_terminal_leads_with_the_need_met_and_what_would_help(printed):
 
 
 def test_the_workbook_leads_with_the_same_and_has_no_empty_sheet(run):
-    book = openpyxl.load_workbook(io.BytesIO(run.files(PLAN)[0]["plan.xlsx"]))
+    book = openpyxl.load_workbook(io.BytesIO(folder_contents(run.case, run.prepared, PLAN)[0]["plan.xlsx"]))
     assert book.sheetnames == [
         "Summary",
         "Need met by site",
@@ -122,7 +120,7 @@ def test_the_workbook_leads_with_the_same_and_has_no_empty_sheet(run):
 
 
 def test_geojson_gives_each_site_its_share(run):
-    places = json.loads(run.files(PLAN)[0]["places.geojson"])["features"]
+    places = json.loads(folder_contents(run.case, run.prepared, PLAN)[0]["places.geojson"])["features"]
     shares = {place["properties"]["name"]: place["properties"]["share_met"] for place in places}
     assert shares == {"North": None, "South": None, "Ash": 0.625, "Birch": 0.425}
 
@@ -157,7 +155,7 @@ def test_a_plan_that_can_deliver_nothing_is_shown_too(printed, report, run):
     plan = PLAN.model_copy(update={"trips": (), "minutes": 0, "bound": 0, "shortfalls": tuple(nothing)})
     assert printed(plan)[0].endswith("It meets 0% of the need.")
     assert "rice\t0\t400\t0%" in report(plan).inner_text("#need")
-    assert "plan.xlsx" in run.files(plan)[0]
+    assert "plan.xlsx" in folder_contents(run.case, run.prepared, plan)[0]
 
 
 def test_a_refusal_names_the_setting_first_and_once(printed, report):

@@ -1,8 +1,8 @@
 import shutil
 
 import pytest
-from pelln_pipeline.data import SARI
 
+from pelln_pipeline.data import SARI
 from pelln_pipeline.errors import CaseError
 from pelln_pipeline.prepare import load_case, prepare
 from pelln_pipeline.risk.suppliers import assess

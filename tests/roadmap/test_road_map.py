@@ -11,13 +11,16 @@ from typer.testing import CliRunner
 
 from pelln_pipeline.cli.main import app
 from pelln_pipeline.errors import CaseError
-from pelln_pipeline.flow.inputs import Inputs
-from pelln_pipeline.flow.scenario import ScenarioRun
-from pelln_pipeline.flow.source import Source
 from pelln_pipeline.notice import warnings_among
 from pelln_pipeline.prepare import load_case, prepare
 from pelln_pipeline.roadmap import road_map
+from pelln_pipeline.stages.checking import check
+from pelln_pipeline.stages.ingest import copy_case, ingest
+from pelln_pipeline.stages.road_maps import build_road_maps
+from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.snapshot import edited_files, snapshot_id
+from pelln_pipeline.store.source import Source
+from tests.stages import stored_and_read
 
 KM = 180 / np.pi / 6371
 DIRECT = [(0, 0), (4, 0), (6, 0), (10, 0)]
@@ -175,16 +178,22 @@ def test_scenarios_share_one_read_and_a_changed_flood_is_news(tmp_path, monkeypa
     case = write_case(tmp_path, [(DIRECT, {}), ROUND], scenarios="scenario,closed_areas\nwet,flood.geojson")
     close_at(case, 5, 0)
     source = Source(case, tmp_path / "out")
-    before = Inputs.read(source)
+    before = check(ingest(copy_case(source)))
     close_at(case, 5, 5)
-    after = Inputs.read(source)
-    runs = [ScenarioRun(inputs, name) for inputs in (before, after) for name in ("base", "wet")]
-    assert [run.prepared.problem.roads.km[0, 1] for run in runs] == about([10, 20, 10, 10])
-    assert len(reads) == 1
-    assert runs[0].key == runs[2].key
-    assert runs[1].key != runs[3].key
-    assert before.snapshot != after.snapshot == snapshot_id(case)
-    assert edited_files(after.output, before.snapshot, after.snapshot) == ["flood.geojson"]
+    after = check(ingest(copy_case(source)))
+    first = stored_and_read(build_road_maps(before.case, None, print), tmp_path)
+    second = build_road_maps(after.case, first, print)
+    km = [
+        maps.open(checked.scenario(name).case).matrix().km[0, 1]
+        for checked, maps in ((before, first), (after, second))
+        for name in ("base", "wet")
+    ]
+    assert km == about([10, 20, 10, 10])
+    assert (len(reads), len(first.parts), first.version) == (1, 3, second.version)
+    assert before.scenario_versions["base"] == after.scenario_versions["base"]
+    assert before.scenario_versions["wet"] != after.scenario_versions["wet"]
+    assert before.snapshot.name != after.snapshot.name == snapshot_id(case)
+    assert edited_files(Output(source.out), before.snapshot.name, after.snapshot.name) == ["flood.geojson"]
 
 
 def test_the_roads_command_writes_each_joined_pair(tmp_path):

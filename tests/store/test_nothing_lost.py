@@ -55,7 +55,12 @@ def test_a_full_disk_is_a_message_and_leaves_results_whole(
 
 def test_a_damaged_cache_costs_no_solve(planned, pelln, sari_copy, out):
     seconds = json.loads((out / "plans/base/record.json").read_text())["summary"]["solve_seconds"]
-    for file in [*out.glob("cache/*/*.*"), out / "warehouse.duckdb", *out.glob("dagster/**/*.db")]:
+    for file in [
+        *out.glob("cache/*/*.*"),
+        *out.glob("stages/**/*.*"),
+        out / "warehouse.duckdb",
+        *out.glob("dagster/**/*.db"),
+    ]:
         file.write_bytes(file.read_bytes()[:40] + b"damaged" * 20)
     assert pelln("plan", sari_copy).exit_code == 0
     assert (out / "plans/base/plan.json").read_bytes() == planned and damage_in(out) == []
@@ -96,7 +101,7 @@ def test_pruning_keeps_every_plan_and_its_solve(planned, pelln, sari_copy, out):
     kept = shutil.copytree(out / "plans", out.with_name("kept"))
     assert "Removed 0 entries" in pelln("prune", sari_copy).stdout and len(solves_in(out)) == 2
     pelln("prune", sari_copy, "--days", 0)
-    assert len(solves := solves_in(out)) == 1 and not any(out.glob("cache/ingest/*"))
+    assert len(solves := solves_in(out)) == 1
     pelln("plan", sari_copy, "--set", "budget=850000000")
     assert solves_in(out) == solves
     assert (out / "plans/base/plan.xlsx").read_bytes() == (kept / "base/plan.xlsx").read_bytes()

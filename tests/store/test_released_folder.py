@@ -1,26 +1,29 @@
-"""An output folder of the first release still opens.
+"""An output folder of each release still opens. Never regenerate one.
 
-`released/format-1.tar.xz` holds `case/` and `out/` as commit a1bdc79 left them: Sari was planned, period 1 was
-completed, the road from Abmal to DC2 closed, and it was re-planned, both times with `--set solver=highs`.
-The cache, the Dagster instance and the reports are left out, since a run rebuilds them. Never regenerate it.
+Each archive in `released/` holds `case/` and `out/`: Sari was planned, period 1 was completed, the road from Abmal to
+DC2 closed, and it was re-planned, always with `--set solver=highs`. The reports are left out, for their size.
+Those named for a commit also had a study of two scenarios, and keep their cache and Dagster instance.
+`format-1` is from a1bdc79 too, without those.
 """
 
 import json
 import tarfile
 from pathlib import Path
 
+import dagster as dg
 import duckdb
 import pytest
 
 from pelln_pipeline import read_plan
 from tests.support import append
 
-ARCHIVE = Path(__file__).parent / "released" / "format-1.tar.xz"
+RELEASED = Path(__file__).parent / "released"
+COMMITS = ("a1bdc79", "b878e70")
 
 
-@pytest.fixture
-def out(tmp_path):
-    with tarfile.open(ARCHIVE) as archive:
+@pytest.fixture(params=["format-1", *COMMITS])
+def out(tmp_path, request):
+    with tarfile.open(RELEASED / f"{request.param}.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
     return tmp_path / "out"
 
@@ -76,3 +79,19 @@ def test_planning_into_it_again_renews_the_warehouse_and_the_report(run, out):
         assert warehouse.sql("SELECT minutes, share_met FROM summary_scenarios").fetchall() == [(137, 1)]
     assert (out / "report.html").is_file()
     assert [row["minutes"] for row in run("history")["plans"]] == [137, 140]
+
+
+@pytest.mark.parametrize("out", COMMITS, indirect=True)
+def test_its_runs_are_kept_with_their_events_though_its_settings_name_classes_that_are_gone(run, out):
+    assert "pelln_pipeline.assets.event_log" in (out / "dagster/dagster.yaml").read_text()
+    assert [row["minutes"] for row in run("study", "--study", "money")["scenarios"]] == [140, 120]
+    assert "pelln_pipeline" not in (out / "dagster/dagster.yaml").read_text()
+    with dg.DagsterInstance.from_config(str(out / "dagster")) as instance:
+        earlier = instance.get_runs()[::-1][:3]
+        assert [(one.job_name, one.is_success) for one in earlier] == [
+            ("plan", True),
+            ("study", True),
+            ("replan", True),
+        ]
+        made = instance.all_logs(earlier[1].run_id, of_type=dg.DagsterEventType.ASSET_MATERIALIZATION)
+    assert {entry.dagster_event.partition for entry in made} == {None, "base", "tight", "rich"}

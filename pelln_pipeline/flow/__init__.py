@@ -1,1 +1,0 @@
-"""The stages of the pipeline with their cache, free of Dagster. The assets call these."""

@@ -1,0 +1,126 @@
+"""The tables of a plan's folder. Each is `<name>.csv` there, and `plan_<name>` in the warehouse."""
+
+from pelln_pipeline.schemas.columns import Schemas, number, share, table, text, whole
+from pelln_pipeline.schemas.preparation import INTERVALS, REQUIRED
+
+_PERIOD = whole("Counted from 1.")
+_ITEM = text("Its name in the table items.")
+_UNITS = number("In units of the item.")
+_SITE = text("Where the need is.")
+_TRIP = {
+    "period": _PERIOD,
+    "trip": whole("Counted from 1, across all periods."),
+    "centre": text("Where the trip starts and ends."),
+}
+_STOP = {**_TRIP, "stop": whole("Counted from 1, within the trip."), "site": _SITE}
+
+DECISIONS: Schemas = {
+    "centres": table(
+        "The centres to open.",
+        centre=text("Its name in the table centres."),
+        opening_cost=number("Paid once."),
+    ),
+    "purchases": table(
+        "What is bought.",
+        period=_PERIOD,
+        supplier=text("Who sells it."),
+        warehouse=text("Where it arrives."),
+        item=_ITEM,
+        quantity=_UNITS,
+    ),
+    "donations": table(
+        "What is donated.", period=_PERIOD, warehouse=text("Where it arrives."), item=_ITEM, quantity=_UNITS
+    ),
+    "transfers": table(
+        "What moves from warehouses to centres.",
+        period=_PERIOD,
+        warehouse=text("Where it leaves."),
+        centre=text("Where it arrives."),
+        item=_ITEM,
+        quantity=_UNITS,
+    ),
+    "trips": table(
+        "Each trip.",
+        **_TRIP,
+        stops=whole("The number of sites visited."),
+        minutes=number("Loading, travel and stops."),
+        km=number("How far it goes."),
+        load_kg=number("The weight that it sets out with."),
+        route=text("Its places, in order."),
+        vehicle=text("The kind of vehicle. Blank without a fleet, as are the next three.", blank=True),
+        number=whole("Which vehicle of that kind.", blank=True),
+        shift=whole("Counted from 1.", blank=True),
+        start=number("When loading begins, in minutes after the shift does.", blank=True),
+        load_m3=number("The volume that it sets out with."),
+    ),
+    "vehicles": table(
+        "The work of each vehicle of a fleet in each period.",
+        period=_PERIOD,
+        vehicle=text("The kind of vehicle."),
+        number=whole("Which vehicle of that kind.", blank=True),
+        centre=text("Where it works from."),
+        shifts=whole("In which it makes a trip."),
+        trips=whole("That it makes."),
+        minutes=number("Of those trips."),
+        km=number("Of those trips."),
+        busy=number("Its minutes over those of all its shifts. Blank if a shift is unlimited.", blank=True),
+        full_by_weight=number("Its mean load on setting out, over its capacity.", blank=True),
+        full_by_volume=number("The same by volume. Blank if that is unlimited.", blank=True),
+    ),
+    "stops": table(
+        "Each stop of each trip.",
+        **_STOP,
+        arrival_minute=number("Minutes after the trip's start, with its loading and earlier stops."),
+        load_kg=number("The weight that is unloaded."),
+    ),
+    "loads": table("What is unloaded at each stop.", **_STOP, item=_ITEM, quantity=_UNITS),
+    "stock": table(
+        "What warehouses and open centres hold when each period ends.",
+        period=_PERIOD,
+        place=text("Its name."),
+        kind=text("warehouse or centre."),
+        item=_ITEM,
+        quantity=_UNITS,
+    ),
+    "reserve": table(
+        "The part of the centres' stock that is the reserve.",
+        period=_PERIOD,
+        centre=text("Where it lies."),
+        item=_ITEM,
+        quantity=_UNITS,
+    ),
+    "costs": table(
+        "The parts of the guaranteed cost.",
+        part=text("What is paid for, or margin."),
+        cost=number("In the case's currency."),
+    ),
+    "periods": table(
+        "Each period's part of the minutes and of the nominal cost.",
+        period=_PERIOD,
+        minutes=number("Of its lanes and trips."),
+        cost=number("A centre is paid for in the period of its first use."),
+        transport_cost=number("The part spent on lanes and trips."),
+    ),
+    "shortfalls": table(
+        "What is not delivered, in a shortage.",
+        period=_PERIOD,
+        site=_SITE,
+        item=_ITEM,
+        required=number("The units that the site should get."),
+        delivered=number("The units that it gets."),
+        quantity=number("The units that are missing."),
+    ),
+}
+
+STRESS = table(
+    "How often the plan fails in simulation.",
+    distribution=text("From which the draws come, or history."),
+    risk=text("The kind of failure."),
+    site=text("Blank for a failure of cost."),
+    item=text("The site's most exposed item."),
+    rate=share("Of the draws that fail."),
+    low=number("The low end of its 95% interval."),
+    high=number("The high end."),
+)
+
+PLAN_FOLDER: Schemas = {**DECISIONS, "required": REQUIRED, "intervals": INTERVALS, "stress": STRESS}

@@ -1,0 +1,1 @@
+"""What the assets do with an output folder, as plain functions that know nothing of Dagster."""

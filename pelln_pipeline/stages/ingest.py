@@ -1,0 +1,36 @@
+"""Copy a case's files into the output folder, and read them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from pelln_pipeline.case.read import RawCase, case_files, read_case
+from pelln_pipeline.store.snapshot import take_snapshot
+from pelln_pipeline.store.source import Source
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """One version of a case: a copy of its files, and the values of `--set`."""
+
+    name: str
+    folder: str
+    overrides: dict[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class IngestedCase:
+    snapshot: Snapshot
+    raw: RawCase
+
+
+def copy_case(source: Source) -> Snapshot:
+    """The files as they are now."""
+    if not case_files(source.files):
+        read_case(source.files)  # It explains what is missing, in the user's own path.
+    output = source.open_output()
+    name = take_snapshot(source.files, output, source.overrides)
+    return Snapshot(name, str(output.inputs(name)), dict(source.overrides))
+
+
+def ingest(snapshot: Snapshot) -> IngestedCase:
+    return IngestedCase(snapshot, read_case(Path(snapshot.folder), snapshot.overrides))

@@ -1,0 +1,39 @@
+"""Write `report.html` for one scenario, with the study if there is one."""
+
+from collections.abc import Mapping
+
+from pelln_pipeline.case.case import BASE, Case
+from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.problem.build import UNHEEDED, Prepared
+from pelln_pipeline.report.comparison import compare
+from pelln_pipeline.report.page import Content, report_html
+from pelln_pipeline.risk.suppliers import RiskAssessment
+from pelln_pipeline.stages.summaries import Summaries
+from pelln_pipeline.store.atomic import write_text
+from pelln_pipeline.store.output import Output
+from pelln_pipeline.store.source import Source
+from pelln_pipeline.uncertainty.intervals import HistoryStatistics
+
+
+def write_report(
+    source: Source,
+    case: Case,
+    prepared: Prepared,
+    risk: RiskAssessment,
+    statistics: HistoryStatistics,
+    plans: Mapping[str, Plan],
+    summaries: Summaries,
+) -> None:
+    """`plans` are those of all scenarios, by name."""
+    plan = plans[case.scenario]
+    if case.is_under_way and UNHEEDED not in plan.warnings:  # It was made before anything was recorded.
+        plan = plan.model_copy(update={"warnings": (UNHEEDED, *plan.warnings)})
+    is_study = len(summaries.plans) > 1 or "backtest" in summaries.tables
+    comparisons = {
+        name: compare(plans[BASE], other, case.settings.currency)
+        for name, other in plans.items()
+        if name != BASE and BASE in plans
+    }
+    study = summaries.tables if is_study else {}
+    content = Content(source.title, case, prepared, plan, risk, statistics.series, study, comparisons)
+    write_text(Output(source.out).report, report_html(content))
