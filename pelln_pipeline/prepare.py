@@ -8,7 +8,6 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.read import read_case
 from pelln_pipeline.case.validate import check_case
 from pelln_pipeline.data import locate
-from pelln_pipeline.errors import CaseError
 from pelln_pipeline.problem.ambiguity import build_ambiguity
 from pelln_pipeline.problem.build import Prepared, build_problem, on_the_map
 from pelln_pipeline.problem.demand import build_demand
@@ -38,8 +37,7 @@ def prepare(case: Case, past: Past | None = None, tell: Callable[[str], None] | 
     """The steps of the assets up to `problem`. `tell` hears how far the work on a map has come."""
     case = case if past is None else as_recorded(case, past)
     risk = assess(case)
-    if risk.faults:
-        raise CaseError(risk.faults)
+    risk.require_consistent()
     return prepare_from(case, risk, history_statistics(case), open_map(case, tell=tell), past)
 
 

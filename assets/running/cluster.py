@@ -7,6 +7,7 @@ import uuid
 from collections import Counter
 from collections.abc import Generator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -64,9 +65,13 @@ def serve(name: str, slots: int | None) -> None:
         )
 
 
-def _solve(source: dict[str, Any], key: str, force: bool, run_id: str) -> None:
-    with dg.DagsterInstance.get() as instance:
-        run_scenario(Launcher(instance, CaseSource(**source).source), key, force, run_id=run_id)
+def _solve(source_json: str, key: str, force: bool, run_id: str) -> None:
+    run_scenario(_launcher(source_json), key, force, run_id=run_id)
+
+
+@lru_cache(maxsize=1)  # A study's tasks share their job, which is slow to build.
+def _launcher(source_json: str) -> Launcher:
+    return Launcher(dg.DagsterInstance.get(), CaseSource.model_validate_json(source_json).source)
 
 
 def run_on_workers(launcher: Launcher, keys: Sequence[str], force: bool) -> Generator[str, None, None]:
@@ -90,7 +95,7 @@ class _Dispatch:
     def __init__(self, launcher: Launcher, force: bool) -> None:
         self._instance, self._output, self._force = launcher.instance, Output(launcher.source.out), force
         snapshot = asset_store(self._output).checked_case().snapshot
-        self._source = CaseSource.of(replace(launcher.source, snapshot=snapshot.name)).model_dump()
+        self._source = CaseSource.of(replace(launcher.source, snapshot=snapshot.name)).model_dump_json()
         self.waiting: dict[str, str] = {}  # partition keys, by the id of their run and task
         self._launches: Counter[str] = Counter()
         self._absent: set[str] = set()  # at the last roll call

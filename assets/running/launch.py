@@ -19,7 +19,7 @@ from pelln_pipeline.assets.running.instance import (
 )
 from pelln_pipeline.assets.running.runs import fail_lost_runs
 from pelln_pipeline.assets.versions import announce_case
-from pelln_pipeline.errors import CaseError, PellnError
+from pelln_pipeline.errors import PellnError
 from pelln_pipeline.risk.suppliers import assess
 from pelln_pipeline.stages.checking import check
 from pelln_pipeline.stages.ingest import copy_case, ingest
@@ -102,8 +102,7 @@ def launch(
 def ui_environment(source: Source, cluster: bool) -> dict[str, str]:
     """Make the instance ready for `dagster dev`, and return the variables that point it at the case."""
     checked = check(ingest(copy_case(source)))
-    if faults := assess(checked.case).faults:
-        raise CaseError(faults)
+    assess(checked.case).require_consistent()
     output = Output(source.out)
     with _plain_database_errors(output, cluster), open_instance(output, cluster) as instance:
         fail_lost_runs(instance, output)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.grid import offers_by_item
-from pelln_pipeline.errors import Fault
+from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.risk.comparison import compare
 from pelln_pipeline.schemas.columns import from_rows
 from pelln_pipeline.schemas.preparation import RISK
@@ -30,6 +30,10 @@ class RiskAssessment:
         own = self.risks[self.risks["item"] == item]
         rows = own if len(own) else self.risks[self.risks["item"] == ""]
         return dict(zip(rows["supplier"], rows["risk"], strict=True))
+
+    def require_consistent(self) -> None:
+        if self.faults:
+            raise CaseError(self.faults)
 
 
 @dataclass

@@ -1,7 +1,7 @@
 """Whether the plan in force was made from the case as it now is."""
 
 from pelln_pipeline.case.case import BASE
-from pelln_pipeline.errors import CaseError, PellnError
+from pelln_pipeline.errors import PellnError
 from pelln_pipeline.risk.suppliers import assess
 from pelln_pipeline.stages.checking import check
 from pelln_pipeline.stages.ingest import Snapshot, copy_case, ingest
@@ -36,8 +36,7 @@ def staleness(source: Source) -> str | None:
         if replanned is not None and (replanned["inputs"], replanned["overrides"]) == now:
             return None
         checked = check(ingest(copy_case(source)))
-        if faults := assess(checked.case).faults:
-            raise CaseError(faults)
+        assess(checked.case).require_consistent()
     except PellnError as error:
         return f"The case has changed since the current plan was made, and now has faults.\n{error}"
     if (
