@@ -12,7 +12,7 @@ setup: .venv/installed
 	$(BIN)/python -m pip install --quiet --constraint $(PINS) uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint $(PINS) --editable '.[dev]'
 	$(BIN)/python -m compileall -q pelln_pipeline assets
-	$(BIN)/python -m pelln_pipeline.optimise.kernels.loading
+	$(BIN)/python -m pelln_pipeline.optimise.precompile
 	touch $@
 
 demo: setup

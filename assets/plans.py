@@ -21,9 +21,9 @@ from pelln_pipeline.assets.partitions import BACKFILL_TAG, scenario_partitions
 from pelln_pipeline.assets.resources import CaseSource
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.planning import WithheldPlanError
-from pelln_pipeline.problem.ambiguity import Ambiguity, build_ambiguity
 from pelln_pipeline.problem.build import Prepared, build_problem, on_the_map
-from pelln_pipeline.problem.demand import Demand, build_demand
+from pelln_pipeline.problem.margins.ambiguity import Ambiguity, build_ambiguity
+from pelln_pipeline.problem.margins.demand import Demand, build_demand
 from pelln_pipeline.risk.suppliers import RiskAssessment
 from pelln_pipeline.schemas.plan import DECISIONS
 from pelln_pipeline.schemas.preparation import INTERVALS, REQUIRED
@@ -39,6 +39,7 @@ from pelln_pipeline.store.codec import fingerprint
 from pelln_pipeline.store.version import code_version
 
 _PLAN = dg.AssetKey("verified_plan")
+_TRACE_ROWS = 40  # the latest; the plan's folder has them all
 
 
 class SolveConfig(dg.Config):
@@ -146,7 +147,8 @@ def solution(
     run = context.instance.get_run_by_id(context.run.run_id) if found.interrupted else None
     if run and run.status == dg.DagsterRunStatus.CANCELING:
         raise dg.DagsterExecutionInterruptedError
-    plan = found.plan
+    plan, trace = found.plan, found.trace_table()
+    is_time = trace["event"] == "time"
     return materialised(
         found,
         {},
@@ -154,6 +156,11 @@ def solution(
         cached=found.cached,
         status=plan.status,
         solver=plan.solver,
+        stages=preview(
+            trace.loc[is_time, ["stage", "value", "count"]].set_axis(["stage", "seconds", "turns"], axis=1),
+            _TRACE_ROWS,
+        ),
+        trace=preview(trace[~is_time].iloc[::-1], _TRACE_ROWS),
         **floats(minutes=plan.minutes, bound=plan.bound, solve_seconds=found.seconds),
     )
 

@@ -18,7 +18,7 @@ from pelln_pipeline.assets.metadata import (
     value_type,
 )
 from pelln_pipeline.errors import CaseError
-from pelln_pipeline.problem.geography import CREDIT
+from pelln_pipeline.problem.travel.geography import CREDIT
 from pelln_pipeline.risk.suppliers import RiskAssessment, assess
 from pelln_pipeline.schemas.preparation import HISTORY, QUANTILES, RISK, ROADS
 from pelln_pipeline.stages.checking import CheckedCase

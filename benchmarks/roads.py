@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import dijkstra
 from benchmarks.measure import apart
 from benchmarks.table import Row, Run
 from pelln_pipeline.prepare import load_case, prepare
-from pelln_pipeline.problem.roads import open_map, roads_table
+from pelln_pipeline.problem.travel.roads import open_map, roads_table
 from pelln_pipeline.roadmap.sphere import in_space
 
 _CLOSE = 0.1

@@ -8,13 +8,13 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.read import read_case
 from pelln_pipeline.case.validate import check_case
 from pelln_pipeline.data import locate
-from pelln_pipeline.problem.ambiguity import build_ambiguity
 from pelln_pipeline.problem.build import Prepared, build_problem, on_the_map
-from pelln_pipeline.problem.demand import build_demand
+from pelln_pipeline.problem.margins.ambiguity import build_ambiguity
+from pelln_pipeline.problem.margins.demand import build_demand
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.recorded import as_recorded
-from pelln_pipeline.problem.roads import open_map
 from pelln_pipeline.problem.size import check_size
+from pelln_pipeline.problem.travel.roads import open_map
 from pelln_pipeline.risk.suppliers import RiskAssessment, assess
 from pelln_pipeline.store.history import history_statistics
 from pelln_pipeline.uncertainty.intervals import HistoryStatistics

@@ -8,7 +8,6 @@ from typer.testing import CliRunner
 
 from pelln_pipeline.cli.main import app
 from pelln_pipeline.data import SARI
-from tests import shared_reading
 from tests.support import CASES, PELLN
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
@@ -21,13 +20,6 @@ LONGEST_FIRST = ("assets", "store", "optimise", "cli", "operation", "test_instal
 def pytest_collection_modifyitems(items):
     ranks = {name: rank for rank, name in enumerate(LONGEST_FIRST)}
     items.sort(key=lambda item: ranks.get(item.path.relative_to(CASES.parent).parts[0], len(ranks)))
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _shared_reading():
-    with pytest.MonkeyPatch.context() as monkeypatch:
-        shared_reading.share(monkeypatch)
-        yield
 
 
 def copy_sari(folder):

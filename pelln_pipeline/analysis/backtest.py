@@ -9,7 +9,7 @@ import pandas as pd
 
 from pelln_pipeline.analysis.stress import wilson
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.problem.factors import factor_settings
+from pelln_pipeline.problem.margins.factors import factor_settings
 from pelln_pipeline.schemas.columns import conformed, from_rows
 from pelln_pipeline.schemas.study import BACKTEST
 from pelln_pipeline.uncertainty.conformal import dates_needed

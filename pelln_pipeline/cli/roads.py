@@ -24,7 +24,7 @@ def roads(
         from pelln_pipeline.cli.progress import progress_display
         from pelln_pipeline.notice import warnings_among
         from pelln_pipeline.prepare import load_case, prepare
-        from pelln_pipeline.problem.roads import roads_table
+        from pelln_pipeline.problem.travel.roads import roads_table
         from pelln_pipeline.store.atomic import replacing
 
         loaded = load_case(case, overrides(settings)).for_scenario(scenario)

@@ -13,7 +13,7 @@ from pelln_pipeline.problem.fleet import build_fleet
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.recorded import as_recorded
-from pelln_pipeline.problem.roads import build_roads
+from pelln_pipeline.problem.travel.roads import build_roads
 
 if TYPE_CHECKING:
     from pelln_pipeline.roadmap.road_map import RoadMap

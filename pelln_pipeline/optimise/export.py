@@ -9,8 +9,8 @@ import numpy as np
 
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.optimise.milp import highs
+from pelln_pipeline.optimise.model.formulations.three_index import MOST_BINARIES, ThreeIndex, size
 from pelln_pipeline.optimise.model.model import Model
-from pelln_pipeline.optimise.model.three_index import MOST_BINARIES, ThreeIndex, size
 from pelln_pipeline.problem.problem import Problem
 
 

@@ -8,8 +8,8 @@ from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp import highs
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.request import Request
+from pelln_pipeline.optimise.model.follower.response import Response
 from pelln_pipeline.optimise.model.limits import MarketBounds, flow_limits
-from pelln_pipeline.optimise.model.response import Response
 from pelln_pipeline.plan.figures import measure_tally
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import tally_plan

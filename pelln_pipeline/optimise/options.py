@@ -4,6 +4,8 @@ import threading
 from dataclasses import dataclass
 from typing import Literal
 
+from pelln_pipeline.optimise.parameters import Parameters
+
 SolverName = Literal["auto", "gurobi", "highs"]
 Formulation = Literal["auto", "paper"]
 
@@ -18,6 +20,7 @@ class Options:
     work_limit: float | None = None  # replaces the time limit, and makes the solve repeatable
     cores: int | None = None  # None takes what the machine has
     interrupt: threading.Event | None = None  # ends every search that shares it
+    parameters: Parameters = Parameters()  # noqa: RUF009
 
 
 @dataclass(frozen=True)

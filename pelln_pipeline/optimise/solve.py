@@ -9,21 +9,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pelln_pipeline.optimise.allowance import Allowance
+from pelln_pipeline.arrays import Ints
 from pelln_pipeline.optimise.bounds.flows import has_no_flow
-from pelln_pipeline.optimise.claims import best_plan
 from pelln_pipeline.optimise.diagnosis.diagnose import Diagnosis, diagnose
 from pelln_pipeline.optimise.diagnosis.obstacles import is_blocked
-from pelln_pipeline.optimise.model.three_index import refuse_fleet
+from pelln_pipeline.optimise.model.formulations.three_index import refuse_fleet
 from pelln_pipeline.optimise.options import Options, Progress
 from pelln_pipeline.optimise.routing.vehicles import fleet_is_limited
 from pelln_pipeline.optimise.search.running import run_search
 from pelln_pipeline.optimise.shortage.bottlenecks import bottlenecks
 from pelln_pipeline.optimise.shortage.levelling import Levelled
-from pelln_pipeline.optimise.shortage.ration import Ration, Rationing, ideal_shares, within_reach
+from pelln_pipeline.optimise.shortage.ration import Rationing, ideal_shares, within_reach
 from pelln_pipeline.optimise.shortage.reserve import with_most_reserve
-from pelln_pipeline.optimise.shortage.shares import levels, priorities
+from pelln_pipeline.optimise.state.objective import levels, priorities
+from pelln_pipeline.optimise.state.result import best_plan
 from pelln_pipeline.optimise.state.search import Search
+from pelln_pipeline.optimise.state.time_budget import TimeBudget
+from pelln_pipeline.optimise.state.trace import Event
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.shortfalls import shortfalls
 from pelln_pipeline.plan.wording import SHORTAGE_HINT
@@ -41,6 +43,7 @@ class Solved:
     plan: Plan
     seconds: float
     interrupted: bool
+    trace: tuple[Event, ...]
 
 
 def solve(
@@ -56,115 +59,104 @@ def solve(
     if options.formulation == "paper":
         refuse_fleet(problem)
     with _ctrl_c() as interrupt:
-        solving = _Solving(Allowance(replace(options, interrupt=interrupt)), report)
+        solving = _Solving(TimeBudget.of(replace(options, interrupt=interrupt)), report)
         plan = (
             solving.fairly(problem, starts) if problem.allows_shortage else solving.in_full(problem, starts)
         )
-    return Solved(plan, solving.allowance.seconds, interrupt.is_set())
+    return Solved(
+        plan, solving.time_budget.clock.seconds, interrupt.is_set(), solving.time_budget.trace.events()
+    )
 
 
 class _Solving:
-    def __init__(self, allowance: Allowance, report: Callable[[Progress], None] | None) -> None:
-        self.allowance, self._report = allowance, report
+    def __init__(self, time_budget: TimeBudget, report: Callable[[Progress], None] | None) -> None:
+        self.time_budget, self._report = time_budget, report
         self._searches = 0
 
     def in_full(self, problem: Problem, starts: Sequence[Plan]) -> Plan:
-        allowance = self.allowance
+        time_budget = self.time_budget
         # The paper's formulation is the baseline, so no other search may find its plan for it.
-        by_paper = allowance.options.formulation == "paper"
+        by_paper = time_budget.options.formulation == "paper"
         # Too few vehicles are common and hard to prove, and the diagnosis can still say how many would do.
         least = 0 if problem.fleet.kinds and fleet_is_limited(problem) else _LEAST_PATIENCE_S
-        patience = math.inf if by_paper else max(_PATIENCE * allowance.limit, least)
+        patience = math.inf if by_paper else max(_PATIENCE * time_budget.clock.limit, least)
         search, found = self._search(problem, starts, patience), Diagnosis(False)
         if search.best is None and (search.proven or not by_paper):
-            found = diagnose(problem, allowance, search.proven)
-            while not found.proven and search.best is None and (found.plan or not allowance.is_spent):
+            found = self._diagnose(problem, search.proven)
+            while not found.proven and search.best is None and (found.plan or not time_budget.is_spent):
                 search = self._search(problem, [found.plan] if found.plan else [])
                 found.plan = None
                 if search.best is None and search.proven:
-                    found = (
-                        replace(found, proven=True) if found.reasons else diagnose(problem, allowance, True)
-                    )
-                if search.clock.counts_work:
-                    break
+                    found = replace(found, proven=True) if found.reasons else self._diagnose(problem, True)
         if search.best is not None:
             return best_plan(search)
         return _without_plan(search, found, offers_shortage=found.is_shortage)
 
     def fairly(self, problem: Problem, starts: Sequence[Plan]) -> Plan:
-        allowance, reachable = self.allowance, within_reach(problem)
+        time_budget, reachable = self.time_budget, within_reach(problem)
         everything = problem.delivering(reachable.required)
-        ideal = ideal_shares(reachable, allowance) if reachable.required.any() else None
-        search, ration = Search(everything, allowance.share(1)), None
+        with time_budget.trace.stage("ideal shares"):
+            ideal = ideal_shares(reachable, time_budget) if reachable.required.any() else None
+        search, ration = time_budget.search(everything), None
         if ideal is None or np.isinf(levels(reachable, ideal.quantities)).all():
-            search = self._search(everything, starts, _PATIENCE_IN_SHORTAGE * allowance.limit)
-        while search.best is None and ration is None and not allowance.is_spent:
-            if not reachable.required.any():
-                search = self._search(reachable.delivering(reachable.required), starts)
-                break
-            ration = Rationing(reachable, ideal, allowance, self._searches).run()
-            self._searches += 1
-            if ration is None and (search.clock.counts_work or self._is_infeasible_at_any_share(reachable)):
-                break
+            search = self._search(everything, starts, _PATIENCE_IN_SHORTAGE * time_budget.clock.limit)
+        if search.best is None:
+            with time_budget.trace.stage("rationing"):
+                ration = Rationing(reachable, ideal, time_budget).run()
         quantities = reachable.required if ration is None else ration.quantities
         scarce: tuple[str, ...] = ()
         if (search.best or ration) and (quantities < problem.required).any():
-            scarce = bottlenecks(problem, reachable, quantities, allowance.part(_BOTTLENECKS))
+            with time_budget.trace.stage("bottlenecks"):
+                scarce = bottlenecks(problem, reachable, quantities, time_budget.part(_BOTTLENECKS))
         if ration is not None:
             rationed, first = problem.delivering(quantities), ration.found
             if problem.reserved.any():
-                rationed, first = with_most_reserve(rationed, first, allowance)
+                rationed, first = with_most_reserve(rationed, first, time_budget)
             search = self._search(rationed, [*starts, first.plan])
         if search.best is None:
-            # Full delivery is infeasible, but a partial one may not be, so only that is a proof.
-            proven = self._is_infeasible_at_any_share(reachable)
-            found = (
-                diagnose(problem.delivering(problem.required), allowance, True)
-                if proven
-                else Diagnosis(False)
-            )
+            # Full delivery is infeasible, but a partial one may not be, so check that separately.
+            proven = has_no_flow(time_budget.helper(reachable, 0.5), whole_choices=True)
+            found = self._diagnose(problem.delivering(problem.required), True) if proven else Diagnosis(False)
             return _without_plan(search, found, offers_shortage=False)
         plan = best_plan(search).model_copy(
             update={"shortfalls": shortfalls(problem, quantities), "bottlenecks": scarce}
         )
         if ration is None or ration.proven or not plan.shortfalls:
             return plan
-        notices = (_fairness_gap(reachable, ration, ideal), *plan.notices)
+        notices = (_fairness_gap(reachable, quantities, ideal), *plan.notices)
         return plan.model_copy(update={"status": "feasible", "notices": notices})
 
-    def _is_infeasible_at_any_share(self, problem: Problem) -> bool:
-        return has_no_flow(self.allowance.helper(problem, 0.5), whole_choices=True)
+    def _diagnose(self, problem: Problem, proven: bool) -> Diagnosis:
+        with self.time_budget.trace.stage("diagnosis"):
+            return diagnose(problem, self.time_budget, proven)
 
     def _search(self, problem: Problem, starts: Sequence[Plan], patience: float = math.inf) -> Search:
         """Each search has another seed, so that a second one does not repeat a first that failed."""
-        options = self.allowance.share(1)
-        options, self._searches = replace(options, seed=options.seed + self._searches), self._searches + 1
+        search, self._searches = self.time_budget.search(problem, self._searches), self._searches + 1
         if is_blocked(problem):
-            search = Search(problem, options)
             search.raise_bound(math.inf)
             self._tell(search.progress())
             return search
-        return run_search(problem, options, self._tell, starts, patience)
+        return run_search(search, self._tell, starts, patience)
 
     def _tell(self, progress: Progress) -> None:
         if self._report:
-            self._report(replace(progress, seconds=self.allowance.seconds))
+            self._report(replace(progress, seconds=self.time_budget.clock.seconds))
 
 
-def _fairness_gap(problem: Problem, ration: Ration, ideal: Levelled | None) -> str:
+def _fairness_gap(problem: Problem, quantities: Ints, ideal: Levelled | None) -> str:
     """For shares that came from a search."""
-    found = "These shares come from a search, and fairer ones may exist."
-    needed, weight = problem.required > 0, priorities(problem)
+    found, weight = "These shares come from a search, and fairer ones may exist.", priorities(problem)
     # With equal priorities, the first round of the levelling has found the lowest share.
     if ideal is None or not (ideal.finished or (weight == 1).all()):
         return f"{found} Raise time_limit_s to get a proven limit."
-    share = ration.fair[needed] / problem.required[needed]
-    lowest = np.where(share < 1, share / weight[needed], np.inf).argmin()
-    limit = min(float(levels(problem, ideal.quantities)[0] * weight[needed][lowest]), 1)
+    lowest = np.unravel_index(levels(problem, quantities).argmin(), quantities.shape)
+    share = quantities[lowest] / max(problem.required[lowest], 1)
+    limit = min(float(levels(problem, ideal.quantities).min() * weight[lowest]), 1)
     weighted = " for its priority" if (weight != 1).any() else ""
     return (
-        f"{found} The lowest share{weighted} is {share[lowest]:.1%} before rounding, and it is proven that no plan "
-        f"lifts all such shares above {max(limit, share[lowest]):.1%}."
+        f"{found} The lowest share{weighted} is {share:.1%}, and it is proven that no plan "
+        f"lifts all such shares above {max(limit, share):.1%}."
     )
 
 

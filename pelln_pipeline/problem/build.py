@@ -9,19 +9,18 @@ import pandas as pd
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.notice import CAUTION, REMARK, WARNING, Notice, in_order, weighed
-from pelln_pipeline.problem.ambiguity import Ambiguity
 from pelln_pipeline.problem.changes import changed_offers
-from pelln_pipeline.problem.demand import Demand
-from pelln_pipeline.problem.evidence import build_promise
-from pelln_pipeline.problem.factors import cost_uncertainty
 from pelln_pipeline.problem.fleet import build_fleet
-from pelln_pipeline.problem.fleet_notices import fleet_notices
-from pelln_pipeline.problem.geography import Geography
-from pelln_pipeline.problem.map_notices import map_notices
-from pelln_pipeline.problem.map_views import build_geography
-from pelln_pipeline.problem.margin_notices import margin_notices
+from pelln_pipeline.problem.margins.ambiguity import Ambiguity
+from pelln_pipeline.problem.margins.demand import Demand
+from pelln_pipeline.problem.margins.evidence import build_promise
+from pelln_pipeline.problem.margins.factors import cost_uncertainty
+from pelln_pipeline.problem.margins.promise import Promise
 from pelln_pipeline.problem.network import build_lanes, build_places
-from pelln_pipeline.problem.network_notices import network_notices
+from pelln_pipeline.problem.notices.fleet import fleet_notices
+from pelln_pipeline.problem.notices.maps import map_notices
+from pelln_pipeline.problem.notices.margins import margin_notices
+from pelln_pipeline.problem.notices.network import network_notices
 from pelln_pipeline.problem.past import Past, remaining
 from pelln_pipeline.problem.placeholders import (
     lifted_setting,
@@ -30,10 +29,11 @@ from pelln_pipeline.problem.placeholders import (
     with_bounded_stock,
 )
 from pelln_pipeline.problem.problem import Problem
-from pelln_pipeline.problem.promise import Promise
-from pelln_pipeline.problem.roads import build_roads
 from pelln_pipeline.problem.size import check_trips
 from pelln_pipeline.problem.supply import assumed_risk_notices, build_donations, build_offers
+from pelln_pipeline.problem.travel.geography import Geography
+from pelln_pipeline.problem.travel.map_views import build_geography
+from pelln_pipeline.problem.travel.roads import build_roads
 from pelln_pipeline.risk.suppliers import RiskAssessment
 from pelln_pipeline.uncertainty.calibration import Calibrations
 from pelln_pipeline.uncertainty.intervals import HistoryStatistics

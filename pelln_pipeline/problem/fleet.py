@@ -9,7 +9,7 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.tables import HUGE
 from pelln_pipeline.problem.changes import changed_counts
 from pelln_pipeline.problem.problem import Fleet, Kind, Roads
-from pelln_pipeline.problem.roads import build_flights, build_roads, common_rows
+from pelln_pipeline.problem.travel.roads import build_flights, build_roads, common_rows
 
 if TYPE_CHECKING:
     from pelln_pipeline.roadmap.road_map import RoadMap

@@ -10,7 +10,7 @@ from pelln_pipeline.case.grid import spread, winning_rows
 from pelln_pipeline.case.tables import HUGE
 from pelln_pipeline.problem.changes import changed_lanes, changed_places
 from pelln_pipeline.problem.problem import Lanes, Places
-from pelln_pipeline.problem.roads import direct_minutes
+from pelln_pipeline.problem.travel.roads import direct_minutes
 
 if TYPE_CHECKING:
     from pelln_pipeline.roadmap.road_map import Matrix

@@ -10,6 +10,8 @@ MOST_STOPS = 3_000
 MOST_NEEDS = 300_000
 MOST_CHOICES = 3_000_000
 MOST_FLOWS = 150_000
+# The order of risk compares every two suppliers.
+MOST_OFFER_PAIRS = 20_000_000
 MOST_TRIPS = 50_000
 # Each kind adds its own choice of trips to the model. The largest public benchmark has nine.
 MOST_KINDS = 20
@@ -48,8 +50,15 @@ def check_size(case: Case) -> None:
         (
             "lanes",
             "possible flows (warehouses times suppliers and centres, times items and periods)",
-            max(warehouses, suppliers) * (suppliers + centres) * items * periods,
+            max(warehouses, 1) * (suppliers + centres) * items * periods,
             MOST_FLOWS,
+            "Merge items or suppliers, or plan fewer periods.",
+        ),
+        (
+            "supply",
+            "pairs of offers (suppliers squared, times items and periods)",
+            suppliers**2 * items * periods,
+            MOST_OFFER_PAIRS,
             "Merge items or suppliers, or plan fewer periods.",
         ),
         ("fleet", "kinds of vehicle", kinds, MOST_KINDS, "Merge similar vehicles into one row with a count."),

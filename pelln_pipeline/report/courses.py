@@ -9,7 +9,7 @@ import numpy as np
 
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.plan.plan import Trip
-from pelln_pipeline.problem.geography import Geography
+from pelln_pipeline.problem.travel.geography import Geography
 from pelln_pipeline.report.places import Point, Points
 
 Route = tuple[str | None, tuple[str, ...]]  # the kind of vehicle, and the places from the centre back to it

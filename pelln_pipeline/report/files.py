@@ -6,8 +6,8 @@ import pandas as pd
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.problem.geography import Geography
 from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.problem.travel.geography import Geography
 from pelln_pipeline.report.courses import trace_courses
 from pelln_pipeline.report.geojson import geojson_files
 from pelln_pipeline.report.gpx import gpx_files

@@ -9,8 +9,8 @@ from pelln_pipeline.case.wording import counted, listing
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import tally_plan
 from pelln_pipeline.plan.wording import number
+from pelln_pipeline.problem.margins.promise import Promise
 from pelln_pipeline.problem.problem import Problem
-from pelln_pipeline.problem.promise import Promise
 from pelln_pipeline.uncertainty.conformal import dates_needed
 from pelln_pipeline.uncertainty.margin import HISTORY_METHODS
 

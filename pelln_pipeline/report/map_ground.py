@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.plan.plan import Trip
-from pelln_pipeline.problem.geography import Geography, RoadLine
+from pelln_pipeline.problem.travel.geography import Geography, RoadLine
 from pelln_pipeline.report.map_frame import REACH, Frame, simplified, svg_path, svg_paths
 from pelln_pipeline.report.map_land import OUTLINE_CREDIT, land_within, outline
 

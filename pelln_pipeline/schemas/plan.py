@@ -123,4 +123,21 @@ STRESS = table(
     high=number("The high end."),
 )
 
-PLAN_FOLDER: Schemas = {**DECISIONS, "required": REQUIRED, "intervals": INTERVALS, "stress": STRESS}
+TRACE = table(
+    "How the solve went: what each stage improved or had rejected, and then each stage's time.",
+    seconds=number("Into the solve."),
+    stage=text("The part of the engine. One within another follows it after a slash."),
+    event=text(
+        "plan, bound or share if it improved that; rejected for a candidate that was no valid plan; or time."
+    ),
+    value=number("The minutes, the lowest share, or the stage's seconds on all threads.", blank=True),
+    count=whole("Equal events within a second share a row. For time, the stage's turns."),
+    reason=text("Why a candidate was rejected.", blank=True),
+)
+PLAN_FOLDER: Schemas = {
+    **DECISIONS,
+    "trace": TRACE,
+    "required": REQUIRED,
+    "intervals": INTERVALS,
+    "stress": STRESS,
+}

@@ -9,6 +9,7 @@ import pandas as pd
 from pelln_pipeline.analysis.frontier import Point, frontier_table, next_budgets
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.optimise.diagnosis.least_budget import LeastBudget, least_budget
+from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.wording import money
 from pelln_pipeline.problem.problem import Problem
@@ -50,7 +51,7 @@ def trace_frontier(solves: SolveCache, base: Case, problem_of: ProblemOf) -> Tab
         time_limit_s=settings.time_limit_s * _FRONTIER_SHARE,
         work_limit=settings.work_limit and settings.work_limit * _FRONTIER_SHARE,
     )
-    cheapest = least_budget(problem, solve_options(brief.settings, solves.cores))
+    cheapest = least_budget(problem, TimeBudget.of(solve_options(brief.settings, solves.cores)))
     plans = [cheapest.plan] if cheapest.plan else []
     points: list[Point] = []
     tried: list[float] = []

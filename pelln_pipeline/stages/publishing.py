@@ -45,7 +45,7 @@ def publish_plan(
         keep_first_plan(output)  # It is being carried out, so no new plan may erase it.
     require_closed(folder, *output.overviews)
     record = plan_record(scenario, prepared, plan, solution)
-    publish(output, folder, record, *folder_contents(case, prepared, plan))
+    publish(output, folder, record, *folder_contents(case, prepared, plan, solution))
     return PublishedPlan(plan, record)
 
 
@@ -63,7 +63,7 @@ def plan_record(scenario: ScenarioCase, prepared: Prepared, plan: Plan, solution
 
 
 def folder_contents(
-    case: Case, prepared: Prepared, plan: Plan
+    case: Case, prepared: Prepared, plan: Plan, solution: Solution
 ) -> tuple[dict[str, bytes], dict[str, pd.DataFrame]]:
     """The files and the tables."""
     tables = plan_tables(prepared.problem, plan)
@@ -72,6 +72,7 @@ def folder_contents(
         files |= handout_files(case, prepared.problem, plan, tables, prepared.geography)
     stress = stress_test(prepared, plan, case.settings.seed)
     tables |= {"required": prepared.required, "intervals": prepared.intervals, "stress": stress}
+    tables["trace"] = solution.trace_table()
     for name, table in tables.items():
         check_table(PLAN_FOLDER[name], table)
     return files, tables

@@ -135,7 +135,7 @@ class Replanner:
     ) -> None:
         output = self.solves.output
         plan = release(prepared, solution.plan, BASE).model_copy(update={"past": past})
-        files, tables = folder_contents(case, prepared, plan)
+        files, tables = folder_contents(case, prepared, plan, solution)
         files |= revision_file(past.periods if past else 0, news)
         record = plan_record(replace(self.base, case=case), prepared, plan, solution)
         with locked(output.lock("history")):

@@ -14,7 +14,7 @@ from pelln_pipeline.operation.news import (
     what_changed,
 )
 from pelln_pipeline.operation.setbacks import budget_notices, roads_to_reopen, setbacks
-from pelln_pipeline.optimise.claims import attach_bound
+from pelln_pipeline.optimise.state.result import attach_bound
 from pelln_pipeline.plan.names import unknown_names, unknown_periods, unknown_vehicles
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.shortfalls import shortfalls

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.errors import CaseError
-from pelln_pipeline.problem.map_views import drivers
-from pelln_pipeline.problem.roads import open_map
+from pelln_pipeline.problem.travel.map_views import drivers
+from pelln_pipeline.problem.travel.roads import open_map
 from pelln_pipeline.store.codec import fingerprint
 
 if TYPE_CHECKING:

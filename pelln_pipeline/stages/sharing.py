@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.errors import PellnError
-from pelln_pipeline.optimise.claims import attach_bound
+from pelln_pipeline.optimise.state.result import attach_bound
 from pelln_pipeline.plan.files import read_plan
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.verify import verify

@@ -6,16 +6,22 @@ import os
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields
 from functools import cache
 from itertools import islice
+
+import pandas as pd
+from pyarrow import parquet
 
 from pelln_pipeline.case.settings import Settings
 from pelln_pipeline.optimise.options import Options, Progress
 from pelln_pipeline.optimise.solve import Solved, solve
+from pelln_pipeline.optimise.state.trace import Event
 from pelln_pipeline.plan.files import read_plan
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.schemas.columns import conformed
+from pelln_pipeline.schemas.plan import TRACE
 from pelln_pipeline.store.atomic import locked, replacing
 from pelln_pipeline.store.codec import fingerprint
 from pelln_pipeline.store.output import Output
@@ -31,10 +37,14 @@ class Solution:
     seconds: float
     key: str  # in the cache; "" for a search that was interrupted, which the next run repeats
     cached: bool = False  # it was there already
+    trace: tuple[Event, ...] = ()
 
     @property
     def interrupted(self) -> bool:
         return not self.key
+
+    def trace_table(self) -> pd.DataFrame:
+        return conformed(TRACE, [asdict(event) for event in self.trace])
 
 
 def search(
@@ -50,7 +60,9 @@ def search(
 
 def solve_options(settings: Settings, cores: int | None = None) -> Options:
     """The settings that bear on how a problem is solved."""
-    names = (field.name for field in fields(Options) if field.name not in ("cores", "interrupt"))
+    names = (
+        field.name for field in fields(Options) if field.name not in ("cores", "interrupt", "parameters")
+    )
     return Options(**{name: getattr(settings, name) for name in names}, cores=cores)
 
 
@@ -77,11 +89,17 @@ class SolveCache:
             if not self.force and (found := self._read(key) or self._recover(key)):
                 return found
             solved = search(problem, settings, self.progress, starts, self.cores)
-            return self.keep(Solution(solved.plan, solved.seconds, "" if solved.interrupted else key))
+            return self.keep(
+                Solution(solved.plan, solved.seconds, "" if solved.interrupted else key, False, solved.trace)
+            )
 
     def keep(self, solution: Solution) -> Solution:
         if not solution.interrupted:
-            entry = {"seconds": solution.seconds, "plan": solution.plan.model_dump(mode="json")}
+            entry = {
+                "seconds": solution.seconds,
+                "plan": solution.plan.model_dump(mode="json"),
+                "trace": [*map(asdict, solution.trace)],
+            }
             with replacing(self.output.solve(solution.key)) as draft:
                 draft.write_bytes(gzip.compress(json.dumps(entry).encode()))
         return solution
@@ -95,7 +113,8 @@ class SolveCache:
             return None
         with suppress(OSError):
             os.utime(file)  # Pruning goes by last use.
-        return Solution(Plan.model_validate(entry["plan"]), entry["seconds"], key, cached=True)
+        trace = tuple(Event(**row) for row in entry["trace"])
+        return Solution(Plan.model_validate(entry["plan"]), entry["seconds"], key, True, trace)
 
     def _recover(self, key: str) -> Solution | None:
         """A solve that the cache has lost, from the plan that was published for it."""
@@ -106,7 +125,13 @@ class SolveCache:
                 plan = read_plan(folder / "plan.json").model_copy(
                     update={"notices": tuple(record.solver_notices), "guarantee": "", "cuts": ()}
                 )
-                return replace(self.keep(Solution(plan, record.summary["solve_seconds"], key)), cached=True)
+                rows = (
+                    parquet.read_table(folder / "parquet" / "trace.parquet")
+                    .drop_columns("scenario")
+                    .to_pylist()
+                )
+                trace = tuple(Event(**row) for row in rows)
+                return self.keep(Solution(plan, record.summary["solve_seconds"], key, True, trace))
         return None
 
 

@@ -11,6 +11,7 @@ from pelln_pipeline.optimise.diagnosis.least_budget import least_budget
 from pelln_pipeline.optimise.indifference import worst_response
 from pelln_pipeline.optimise.options import Options
 from pelln_pipeline.optimise.solve import solve
+from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.plan import Plan, Purchase
 from pelln_pipeline.prepare import prepare
 from pelln_pipeline.store.history import history_spreads, history_statistics
@@ -64,7 +65,7 @@ def test_the_frontier_search_finds_every_step_and_then_ends():
 
 def test_the_least_budget_admits_a_plan_and_less_does_not():
     problem = prepare(load_case("sari")).problem
-    found = least_budget(problem, Options())
+    found = least_budget(problem, TimeBudget.of(Options()))
     assert found.proven
     statuses = [
         solve(replace(problem, budget=found.cost + extra), Options()).plan.status for extra in (1, -100)

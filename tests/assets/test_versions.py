@@ -47,7 +47,7 @@ def test_an_edit_to_the_report_or_a_command_discards_no_solve_and_one_to_the_eng
     assert study() == (True, 1) and solves_in(sari_planned) == solves
     assert "teal" in (sari_planned / "report.html").read_text()
     assert not asset_store(Output(sari_planned)).current_version("study_report")
-    append(copy / "pelln_pipeline/optimise/kernels/ruin_recreate.py", "# An edit.")
+    append(copy / "pelln_pipeline/optimise/router/ruin.py", "# An edit.")
     assert study() == (False, 2)
 
 
@@ -58,7 +58,7 @@ def test_the_engines_version_covers_all_of_it_and_nothing_that_shows_a_plan():
     assert {file.relative_to(PACKAGE).parts[0] for file in files}.isdisjoint(
         {"report", "cli", "case", "store"}
     )
-    assert {"highspy", "gurobipy", "numba", "pyvrp", "numpy", "scipy"} <= libraries
+    assert {"highspy", "gurobipy", "numba", "numpy", "scipy"} <= libraries
 
 
 def test_every_query_and_page_file_counts_for_the_code_that_reads_it():

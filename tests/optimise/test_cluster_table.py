@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pelln_pipeline.optimise.routing.cluster_table import ClusterTable
+from pelln_pipeline.optimise.routing.enumeration.cluster_table import ClusterTable
 from pelln_pipeline.optimise.routing.loads import pack
 from pelln_pipeline.optimise.routing.vehicles import vehicles
 from tests.random_cases import random_problem

@@ -9,8 +9,6 @@ from pelln_pipeline import load_case, plan_case, verify_plan
 from tests.support import CASES
 
 SMALL_TIGHT_SEEDS = [seed for seed in range(100) if shape_of(seed).sites <= 15][:12]
-# Under a work limit, their model of every route runs on long after a first plan would have met the gap.
-STOPPED_BY_THE_GAP_ALONE = (31, 38)
 
 
 def planned(folder, **settings):
@@ -77,5 +75,4 @@ def test_a_tight_network_gets_a_plan(seed, tmp_path):
     known = tight_network(tmp_path, seed)
     verdict = verify_plan(load_case(tmp_path), known)
     assert verdict.violations == ()
-    limit = {"work_limit": None} if seed in STOPPED_BY_THE_GAP_ALONE else {}
-    assert planned(tmp_path, gap=1, **limit).bound <= verdict.figures.minutes + 1e-4
+    assert planned(tmp_path, gap=1).bound <= verdict.figures.minutes + 1e-4

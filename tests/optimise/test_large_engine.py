@@ -9,12 +9,12 @@ from benchmarks.made_up import made_up_case
 from pelln_pipeline import CaseError, load_case, plan_case, plan_json, verify_plan
 from pelln_pipeline.optimise.bounds.large import Bounding
 from pelln_pipeline.optimise.first_plan.candidates import Candidates
-from pelln_pipeline.optimise.model.estimates import Estimates
 from pelln_pipeline.optimise.options import Options
+from pelln_pipeline.optimise.routing.estimates import Estimates
 from pelln_pipeline.optimise.search.large.engine import LargeEngine
 from pelln_pipeline.optimise.search.large.polishing import Polishing
 from pelln_pipeline.optimise.solve import solve
-from pelln_pipeline.optimise.state.search import Search
+from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.prepare import prepare
 from tests.random_cases import random_problem
 from tests.support import append
@@ -47,12 +47,13 @@ def test_the_bound_and_the_plan_enclose_the_exact_optimum(seed):
     problem = random_problem(seed, periods=1 + (seed % 4 == 0))
     exact = solve(problem, Options(formulation="paper", solver="gurobi")).plan
     least = exact.minutes if exact.has_decisions else math.inf
-    search = Search(problem, Options(solver="highs", work_limit=2))
+    search = TimeBudget.of(Options(solver="highs", work_limit=2)).search(problem)
     Bounding(search, Estimates(problem)).run([np.array([True, False]), np.array([False, True])], 2)
     assert search.bound <= least + 1e-6
-    search = Search(problem, Options(solver="highs", work_limit=0.3))
+    search = TimeBudget.of(Options(solver="highs", work_limit=0.3)).search(problem)
     LargeEngine(search).run()
-    assert search.best is None or search.best.figures.minutes >= least - 1e-6
+    assert (search.best is not None) == exact.has_decisions
+    assert (search.best.figures.minutes if exact.has_decisions else math.inf) >= least - 1e-6
 
 
 @pytest.mark.parametrize("method", ["dro-budget", "robust", "saa", "nominal"])
@@ -124,7 +125,7 @@ def test_a_case_beyond_the_size_limit_is_refused(tmp_path):
 
 def test_choosing_all_lanes_keeps_the_trips_and_leaves_no_move_a_gain(region):
     problem, draws = prepare(load_case(region)).problem, np.random.default_rng(0)
-    search = Search(problem, Options(solver="highs", work_limit=60))
+    search = TimeBudget.of(Options(solver="highs", work_limit=60)).search(problem)
     candidates = Candidates(search, Estimates(problem))
     candidates.find_first(60, draws)
     candidate = candidates.found[0]

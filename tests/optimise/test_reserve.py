@@ -7,11 +7,11 @@ import pytest
 
 from pelln_pipeline import load_case
 from pelln_pipeline.optimise.bounds.large import Bounding
-from pelln_pipeline.optimise.model.estimates import Estimates
 from pelln_pipeline.optimise.options import Options
+from pelln_pipeline.optimise.routing.estimates import Estimates
 from pelln_pipeline.optimise.search.large.engine import LargeEngine
 from pelln_pipeline.optimise.solve import solve
-from pelln_pipeline.optimise.state.search import Search
+from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.figures import measure
 from pelln_pipeline.prepare import prepare
 from tests.random_cases import random_problem
@@ -31,12 +31,12 @@ def test_every_search_agrees_with_the_papers_model_on_a_reserve(seed):
     if plan.has_decisions:
         assert (measure(problem, plan).centre_stock.sum(axis=0) >= reserve - 1e-6).all()
         assert sum(row.quantity for row in plan.reserve) == reserve.sum()
-        search = Search(problem, Options(solver="highs", work_limit=0.5))
+        search = TimeBudget.of(Options(solver="highs", work_limit=0.5)).search(problem)
         Bounding(search, Estimates(problem)).run([], 0.5)
         assert search.bound <= exact.minutes + 1e-6
-        search = Search(problem, Options(solver="highs", work_limit=0.5))
+        search = TimeBudget.of(Options(solver="highs", work_limit=0.5)).search(problem)
         LargeEngine(search).run()
-        assert search.best is None or search.best.figures.minutes >= exact.minutes - 1e-6
+        assert search.best.figures.minutes >= exact.minutes - 1e-6
 
 
 def test_the_forecasts_come_before_the_reserve():

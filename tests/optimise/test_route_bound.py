@@ -9,12 +9,12 @@ import pytest
 from pelln_pipeline import plan_case
 from pelln_pipeline.optimise.bounds.large import Bounding
 from pelln_pipeline.optimise.bounds.routes import bound as route_bound
+from pelln_pipeline.optimise.bounds.routes.pricing import cheapest_routes
 from pelln_pipeline.optimise.kernels import loading
-from pelln_pipeline.optimise.kernels.cheapest_routes import cheapest_routes
-from pelln_pipeline.optimise.model.estimates import Estimates
 from pelln_pipeline.optimise.options import Options
+from pelln_pipeline.optimise.routing.estimates import Estimates
 from pelln_pipeline.optimise.solve import solve
-from pelln_pipeline.optimise.state.search import Search
+from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.prepare import prepare
 from tests.oracles import tiny_shortages
 from tests.oracles.fleet_minutes import least_fleet_minutes
@@ -30,7 +30,7 @@ def kernels_for_tiny_cases(monkeypatch):
 
 
 def proven(problem):
-    search = Search(problem, Options(solver="highs", work_limit=10))
+    search = TimeBudget.of(Options(solver="highs", work_limit=10)).search(problem)
     centres = len(problem.centres.names)
     Bounding(search, Estimates(problem)).run(list(np.eye(centres, dtype=bool)), 5)
     return search.bound

@@ -11,8 +11,8 @@ from pelln_pipeline.analysis.backtest import backtest
 from pelln_pipeline.analysis.stress import stress_test
 from pelln_pipeline.errors import CaseError
 from pelln_pipeline.prepare import prepare
-from pelln_pipeline.problem.factors import factor_settings
-from pelln_pipeline.problem.promise import Cut
+from pelln_pipeline.problem.margins.factors import factor_settings
+from pelln_pipeline.problem.margins.promise import Cut
 from pelln_pipeline.store.history import history_spreads, history_statistics
 from pelln_pipeline.uncertainty.coverage import Trial
 from pelln_pipeline.uncertainty.margin import HISTORY_METHODS, whole_units

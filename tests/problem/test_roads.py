@@ -4,7 +4,7 @@ from math import inf, pi
 import numpy as np
 import pytest
 
-from pelln_pipeline.problem.roads import build_roads
+from pelln_pipeline.problem.travel.roads import build_roads
 
 C, A, B = range(3)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 
-from pelln_pipeline.problem.geography import Geography, RoadLine
+from pelln_pipeline.problem.travel.geography import Geography, RoadLine
 from pelln_pipeline.report import map_ground, page
 from pelln_pipeline.report.map_frame import Frame, svg_path
 from pelln_pipeline.report.map_land import land_within, outline

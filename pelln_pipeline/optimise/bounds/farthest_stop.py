@@ -8,10 +8,11 @@ import numpy as np
 
 from pelln_pipeline.optimise.milp.expression import Expression, Terms, Variables
 from pelln_pipeline.optimise.milp.program import Builder
-from pelln_pipeline.optimise.model.assignment import add_assignment, servable, supply_from
-from pelln_pipeline.optimise.model.fleet_limits import limit_trips
+from pelln_pipeline.optimise.model.assignment import add_assignment, supply_from
+from pelln_pipeline.optimise.model.fleet import limit_trips
+from pelln_pipeline.optimise.model.formulations.interface import Routing
 from pelln_pipeline.optimise.model.network import Network
-from pelln_pipeline.optimise.model.routing_form import Routing
+from pelln_pipeline.optimise.routing.reach import servable
 from pelln_pipeline.optimise.routing.stock_limits import stock_limits
 from pelln_pipeline.optimise.routing.vehicles import largest_load, vehicles
 from pelln_pipeline.problem.problem import Problem

@@ -4,10 +4,10 @@ import math
 from functools import partial
 
 from pelln_pipeline.optimise.milp.request import Request
-from pelln_pipeline.optimise.model.allocation import Allocation
-from pelln_pipeline.optimise.model.assignment import servable
+from pelln_pipeline.optimise.model.formulations.allocation import Allocation
+from pelln_pipeline.optimise.model.formulations.zones import alike_sites, make_zones
 from pelln_pipeline.optimise.model.model import Model
-from pelln_pipeline.optimise.model.zones import alike_sites, make_zones
+from pelln_pipeline.optimise.routing.reach import servable
 from pelln_pipeline.optimise.state.search import Search
 
 # From a centre to a zone, by item and period. With more, HiGHS overruns a short limit in its presolve.

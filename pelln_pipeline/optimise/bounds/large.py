@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,23 +11,20 @@ from pelln_pipeline.optimise.bounds.farthest_stop import FarthestStop
 from pelln_pipeline.optimise.bounds.flows import has_no_flow
 from pelln_pipeline.optimise.bounds.market import market_bounds
 from pelln_pipeline.optimise.bounds.pooled import PooledAllocation, RoutingBound, tells_periods_apart
-from pelln_pipeline.optimise.kernels.loading import are_ready
+from pelln_pipeline.optimise.bounds.routes.bound import RouteBound
 from pelln_pipeline.optimise.milp.frontier import Root
 from pelln_pipeline.optimise.milp.pseudo_costs import PseudoCosts
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.milp.tree import Tree
-from pelln_pipeline.optimise.model.assignment import single_source
 from pelln_pipeline.optimise.model.coarse import CoarseModel
-from pelln_pipeline.optimise.model.estimates import Estimates
-from pelln_pipeline.optimise.model.follower import pooled_markets
+from pelln_pipeline.optimise.model.follower.optimality import pooled_markets
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model
+from pelln_pipeline.optimise.routing.estimates import Estimates
+from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.stock_limits import centres_run_out
 from pelln_pipeline.optimise.routing.vehicles import fleet_is_limited
 from pelln_pipeline.optimise.state.search import Search
-
-if TYPE_CHECKING:
-    from pelln_pipeline.optimise.bounds.routes.bound import RouteBound
 
 # With more rows the simplex method is too slow for a tree to grow, and one interior-point solve does as well.
 _MOST_TREE_ROWS = 9000
@@ -36,10 +32,10 @@ _MOST_TREE_ROWS = 9000
 _MOST_SEARCHED_COLUMNS = 5000
 # Choices of centres that the first route bound is made for, beside all centres. More dilute it.
 _LIKELY_CHOICES = 5
-# Shares of the bound's time. The first route bound gets more where no tree can follow it.
-_FIRST_ROUTES, _ONLY_ROUTES, _MARKET = 0.2, 0.85, 0.04
-# The share for each later route bound, and that after which there is none: the last tree needs the rest for the lanes.
-_LATER_ROUTES, _LAST_RESTART = 0.06, 0.65
+# The share of the bound's time after which no choice gets a route bound: the last tree needs the rest for the lanes.
+_LAST_RESTART = 0.65
+# With so few sites the other bounds are as good, and compiling the pricing is not worth a wait.
+_FEW_SITES = 12
 # How far one large linear program may overrun the bound's time, since it proves nothing until it ends.
 _OVERRUN = 1.5
 # Suppliers times items times periods. A larger market is not settled in its share.
@@ -74,46 +70,56 @@ class Bounding:
 
     def run(self, likely: Sequence[Bools], seconds: float) -> None:
         """`likely` are choices of centres, the best first."""
+        with self._search.trace.stage("bound"):
+            self._run(likely, seconds)
+
+    def _run(self, likely: Sequence[Bools], seconds: float) -> None:
+        shares = self._search.options.parameters.bound
         search, problem, clock = self._search, self._search.problem, self._search.clock
         began, until = clock.now, clock.now + seconds
         self._raise_to_nearest(self._bounds[0])
         if search.best is None and has_no_flow(search, seconds, whole_choices=fleet_is_limited(problem)):
             search.raise_bound(math.inf)
-        if centres_run_out(problem) and self._estimates.possible.sum() <= _MOST_CHOICES:
-            self._by_farthest_stop(seconds / 4)
+        if (
+            shares.farthest_stop
+            and centres_run_out(problem)
+            and self._estimates.possible.sum() <= _MOST_CHOICES
+        ):
+            with search.trace.stage("farthest stop"):
+                self._by_farthest_stop(shares.farthest_stop * seconds)
         if search.over:
             return
         if problem.offers.capacity.size <= _MOST_OFFERS:
-            self._market = market_bounds(search, _MARKET * seconds)
+            self._market = market_bounds(search, shares.market * seconds)
         every = np.ones(len(problem.centres.names), dtype=bool)
         choices = list({choice.tobytes(): choice for choice in (*likely[:_LIKELY_CHOICES], every)}.values())
         root = self._root(choices[0])
         has_tree = root.program.matrix.shape[0] <= _MOST_TREE_ROWS
-        first = (_FIRST_ROUTES if has_tree else _ONLY_ROUTES) * seconds
-        if routes := self._route_bound(until - clock.now, first):
+        first = (shares.first_routes if has_tree else shares.only_routes) * seconds
+        if routes := self._route_bound(first):
             self._tighten(routes, np.array(choices), first)
             root = self._root(choices[0])
         if not has_tree:
             request = Request(seconds=_OVERRUN * seconds, interior=True)
-            search.raise_bound(search.run(root.program.relaxing(), request).bound)
+            with search.trace.stage("network"):
+                search.raise_bound(search.run(root.program.relaxing(), request).bound)
             return
-        last_restart = began + _LAST_RESTART * seconds if routes else began
+        last_restart = began + _LAST_RESTART * seconds if routes and shares.later_routes else began
         while (choice := self._branch(root, last_restart, until)) is not None and routes:
-            self._tighten(routes, choice[None], _LATER_ROUTES * seconds)
+            self._tighten(routes, choice[None], shares.later_routes * seconds)
             root = self._root(choices[0])
 
-    def _route_bound(self, patience: float, seconds: float) -> "RouteBound | None":
-        if not are_ready(len(self._search.problem.sites), self._search.clock, patience):
+    def _route_bound(self, seconds: float) -> RouteBound | None:
+        if not seconds or len(self._search.problem.sites) <= _FEW_SITES:
             return None
-        from pelln_pipeline.optimise.bounds.routes.bound import RouteBound
-
         routes = RouteBound(self._search, self._estimates, seconds)
         return routes if routes.is_affordable else None
 
-    def _tighten(self, routes: "RouteBound", choices: Bools, seconds: float) -> None:
-        for bound in routes.tighten(choices, seconds):
-            self._bounds.append(bound)
-            self._raise_to_nearest(bound)
+    def _tighten(self, routes: RouteBound, choices: Bools, seconds: float) -> None:
+        with self._search.trace.stage("routes"):
+            for bound in routes.tighten(choices, seconds):
+                self._bounds.append(bound)
+                self._raise_to_nearest(bound)
         self._tightened.add(choices.tobytes())
 
     def _root(self, opened: Bools) -> _Watched:
@@ -135,13 +141,19 @@ class Bounding:
         search, clock = self._search, self._search.clock
         tree = Tree(clock, lambda: search.cutoff, diving=0, costs=self._costs)
         tree.add(0, lambda: root)
-        while (clock.now < until or not tree.nodes) and not search.over and not tree.finished and tree.step():
+        with search.trace.stage("network"):
+            while (
+                (clock.now < until or not tree.nodes)
+                and not search.over
+                and not tree.finished
+                and tree.step()
+            ):
+                search.raise_bound(tree.bound)
+                new = [choice for choice in root.choices if choice.tobytes() not in self._tightened]
+                root.choices.clear()
+                if new and clock.now < last_restart:
+                    return new[0]
             search.raise_bound(tree.bound)
-            new = [choice for choice in root.choices if choice.tobytes() not in self._tightened]
-            root.choices.clear()
-            if new and clock.now < last_restart:
-                return new[0]
-        search.raise_bound(tree.bound)
         return None
 
     def _by_farthest_stop(self, seconds: float) -> None:

@@ -14,9 +14,9 @@ from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.cost import money_unit
-from pelln_pipeline.optimise.model.follower import pooled_markets, ties
+from pelln_pipeline.optimise.model.follower.market import Market
+from pelln_pipeline.optimise.model.follower.optimality import pooled_markets, ties
 from pelln_pipeline.optimise.model.limits import MarketBounds, gift_for_target
-from pelln_pipeline.optimise.model.market import Market
 from pelln_pipeline.optimise.state.search import Search
 from pelln_pipeline.problem.problem import Problem
 

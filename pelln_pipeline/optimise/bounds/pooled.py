@@ -8,8 +8,8 @@ import numpy as np
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder
+from pelln_pipeline.optimise.model.formulations.interface import Routing
 from pelln_pipeline.optimise.model.network import Network
-from pelln_pipeline.optimise.model.routing_form import Routing
 from pelln_pipeline.problem.problem import Problem
 
 # Beyond its six nearest centres a site is seldom served, so lumping the rest costs the bound next to nothing.

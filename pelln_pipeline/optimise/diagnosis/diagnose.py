@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass, field, replace
 
-from pelln_pipeline.optimise.allowance import Allowance
 from pelln_pipeline.optimise.diagnosis.elastic import ADDITIONS, LIMITS, Elastic, Stretch
 from pelln_pipeline.optimise.diagnosis.least_budget import LeastBudget, least_budget
 from pelln_pipeline.optimise.diagnosis.more_vehicles import fleet_can_grow, larger_fleets
 from pelln_pipeline.optimise.diagnosis.obstacles import Obstacle, change_setting, is_blocked, obstacles
 from pelln_pipeline.optimise.diagnosis.remedies import several_centres, stretched
+from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.plan import Plan, Remedy
 from pelln_pipeline.plan.wording import about, money
 from pelln_pipeline.problem.problem import Problem
@@ -42,7 +42,7 @@ class Diagnosis:
         ]
 
 
-def diagnose(problem: Problem, allowance: Allowance, proven: bool) -> Diagnosis:
+def diagnose(problem: Problem, time_budget: TimeBudget, proven: bool) -> Diagnosis:
     plain = list(obstacles(problem))
     found = Diagnosis(proven or bool(plain), is_shortage=all(obstacle.is_shortage for obstacle in plain))
     first: list[Obstacle] = []
@@ -50,13 +50,13 @@ def diagnose(problem: Problem, allowance: Allowance, proven: bool) -> Diagnosis:
         if str(removable) in map(str, first):
             break
         first.append(removable)
-    stretches, impossible = _stretches(_after(problem, first), allowance)
+    stretches, impossible = _stretches(_after(problem, first), time_budget)
     found.proven |= impossible
     if found.proven:
-        _try_several_centres(problem, first, found, allowance)
+        _try_several_centres(problem, first, found, time_budget)
     for number, stretch in enumerate(stretches):
         option = [*first, *stretched(_after(problem, first), stretch.amounts)]
-        own = allowance.part(1 / (len(stretches) - number))
+        own = time_budget.part(1 / (len(stretches) - number))
         cheapest = _cheapest(_after(problem, option), own)
         if not option:
             found.proven |= cheapest.bound > problem.budget * (1 + 1e-9) or cheapest.bound == math.inf
@@ -81,43 +81,45 @@ def _after(problem: Problem, removed: list[Obstacle]) -> Problem:
     return (removed[-1].removed if removed else None) or problem
 
 
-def _stretches(problem: Problem, allowance: Allowance) -> tuple[list[Stretch], bool]:
+def _stretches(problem: Problem, time_budget: TimeBudget) -> tuple[list[Stretch], bool]:
     """The ways to make the flows possible, smallest first, and whether they are provably impossible as they are."""
-    if allowance.is_spent:
+    if time_budget.is_spent:
         return [], False
     elastic = Elastic(problem)
-    if elastic.stretch((), allowance.helper(problem, _AS_IT_IS)) is not True:
+    if elastic.stretch((), time_budget.helper(problem, _AS_IT_IS)) is not True:
         return [Stretch({}, 0)], False
-    singles = [elastic.stretch([name], allowance.helper(problem, _ONE_LIMIT)) for name in LIMITS]
+    singles = [elastic.stretch([name], time_budget.helper(problem, _ONE_LIMIT)) for name in LIMITS]
     if found := sorted((one for one in singles if isinstance(one, Stretch)), key=lambda one: one.size):
         return found[:_MOST_OPTIONS], True
     for limits in (LIMITS, LIMITS + ADDITIONS):
         if isinstance(
-            several := elastic.stretch(limits, allowance.helper(problem, _SEVERAL_LIMITS)), Stretch
+            several := elastic.stretch(limits, time_budget.helper(problem, _SEVERAL_LIMITS)), Stretch
         ):
             return [several], True
     return [], True
 
 
 def _try_several_centres(
-    problem: Problem, first: list[Obstacle], found: Diagnosis, allowance: Allowance
+    problem: Problem, first: list[Obstacle], found: Diagnosis, time_budget: TimeBudget
 ) -> None:
     """Lifting one_centre costs nothing, so it is the first option wherever it is enough."""
     lifted = several_centres(_after(problem, first))
     free = _after(problem, [lifted])
     applies = problem.one_centre and problem.fleet.split_deliveries and len(problem.centres.names) > 1
     if applies and not is_blocked(free):
-        cheapest = _cheapest(free, allowance.part(_SEVERAL_CENTRES))
+        cheapest = _cheapest(free, time_budget.part(_SEVERAL_CENTRES))
         suffices = cheapest.cost is not None and cheapest.cost <= problem.budget
         if suffices and not (
-            first and _cheapest(_after(problem, first), allowance.part(_SEVERAL_CENTRES)).plan
+            first and _cheapest(_after(problem, first), time_budget.part(_SEVERAL_CENTRES)).plan
         ):
             found.add_option([*first, lifted], confirmed=True)
 
 
-def _cheapest(problem: Problem, allowance: Allowance) -> LeastBudget:
+def _cheapest(problem: Problem, time_budget: TimeBudget) -> LeastBudget:
     share = _CHEAPEST_WITH_FLEET if fleet_can_grow(problem) else _CHEAPEST
-    return LeastBudget(0, None, None) if allowance.is_spent else least_budget(problem, allowance.share(share))
+    return (
+        LeastBudget(0, None, None) if time_budget.is_spent else least_budget(problem, time_budget.part(share))
+    )
 
 
 def _with(option: list[Obstacle], more: list[Obstacle]) -> list[Obstacle]:

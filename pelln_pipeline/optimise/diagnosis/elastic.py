@@ -13,8 +13,8 @@ from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.expression import Expression, Variables
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.milp.request import Request
-from pelln_pipeline.optimise.model.assignment import single_source
 from pelln_pipeline.optimise.model.limits import gift_for_target
+from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.vehicles import joined, largest_load, vehicles
 from pelln_pipeline.optimise.state.search import Search
 from pelln_pipeline.problem.problem import Problem

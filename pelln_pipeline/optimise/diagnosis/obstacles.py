@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from pelln_pipeline.arrays import Bools
-from pelln_pipeline.optimise.model.assignment import single_source
-from pelln_pipeline.optimise.model.market import cheapest
+from pelln_pipeline.optimise.model.follower.market import cheapest
+from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.stock_limits import obtainable
 from pelln_pipeline.optimise.routing.vehicles import by_kind, joined, least_trips, vehicles
 from pelln_pipeline.plan.plan import Remedy

@@ -1,4 +1,4 @@
-"""Whole sites as things to pack into centres: as a program, and for local search."""
+"""Whole sites as groups to pack into centres: as a program, and for local search."""
 
 from collections.abc import Callable
 
@@ -9,31 +9,28 @@ from pelln_pipeline.optimise.first_plan.packing import repack
 from pelln_pipeline.optimise.milp.expression import Variables
 from pelln_pipeline.optimise.milp.program import Builder, Program
 from pelln_pipeline.optimise.model.centre_limits import limit_centres
-from pelln_pipeline.optimise.model.fleet_limits import limit_fleet, vehicle_loads
+from pelln_pipeline.optimise.model.fleet import limit_trips
 from pelln_pipeline.optimise.routing.stock_limits import stock_limits
-from pelln_pipeline.optimise.routing.vehicles import by_kind, fleet_is_limited
 from pelln_pipeline.problem.problem import Problem
 
 
-class Packing:
-    """A cell is a `site` in a `period`. The cells of one `thing`, the axis `n`, go to one centre."""
+class SitePacking:
+    """A cell is a `site` in a `period`. The cells of one `group`, the axis `n`, go to one centre."""
 
-    def __init__(
-        self, problem: Problem, truckloads: Floats, fill: float, site: Ints, period: Ints, thing: Ints
-    ) -> None:
-        self._problem, self._thing, self._fill = problem, thing, fill
-        self._site = np.zeros(thing.max() + 1, dtype=np.int64)
-        self._site[thing] = site
-        self._need = np.zeros((thing.max() + 1, len(problem.items), problem.periods))
-        self._need[thing, :, period] = problem.required[site, :, period]
+    def __init__(self, problem: Problem, truckloads: Floats, site: Ints, period: Ints, group: Ints) -> None:
+        self._problem, self._group = problem, group
+        self._site = np.zeros(group.max() + 1, dtype=np.int64)
+        self._site[group] = site
+        self._need = np.zeros((group.max() + 1, len(problem.items), problem.periods))
+        self._need[group, :, period] = problem.required[site, :, period]
         self._loads = np.zeros((len(self._need), problem.periods))
-        self._loads[thing, period] = truckloads[site, period] / fill
+        self._loads[group, period] = truckloads[site, period]
         self.units: Floats = self._need.sum(axis=(1, 2))
 
     def prices(self, of_cells: Floats) -> Floats:
-        """[thing, centre], with inf where the centre lacks the stock for the thing alone."""
+        """[group, centre], with inf where the centre lacks the stock for the group alone."""
         price = np.zeros((len(self._need), of_cells.shape[1]))
-        np.add.at(price, self._thing, of_cells)
+        np.add.at(price, self._group, of_cells)
         if (limits := stock_limits(self._problem)).can_bind:
             price[(self._need.cumsum(axis=2)[:, None] > limits.of_centres + 1e-6).any(axis=(2, 3))] = np.inf
         return price
@@ -44,21 +41,13 @@ class Packing:
         builder.require("one_centre", "n", self.units > 0, serves, equal=1)
         problem, amounts = self._problem, serves.times(self._need, "nit")
         limit_centres(builder, problem, amounts)
-        if fleet_is_limited(problem):
-            ways = np.moveaxis(by_kind(problem, "round_trip"), 0, 2)[self._site]
-            minutes = np.where(
-                np.isfinite(price)[..., None, None] & (self._need.sum(axis=1) > 0)[:, None, None],
-                ways[..., None],
-                np.inf,
-            )
-            loads = vehicle_loads(builder, problem, amounts, minutes, self._fill)
-            limit_fleet(builder, problem, loads, loads.times(np.nan_to_num(minutes, posinf=0), "nckt"))
+        limit_trips(builder, problem, serves.times(self._loads, "nt"))
         return serves, builder.program(serves.times(price, "nc"))
 
     def search(
         self, start: Ints, price: Floats, go_on: Callable[[], bool], random: np.random.Generator
     ) -> Ints | None:
-        """[thing]. The trips that each centre may make are settled after the rest, and only if they must be."""
+        """[group]. The trips that each centre may make are settled after the rest, and only if they must be."""
         problem, limits = self._problem, stock_limits(self._problem)
         size = np.hstack(
             [self._loads, self._need.sum(axis=1), self._need.cumsum(axis=2).reshape(len(start), -1)]

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
-from pelln_pipeline.optimise.model.cost import least_rates
-from pelln_pipeline.optimise.model.estimates import Estimates, lane_minutes
+from pelln_pipeline.optimise.routing.estimates import Estimates, lane_minutes
+from pelln_pipeline.optimise.routing.money import least_rates
 from pelln_pipeline.optimise.routing.vehicles import by_kind
 from pelln_pipeline.optimise.state.search import Search
 

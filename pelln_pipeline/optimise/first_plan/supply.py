@@ -9,12 +9,12 @@ import numpy as np
 
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.request import Request
-from pelln_pipeline.optimise.model.fixed_tours import FixedTours
+from pelln_pipeline.optimise.model.follower.response import Response
+from pelln_pipeline.optimise.model.formulations.fixed_routes import FixedRoutes
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.model.network import LANES
-from pelln_pipeline.optimise.model.response import Response
+from pelln_pipeline.optimise.routing.route import Route, dispatched
 from pelln_pipeline.optimise.routing.shifts import scheduled
-from pelln_pipeline.optimise.routing.tour import Tour, dispatched
 from pelln_pipeline.optimise.state.completion import Incumbent
 from pelln_pipeline.optimise.state.search import Search
 
@@ -33,15 +33,15 @@ _IN_USE = 100
 class Supply:
     """Every lane is taken as open, and its minutes are spread over the flow that it last carried."""
 
-    def __init__(self, search: Search, tours: Sequence[Tour]) -> None:
+    def __init__(self, search: Search, routes: Sequence[Route]) -> None:
         problem = search.problem
-        tours = scheduled(problem, tours) or tours
-        self._search, self._tours = search, tours
+        routes = scheduled(problem, routes) or routes
+        self._search, self._routes = search, routes
         self._model = model = Model(
-            replace(problem, budget=math.inf), partial(FixedTours, tours), tight=False
+            replace(problem, budget=math.inf), partial(FixedRoutes, routes), tight=False
         )
         network = model.network
-        opened = np.asarray(dispatched(problem, tours).any(axis=(1, 2)) | problem.must_open)
+        opened = np.asarray(dispatched(problem, routes).any(axis=(1, 2)) | problem.must_open)
         room = problem.centres.capacity
         # The reserve may need more room than the trips' centres have, and then the largest others open too.
         held = (problem.required.sum(axis=0) + problem.reserved).sum(axis=0)
@@ -72,7 +72,9 @@ class Supply:
         faster = not cheapest and self._offer(self._fewer_minutes(solution, like))
         # Whole transfers may need a lane that divisible ones do without.
         return (
-            faster or self._offer(solution) or search.offer(self._tours, self._model.builder.values(solution))
+            faster
+            or self._offer(solution)
+            or search.offer(self._routes, self._model.builder.values(solution))
         )
 
     def _affordable(self, solution: Floats | None) -> bool:
@@ -158,4 +160,4 @@ class Supply:
         values = self._model.builder.values(solution)
         values["supply_used"] = (values["purchases"] > 1e-6).any(axis=2).astype(float)
         values["transfer_used"] = (values["transfers"] > 1e-6).any(axis=2).astype(float)
-        return self._search.offer(self._tours, values)
+        return self._search.offer(self._routes, values)

@@ -4,16 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from pelln_pipeline.arrays import Floats
+from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.milp.rounding import solve_by_rounding
-from pelln_pipeline.optimise.model.allocation import Allocation
-from pelln_pipeline.optimise.model.assignment import single_source
-from pelln_pipeline.optimise.model.estimates import Estimates
+from pelln_pipeline.optimise.model.formulations.allocation import Allocation
+from pelln_pipeline.optimise.model.formulations.zones import each_site, make_zones
 from pelln_pipeline.optimise.model.model import Model
-from pelln_pipeline.optimise.model.zones import each_site, make_zones
+from pelln_pipeline.optimise.routing.estimates import Estimates
+from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.stock_limits import routed_alike
-from pelln_pipeline.optimise.routing.tour import Consignment
 from pelln_pipeline.optimise.routing.vehicles import RELIABLE_FILL
 from pelln_pipeline.optimise.state.search import Search
 
@@ -29,8 +28,8 @@ _GAP = 0.002
 
 def cheapest_assignment(
     search: Search, estimates: Estimates, detours: float, seconds: float
-) -> tuple[list[Consignment], dict[str, Floats]] | None:
-    """The consignments, and the model's values for them."""
+) -> tuple[Bools, dict[str, Floats]] | None:
+    """Who serves whom [site, centre, period], and the model's values."""
     problem = search.problem
     rank = (
         np.where(estimates.possible, estimates.minutes, np.inf).argsort(axis=1, kind="stable").argsort(axis=1)
@@ -50,4 +49,4 @@ def cheapest_assignment(
     program = model.open_lanes(model.program(model.cost.guaranteed + nearness))
     amounts = np.zeros(0, np.int64) if assignment.divided is None else assignment.divided.columns
     solution = solve_by_rounding(search.run, program, amounts, Request(seconds=seconds, relative_gap=_GAP))
-    return None if solution is None else (assignment.consignments(solution), model.builder.values(solution))
+    return None if solution is None else (model.routing.serving(solution), model.builder.values(solution))

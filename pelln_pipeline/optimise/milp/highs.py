@@ -17,6 +17,8 @@ from pelln_pipeline.optimise.milp.request import NO_ANSWER, Answer, Request
 OWN_THREADS = "pelln-"  # how their names begin
 # A linear program with fewer rows ends within a tenth of a second, and many such are solved in a row.
 _BRIEF_ROWS = 2000
+# In a larger matrix, the presolve's probing can pass the time limit by minutes. The second is its bit in the option.
+_MOST_PROBED_ENTRIES, _PROBING = 50_000, 1 << 15
 _STATUS = highspy.HighsModelStatus
 _HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 
@@ -98,6 +100,8 @@ def solve(program: Program, request: Request) -> Answer:
         program.capping(program.cost, request.cutoff) if mixed and request.cutoff < math.inf else program
     )
     set_options(highs, _options(request))
+    if program.matrix.nnz > _MOST_PROBED_ENTRIES:
+        set_options(highs, {"presolve_rule_off": _PROBING})
     if mixed and request.start is not None:
         known = np.flatnonzero(~np.isnan(request.start))
         start = np.clip(request.start, program.lower, program.upper)[known]

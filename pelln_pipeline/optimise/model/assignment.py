@@ -8,28 +8,9 @@ from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.optimise.milp.expression import Expression, Variables
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.routing.reach import servable
 from pelln_pipeline.optimise.routing.stock_limits import stock_limits
-from pelln_pipeline.optimise.routing.tour import Consignment, consignments
-from pelln_pipeline.optimise.routing.vehicles import joined
 from pelln_pipeline.problem.problem import Problem
-
-
-def single_source(problem: Problem) -> bool:
-    """Whether a site has one centre in a period: by that rule, by having one trip, or for want of another."""
-    return problem.one_centre or not problem.fleet.split_deliveries or len(problem.centres.names) == 1
-
-
-def servable(problem: Problem) -> Bools:
-    """[site, centre, period]: a road joins the two, and the centre can bring all that it must, or else something."""
-    need, room = problem.required, problem.centres.capacity
-    possible = joined(problem)[..., None] & np.asarray(need.any(axis=1))[:, None]
-    stock = stock_limits(problem).of_centres
-    if single_source(problem) and not problem.allows_shortage:
-        possible &= need.sum(axis=1)[:, None] <= room + 1e-9
-        for item in np.flatnonzero(np.isfinite(stock).any(axis=(0, 2))):
-            possible &= need[:, None, item] <= stock[:, item] + 1e-6
-        return np.asarray(possible)
-    return np.asarray(possible & (room >= 1) & (np.einsum("nit,cit->nct", need, stock >= 1) > 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +29,6 @@ class Assignment:
         return np.asarray(
             (self.serves.value(solution)[..., period, None] > 0.5) * self.need[:, None, :, period]
         )
-
-    def consignments(self, solution: Floats) -> list[Consignment]:
-        periods = range(self.need.shape[2])
-        return [own for period in periods for own in consignments(self.amounts_in(solution, period), period)]
 
 
 def add_assignment(

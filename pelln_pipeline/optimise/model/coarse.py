@@ -10,13 +10,12 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.milp.program import Builder
-from pelln_pipeline.optimise.model.assignment import single_source
-from pelln_pipeline.optimise.model.cost import least_rates, money_unit
+from pelln_pipeline.optimise.model.cost import money_unit
+from pelln_pipeline.optimise.model.follower.market import Market, cheapest
+from pelln_pipeline.optimise.model.formulations.interface import RoutingForm
 from pelln_pipeline.optimise.model.limits import Limits, MarketBounds
-from pelln_pipeline.optimise.model.market import Market, cheapest
 from pelln_pipeline.optimise.model.model import Skeleton
 from pelln_pipeline.optimise.model.network import add_network, keep_reserve
-from pelln_pipeline.optimise.model.routing_form import RoutingForm
 from pelln_pipeline.optimise.model.strengthening import (
     hint_search,
     so_far,
@@ -24,6 +23,8 @@ from pelln_pipeline.optimise.model.strengthening import (
     strengthen_lanes,
     strengthen_sources,
 )
+from pelln_pipeline.optimise.routing.money import least_rates
+from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.vehicles import main_measure, vehicles
 from pelln_pipeline.problem.problem import Lanes, Places, Problem
 

@@ -8,8 +8,9 @@ import numpy as np
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder
+from pelln_pipeline.optimise.model.formulations.interface import Routing
 from pelln_pipeline.optimise.model.network import Network
-from pelln_pipeline.optimise.model.routing_form import Routing
+from pelln_pipeline.optimise.routing.money import least_rates
 from pelln_pipeline.optimise.routing.vehicles import by_kind
 from pelln_pipeline.problem.nines import is_nines
 from pelln_pipeline.problem.problem import LEGS, Problem
@@ -65,6 +66,7 @@ class Cost:
             else:
                 self._cut(self._margin, rates)
             transport = self._spend + self._margin
+        self.without_driving = certain * (1 / self.unit) + self._priced(least_rates(problem) * (1, 1, 0))
         self.guaranteed = certain * (1 / self.unit) + transport
 
     def understates(self, solution: Floats) -> bool:
@@ -165,11 +167,3 @@ def money_unit(problem: Problem) -> float:
 def _floor(rates: Floats) -> float:
     """The least that a unit of spend can add to the guaranteed cost."""
     return max(1 + float(rates.min()), 1e-12)
-
-
-def least_rates(problem: Problem) -> Floats:
-    """[leg]: what a unit of spend adds to the guaranteed cost at least."""
-    uncertainty = problem.cost_uncertainty
-    if uncertainty.factors.method == "saa":
-        return np.asarray(np.maximum(1 + (uncertainty.factors.draws @ uncertainty.shares).min(axis=0), 0))
-    return np.maximum(1 + uncertainty.worst_rates(np.ones(len(LEGS))), 0)

@@ -6,10 +6,10 @@ from pelln_pipeline.arrays import Ints
 from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder, Program
 from pelln_pipeline.optimise.model.cost import Cost
-from pelln_pipeline.optimise.model.follower import add_follower, add_paper_follower, pooled_markets
+from pelln_pipeline.optimise.model.follower.optimality import add_follower, add_paper_follower, pooled_markets
+from pelln_pipeline.optimise.model.formulations.interface import Routing, RoutingForm
 from pelln_pipeline.optimise.model.limits import MarketBounds, flow_limits
 from pelln_pipeline.optimise.model.network import Network, add_network, keep_reserve
-from pelln_pipeline.optimise.model.routing_form import Routing, RoutingForm
 from pelln_pipeline.optimise.model.strengthening import hint_search, strengthen_lanes, strengthen_sources
 from pelln_pipeline.problem.problem import Problem
 

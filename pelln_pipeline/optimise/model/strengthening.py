@@ -10,7 +10,7 @@ from pelln_pipeline.arrays import Bools
 from pelln_pipeline.optimise.milp.expression import Expression, Variables
 from pelln_pipeline.optimise.milp.frontier import LOW_PRIORITY, LOWEST_PRIORITY, MIDDLE_PRIORITY, TOP_PRIORITY
 from pelln_pipeline.optimise.milp.program import Builder
-from pelln_pipeline.optimise.model.follower import pooled_markets
+from pelln_pipeline.optimise.model.follower.optimality import pooled_markets
 from pelln_pipeline.optimise.model.limits import offers_ahead
 from pelln_pipeline.optimise.model.network import Network, Sources
 from pelln_pipeline.problem.problem import Problem

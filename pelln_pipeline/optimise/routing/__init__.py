@@ -1,1 +1,1 @@
-"""Truck trips for a given set of sites: exact tables, PyVRP, and loads in whole units."""
+"""What the rest of the engine knows of driving: routes, vehicles, shifts, loads, and which centre can serve whom."""

@@ -33,6 +33,12 @@ class Legs:
         return np.asarray(legs[: self.centres, self.centres :].T + legs[self.centres :, : self.centres])
 
     @cached_property
+    def km_a_minute(self) -> float:
+        """On direct trips."""
+        driven = np.isfinite(self.direct)
+        return float(self.there_and_back(self.km)[driven].sum() / max(self.direct[driven].sum(), 1e-9))
+
+    @cached_property
     def direct(self) -> Floats:
         """[site, centre]: the minutes of the direct trip, whether or not it fits a shift."""
         return self.there_and_back(self.minutes)

@@ -20,7 +20,7 @@ _WASTE_FOR_A_MIX = 0.001
 _PACKING_NODES = 200
 
 
-def fill(units: Ints, size: Floats, room: Floats) -> Ints:
+def _fill(units: Ints, size: Floats, room: Floats) -> Ints:
     """As much of `units` as fits in `room` [measure], heaviest item first. `size` is [item, measure]."""
     taken, left, sizes = np.zeros(len(units), dtype=np.int64), room.tolist(), size.tolist()
     for item in np.argsort(-size[:, 0], kind="stable").tolist():
@@ -34,12 +34,12 @@ def fill(units: Ints, size: Floats, room: Floats) -> Ints:
     return taken
 
 
-def share_of(units: Ints, size: Floats, room: Floats) -> Ints:
+def _share_of(units: Ints, size: Floats, room: Floats) -> Ints:
     """As much of `units` as fits in `room`, in about the same mix of items where that wastes no room."""
     rooms_needed = units @ size / np.maximum(room, SIZE_TOLERANCE)
     mixed = (units * _IN_PROPORTION / max(float(rooms_needed.max()), 1)).astype(np.int64)
-    mixed += fill(units - mixed, size, room - mixed @ size)
-    plain, scarce = fill(units, size, room), rooms_needed.argmax()
+    mixed += _fill(units - mixed, size, room - mixed @ size)
+    plain, scarce = _fill(units, size, room), rooms_needed.argmax()
     return mixed if (plain - mixed) @ size[:, scarce] < _WASTE_FOR_A_MIX * room[scarce] else plain
 
 
@@ -60,7 +60,7 @@ def _pack_leaves_first(
         number = min(waiting, key=lambda r: (sum(visits[site] > 1 for site in routes[r]), len(routes[r])))
         waiting.remove(number)
         vehicle, load = drivers[number], loads[number]
-        take = fill if len(vehicle.capacity) == 1 else share_of
+        take = _fill if len(vehicle.capacity) == 1 else _share_of
         for stop, site in sorted(enumerate(routes[number]), key=lambda call: visits[call[1]]):
             load[stop] = take(left[site], vehicle.size, vehicle.room(load.sum(axis=0)))
             left[site] -= load[stop]

@@ -1,100 +1,56 @@
-"""Pack a period's trips into shifts, and shifts into vehicles."""
+"""Pack trips into shifts. A model's trips have none yet, and the router's may fit fewer."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from pelln_pipeline.optimise.routing.legs import SHIFT_TOLERANCE
-from pelln_pipeline.optimise.routing.tour import Tour
+from pelln_pipeline.optimise.routing.route import Route
 from pelln_pipeline.optimise.routing.vehicles import Vehicle, vehicles
 from pelln_pipeline.problem.problem import Problem
 
 # Steps of the search for a packing with one shift fewer. It settles a dozen trips, in about 5 ms.
 _MOST_STEPS = 4000
 
-Shift = list[tuple[float, Tour]]  # each trip with its minutes
+Shift = list[tuple[float, Route]]  # each trip with its minutes
 
 
-@dataclass(frozen=True, eq=False)
-class Schedule:
-    """The shifts of one period, by centre and kind, fullest first. A trip's `shift` is its place in that list."""
+def scheduled(problem: Problem, routes: Sequence[Route]) -> list[Route] | None:
+    """The trips in as few shifts as are found, the fullest first. None if they do not fit the fleet.
 
-    problem: Problem
-    shifts: dict[tuple[int, int], list[Shift]]
-
-    @property
-    def tours(self) -> list[Tour]:
-        return [tour for shifts in self.shifts.values() for shift in shifts for _, tour in shift]
-
-    def in_use(self, kind: int, centre: int | None = None) -> int:
-        """How many vehicles."""
-        each = vehicles(self.problem)[kind].shifts
-        return sum(
-            math.ceil(len(shifts) / each)
-            for (at, own), shifts in self.shifts.items()
-            if own == kind and centre in (None, at)
+    A trip's own `shift` is a hint, so that a packing once found is never lost.
+    """
+    if not problem.fleet.kinds:
+        return list(routes)
+    kinds, found = vehicles(problem), []
+    groups: dict[tuple[int, int, int], Shift] = defaultdict(list)
+    for route in routes:
+        groups[route.period, route.centre, route.kind].append(
+            (kinds[route.kind].length(route.centre, route.sites)[0], route)
         )
-
-    def surplus(self) -> list[Shift]:
-        """The shifts that the fleet cannot make: those too long, and those of each kind's least busy vehicles."""
-        found: list[Shift] = []
-        for kind, vehicle in enumerate(vehicles(self.problem)):
-            fleet: list[list[Shift]] = []
-            for shifts in (shifts for (_, own), shifts in self.shifts.items() if own == kind):
-                found += [shift for shift in shifts if not vehicle.has_time(busy(shift))]
-                fitting = [shift for shift in shifts if vehicle.has_time(busy(shift))]
-                fleet += [fitting[at : at + vehicle.shifts] for at in range(0, len(fitting), vehicle.shifts)]
-            if len(fleet) > vehicle.count:
-                fleet.sort(key=lambda shifts: -sum(map(busy, shifts)))
-                found += [shift for shifts in fleet[int(vehicle.count) :] for shift in shifts]
-        return found
+    in_use: Counter[tuple[int, int]] = Counter()
+    for (period, _, kind), trips in sorted(groups.items()):
+        if not all(kinds[kind].has_time(minutes) for minutes, _ in trips):
+            return None
+        shifts = sorted(_packed(kinds[kind], trips), key=_busy, reverse=True)
+        in_use[period, kind] += math.ceil(len(shifts) / kinds[kind].shifts)
+        found += [replace(route, shift=number) for number, shift in enumerate(shifts) for _, route in shift]
+    return found if all(count <= kinds[kind].count for (_, kind), count in in_use.items()) else None
 
 
-def busy(shift: Shift) -> float:
+def _busy(shift: Shift) -> float:
     return sum(minutes for minutes, _ in shift)
 
 
-def schedule(problem: Problem, tours: Sequence[Tour], *, thorough: bool = False) -> Schedule:
-    """As few shifts as are found. The trips' own `shift` is a hint, so that a packing once found is never lost."""
-    kinds = vehicles(problem)
-    groups: dict[tuple[int, int], Shift] = defaultdict(list)
-    for tour in tours:
-        groups[tour.centre, tour.kind].append((kinds[tour.kind].length(tour.centre, tour.sites)[0], tour))
-    found = {}
-    for (centre, kind), trips in sorted(groups.items()):
-        shifts = sorted(_packed(kinds[kind], trips, thorough), key=lambda shift: -busy(shift))
-        found[centre, kind] = [
-            [
-                (minutes, tour if tour.shift == number else replace(tour, shift=number))
-                for minutes, tour in shift
-            ]
-            for number, shift in enumerate(shifts)
-        ]
-    return Schedule(problem, found)
-
-
-def scheduled(problem: Problem, tours: Sequence[Tour]) -> list[Tour] | None:
-    """Trips of any periods, each with its shift. None if they do not fit the fleet."""
-    if not problem.fleet.kinds:
-        return list(tours)
-    periods = [[tour for tour in tours if tour.period == period] for period in range(problem.periods)]
-    schedules = [schedule(problem, own, thorough=True) for own in periods]
-    return (
-        None if any(own.surplus() for own in schedules) else [tour for own in schedules for tour in own.tours]
-    )
-
-
-def _packed(vehicle: Vehicle, trips: Shift, thorough: bool) -> list[Shift]:
+def _packed(vehicle: Vehicle, trips: Shift) -> list[Shift]:
     trips = sorted(trips, key=lambda trip: -trip[0])
-    total = min(busy(trips), len(trips) * vehicle.shift_minutes)
+    total = min(_busy(trips), len(trips) * vehicle.shift_minutes)
     least = max(len(trips) / vehicle.max_trips, total / vehicle.shift_minutes if total < math.inf else 0, 1)
     best = _first_fit(vehicle, trips, hinted=True)
     if len(best) > math.ceil(least - 1e-9):
         best = min(best, _first_fit(vehicle, trips, hinted=False), key=len)
-    while (
-        thorough and len(best) > math.ceil(least - 1e-9) and (fewer := _search(vehicle, trips, len(best) - 1))
-    ):
+    while len(best) > math.ceil(least - 1e-9) and (fewer := _search(vehicle, trips, len(best) - 1)):
         best = fewer
     return best
 
@@ -103,7 +59,7 @@ def _first_fit(vehicle: Vehicle, trips: Shift, hinted: bool) -> list[Shift]:
     shifts: dict[int, Shift] = {}
     left: dict[int, float] = {}
 
-    def place(trip: tuple[float, Tour], number: int) -> bool:
+    def place(trip: tuple[float, Route], number: int) -> bool:
         if number in shifts and (trip[0] > left[number] or len(shifts[number]) >= vehicle.max_trips):
             return False
         shifts.setdefault(number, []).append(trip)

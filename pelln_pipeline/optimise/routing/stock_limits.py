@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
-from pelln_pipeline.optimise.routing.tour import like_periods
+from pelln_pipeline.optimise.routing.route import like_periods
 from pelln_pipeline.optimise.routing.vehicles import least_trips
 from pelln_pipeline.problem.problem import Problem
 
@@ -30,11 +30,6 @@ class StockLimits:
     def can_bind(self) -> bool:
         return bool(np.isfinite(self.most).any())
 
-    def spare(self, dispatched: Floats) -> Floats:
-        """[pool, item, period]: how much more may go out in that period. `dispatched` is [centre, item, period]."""
-        left = self.most - np.einsum("gc,cit->git", self.members, dispatched.cumsum(axis=2))
-        return np.asarray(np.minimum.accumulate(left[..., ::-1], axis=2)[..., ::-1])
-
 
 _known: WeakKeyDictionary[Problem, StockLimits] = WeakKeyDictionary()
 
@@ -45,11 +40,17 @@ def stock_limits(problem: Problem) -> StockLimits:
     return found
 
 
-def routed_alike(problem: Problem) -> list[list[int]]:
+def routed_alike(problem: Problem, *tables: np.ndarray) -> list[list[int]]:
     """Groups of periods that one set of trips can serve. A centre that may run out makes each period differ."""
     if stock_limits(problem).can_bind:
         return [[period] for period in range(problem.periods)]
-    return like_periods(problem)
+    return like_periods(problem, *tables)
+
+
+def centres_are_limited(problem: Problem) -> bool:
+    """Whether room, stock or the number of trips may keep a site from its nearest open centre."""
+    is_small = problem.centres.capacity < problem.required.sum(axis=(0, 1))
+    return bool(stock_limits(problem).can_bind or is_small.any() or problem.fleet.vehicles is not None)
 
 
 def centres_run_out(problem: Problem) -> bool:

@@ -1,6 +1,6 @@
-"""The engine's one answer to whether a load fits a vehicle, and to what a trip takes and costs.
+"""Each kind of vehicle: what it carries, and what each leg takes and costs it.
 
-A *measure* is a way in which a load fills a vehicle, its weight or its volume. The verifier has its own answers.
+A *measure* is a way in which a load fills a vehicle, its weight or its volume.
 """
 
 import math
@@ -19,8 +19,6 @@ from pelln_pipeline.problem.problem import Problem
 SIZE_TOLERANCE = 1e-7
 # How full whole units can be relied on to make a vehicle: a unit is seldom more than 0.2% of a load.
 RELIABLE_FILL = 0.998
-# A load this close to full, less one unit, cannot be improved by adding a stop.
-_FULL = 0.995
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +66,6 @@ class Vehicle:
     def room(self, load: Ints) -> Floats:
         """[measure]"""
         return np.asarray(self.capacity - load @ self.size)
-
-    def is_full(self, load: Ints) -> bool:
-        return bool((load @ self.size > self._nearly_full).any())
-
-    @cached_property
-    def _nearly_full(self) -> Floats:
-        return np.asarray(self.capacity * _FULL - self.size.min(axis=0))
 
     @cached_property
     def carries(self) -> Bools:

@@ -5,8 +5,8 @@ import math
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.model import Model
+from pelln_pipeline.optimise.routing.route import length
 from pelln_pipeline.optimise.routing.shifts import scheduled
-from pelln_pipeline.optimise.routing.tour import length
 from pelln_pipeline.optimise.state.search import Search
 
 # In the model's money units, of which a plan costs about 1e5.
@@ -81,10 +81,10 @@ def least_cost(search: Search, model: Model, seconds: float = math.inf) -> bool:
 
 def drivable(model: Model, solution: Floats) -> bool:
     """Whether real trips exist that are as short as the solution says."""
-    tours = model.routing.tours(model.problem, solution)
-    if tours is None or (tours := scheduled(model.problem, tours)) is None:
+    routes = model.routing.routes(model.problem, solution)
+    if routes is None or (routes := scheduled(model.problem, routes)) is None:
         return False
-    minutes, cost = length(model.problem, tours)
+    minutes, cost = length(model.problem, routes)
     routing = model.routing
     # A thousandth of a minute, and a millionth of the cost, are within what an integrality tolerance can hide.
     return (

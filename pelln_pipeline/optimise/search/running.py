@@ -5,14 +5,14 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import copy_context
 
 from pelln_pipeline.optimise.model.network import LANES
-from pelln_pipeline.optimise.options import Options, Progress
+from pelln_pipeline.optimise.options import Progress
 from pelln_pipeline.optimise.search.strategies import choose_and_search
 from pelln_pipeline.optimise.state.search import Search
 from pelln_pipeline.optimise.state.starts import start_from
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.problem.problem import Problem
 
 # How often progress is reported: quick enough for a progress line to look alive.
 _POLL_S = 0.1
@@ -23,27 +23,24 @@ _SWITCH_S = 2e-4
 
 
 def run_search(
-    problem: Problem,
-    options: Options,
-    report: Callable[[Progress], None],
-    starts: Sequence[Plan],
-    patience: float = math.inf,
+    search: Search, report: Callable[[Progress], None], starts: Sequence[Plan], patience: float = math.inf
 ) -> Search:
     """A search that has no plan gives up after `patience` seconds, or later if its size alone may need that.
 
     The search runs on other threads, which leaves this one free for Ctrl-C, progress and completing plans.
     """
-    search = Search(problem, options)
+    problem = search.problem
     choices = len(problem.sites) * len(problem.centres.names) * problem.periods
     search.clock.patience = max(patience, _FIRST_PLAN_S * choices)
     for start in starts:
-        start_from(search, start)
+        with search.trace.stage("given plan"):
+            start_from(search, start)
     report(search.progress())
     if search.clock.left <= 0:
         return search
     with _brisk_threads(), ThreadPoolExecutor(1, thread_name_prefix="pelln-search") as pool:
         try:
-            running = pool.submit(choose_and_search, search)
+            running = pool.submit(copy_context().run, choose_and_search, search)
             while wait([running], _POLL_S).not_done:
                 for thread in list(search.pending):
                     search.pending.pop(thread, lambda: None)()
@@ -65,7 +62,7 @@ def _drop_surplus(search: Search) -> None:
         and best.figures.leftover.sum() >= 1
         and not search.clock.interrupt.is_set()
     ):
-        search.offer(best.tours, {name: best.values[name] for name in ("opened", *LANES)})
+        search.offer(best.routes, {name: best.values[name] for name in ("opened", *LANES)})
 
 
 @contextlib.contextmanager

@@ -8,14 +8,14 @@ from functools import partial, reduce
 import numpy as np
 
 from pelln_pipeline.arrays import Floats, Ints
-from pelln_pipeline.optimise.allowance import Allowance
 from pelln_pipeline.optimise.diagnosis.obstacles import out_of_reach, too_heavy, unreachable, with_kind
 from pelln_pipeline.optimise.milp.request import Request
-from pelln_pipeline.optimise.model.allocation import Allocation
-from pelln_pipeline.optimise.model.assignment import servable, single_source
-from pelln_pipeline.optimise.model.zones import alike_sites, make_zones
+from pelln_pipeline.optimise.model.formulations.allocation import Allocation
+from pelln_pipeline.optimise.model.formulations.zones import alike_sites, make_zones
+from pelln_pipeline.optimise.routing.reach import servable, single_source
 from pelln_pipeline.optimise.routing.vehicles import largest_load, least_trips, sizes
 from pelln_pipeline.optimise.shortage.shares import Shares
+from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.wording import some
 from pelln_pipeline.problem.problem import Places, Problem
 
@@ -28,7 +28,7 @@ Finding = tuple[float, str]  # the gain in the mean share, and a sentence
 
 
 def bottlenecks(
-    problem: Problem, reachable: Problem, quantities: Ints, allowance: Allowance
+    problem: Problem, reachable: Problem, quantities: Ints, time_budget: TimeBudget
 ) -> tuple[str, ...]:
     """The most helpful first. `reachable` is the problem less what cannot arrive at all."""
     found = list(_out_of_reach(problem))
@@ -36,13 +36,13 @@ def bottlenecks(
     at_best = quantities.astype(float)
     if (quantities < reachable.required).any():
         unlimited = reduce(lambda own, limit: limit[1](own), limits, reachable)
-        if (most := _most_met(unlimited, allowance)) is None:
+        if (most := _most_met(unlimited, time_budget)) is None:
             return tuple(sentence for _, sentence in found)
         at_best = most
     found += _goods(problem, at_best)
     if (at_best.sum(axis=(0, 2)) - quantities.sum(axis=(0, 2)) >= 1).any():
         found += _other_limits(
-            problem, reachable, limits, _mean_share(problem, at_best - quantities), allowance
+            problem, reachable, limits, _mean_share(problem, at_best - quantities), time_budget
         )
     return tuple(sentence for _, sentence in sorted(found, key=lambda finding: -finding[0]))
 
@@ -53,9 +53,9 @@ def _mean_share(problem: Problem, quantities: Floats | Ints) -> float:
     return float((quantities.sum(axis=(0, 2)) / np.maximum(need, 1)).sum() / np.count_nonzero(need))
 
 
-def _most_met(problem: Problem, allowance: Allowance) -> Floats | None:
+def _most_met(problem: Problem, time_budget: TimeBudget) -> Floats | None:
     """[site, item, period]: the quantities with the highest mean share, fair or not."""
-    if allowance.is_spent:
+    if time_budget.is_spent:
         return None
     possible = servable(problem)
     zones = make_zones(problem, alike_sites(problem, possible), possible)
@@ -64,7 +64,7 @@ def _most_met(problem: Problem, allowance: Allowance) -> Floats | None:
         shares.class_of
     )
     program = shares.program(shares.units.times(-worth / worth.min(), "g")).relaxing()
-    solution = allowance.helper(problem, _EACH).run(program, Request()).solution
+    solution = time_budget.helper(problem, _EACH).run(program, Request()).solution
     return None if solution is None else shares.quantities(shares.units.value(solution))
 
 
@@ -96,12 +96,12 @@ def _other_limits(
     reachable: Problem,
     limits: list[tuple[str, Callable[[Problem], Problem]]],
     left: float,
-    allowance: Allowance,
+    time_budget: TimeBudget,
 ) -> list[Finding]:
     """`left` is what lifting all the limits would add to the mean share."""
-    as_is, found = _most_met(reachable, allowance), []
+    as_is, found = _most_met(reachable, time_budget), []
     for sentence, lift in limits if as_is is not None else ():
-        lifted = _most_met(lift(reachable), allowance)
+        lifted = _most_met(lift(reachable), time_budget)
         if (
             as_is is not None
             and lifted is not None

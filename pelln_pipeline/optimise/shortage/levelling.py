@@ -14,9 +14,9 @@ from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.relaxation import Relaxation, Relaxed
 from pelln_pipeline.optimise.milp.request import Request
-from pelln_pipeline.optimise.model.response import Response
-from pelln_pipeline.optimise.routing.vehicles import by_kind
+from pelln_pipeline.optimise.model.follower.response import Response
 from pelln_pipeline.optimise.shortage.shares import Shares
+from pelln_pipeline.optimise.state.objective import reach_weights
 from pelln_pipeline.optimise.state.search import Search
 
 # Levels closer than this share are equal: a tenth of a unit in a hundred thousand.
@@ -131,7 +131,9 @@ class _Filling:
 
     def _solve(self, choices: Floats | None) -> Relaxed:
         clock, lower, upper = self._search.clock, self._lower.copy(), self._upper.copy()
-        seconds = math.inf if clock.counts_work else _OVERTIME * clock.limit - clock.now
+        seconds = (
+            math.inf if clock.counts_work else min(_OVERTIME * clock.limit - clock.now, clock.whole.left)
+        )
         if seconds <= 0 or clock.interrupt.is_set():
             return Relaxed(-math.inf, 0)
         if choices is not None:
@@ -164,11 +166,7 @@ class _Filling:
         program = self._program.within(self._lower, self._upper)
         start = held.solution
         if start is None and relaxed.solution is not None:
-            program_with_vehicles = self._with_vehicles(program, relaxed.solution)
-            start = self._start(program_with_vehicles, relaxed.solution, _INFLOWS)
-            if start is None and program_with_vehicles is not program:
-                request = Request(nodes=_START_NODES, seconds=_ROUND * search.clock.left)
-                start = search.run(program_with_vehicles, request).solution
+            start = self._start(program, relaxed.solution, _INFLOWS)
         for breaking_tie in (False, True):
             request = Request(seconds=_ROUND * search.clock.left, start=start, relative_gap=_SAME)
             answer = search.run(program, request)
@@ -186,16 +184,6 @@ class _Filling:
             held = replace(held, reduced_costs=relaxed.reduced_costs)
         return choices, held
 
-    def _with_vehicles(self, program: Program, relaxed: Floats) -> Program:
-        """With the relaxation's vehicles rounded by largest remainder, which a solver is slow to think of."""
-        based = self._shares.model.builder.variables.get("vehicles_based")
-        if based is None:
-            return program
-        share, exists = based.value(relaxed), based.index >= 0
-        whole, count = np.floor(share + 1e-6), by_kind(self._shares.problem, "count")[:, None]
-        rank = np.where(exists, whole - share, 1).argsort(axis=0, kind="stable").argsort(axis=0)
-        return program.fixing(based.columns, (whole + (rank < count - whole.sum(axis=0)))[exists])
-
     def _rising(self, free: Bools, level: float) -> Program:
         """Keep the level, and let as many cells as possible rise a little above it."""
         shares, lower, upper = self._shares, self._lower.copy(), self._upper.copy()
@@ -204,7 +192,13 @@ class _Filling:
         columns, rise = shares.excused.columns[free], _RISE * shares.need[free]
         lower[columns] = -rise
         cost = np.zeros(len(lower))
-        cost[columns] = np.bincount(shares.class_of)[free] / rise
+        site, _, period = shares.cells
+        weights = np.ones(len(site))
+        if not level:  # These cells get nothing otherwise, and each site counts once.
+            weights = (
+                reach_weights(shares.problem) / np.maximum((shares.problem.required > 0).sum(axis=1), 1)
+            )[site, period]
+        cost[columns] = shares.by_class(weights)[free] / rise
         return replace(self._program.within(lower, upper), cost=cost)
 
     def _start(self, program: Program, relaxed: Floats, tried: Sequence[float]) -> Floats | None:

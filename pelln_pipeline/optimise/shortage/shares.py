@@ -12,36 +12,12 @@ import numpy as np
 from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.optimise.milp.expression import Expression, Terms
 from pelln_pipeline.optimise.milp.program import Program
-from pelln_pipeline.optimise.model.allocation import Allocation
+from pelln_pipeline.optimise.model.formulations.allocation import Allocation
+from pelln_pipeline.optimise.model.formulations.interface import RoutingForm
+from pelln_pipeline.optimise.model.formulations.route_choice import RouteChoice
 from pelln_pipeline.optimise.model.model import Model
-from pelln_pipeline.optimise.model.route_choice import RouteChoice
-from pelln_pipeline.optimise.model.routing_form import RoutingForm
+from pelln_pipeline.optimise.state.objective import priorities
 from pelln_pipeline.problem.problem import Problem
-
-# One priority counts as at most this many times the next. It then comes first in effect, and the solver can
-# still tell the lower ones apart.
-_WIDEST_RATIO = 1e3
-
-
-def priorities(problem: Problem) -> Floats:
-    """[site, item, period], with the lowest at 1."""
-    given = np.broadcast_to(problem.priority, problem.required.shape[:2])
-    values, place = np.unique(given, return_inverse=True)
-    tamed = np.cumprod(np.minimum(values / np.append(values[0], values[:-1]), _WIDEST_RATIO))
-    return np.broadcast_to(tamed[place].reshape(*given.shape, 1), problem.required.shape)
-
-
-def levels(problem: Problem, quantities: Floats | Ints) -> Floats:
-    """Each cell's share over its priority, in ascending order. A cell that gets everything has no level."""
-    needed = problem.required > 0
-    share = quantities[needed] / problem.required[needed]
-    return np.sort(np.where(share > 1 - 1e-7, np.inf, share / priorities(problem)[needed]))
-
-
-def is_fairer(first: Floats, second: Floats, tolerance: float) -> bool:
-    """Whether the `first` levels are lexicographically higher, by more than a share of the second."""
-    differ = np.flatnonzero(~np.isclose(first, second, rtol=tolerance, atol=1e-9))
-    return bool(len(differ) and first[differ[0]] > second[differ[0]])
 
 
 class Shares:
@@ -98,8 +74,8 @@ class Shares:
         problem, model = self.problem, self.model
         free = (problem.max_centres is None) & ((problem.opening_cost == 0) | math.isinf(problem.budget))
         program = model.open_lanes(model.program(objective, whole_units=True))
-        if isinstance(self.routing, Allocation) and (shifts := model.builder.variables.get("shifts")):
-            program = program.relaxing(
-                shifts.columns
-            )  # Estimates are too rough for a shift more or less to tell.
+        # Estimates are too rough for a trip, shift or vehicle more or less to tell. The router makes them whole.
+        for name in ("trips", "shifts", "vehicles_based") if isinstance(self.routing, Allocation) else ():
+            if name in model.builder.variables:
+                program = program.relaxing(model.builder.variables[name].columns)
         return program.fixing(model.network.opened.columns[free], 1)

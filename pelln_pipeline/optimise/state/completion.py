@@ -9,11 +9,12 @@ import numpy as np
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.request import Answer, Request
-from pelln_pipeline.optimise.model.fixed_tours import FixedTours
+from pelln_pipeline.optimise.model.formulations.fixed_routes import FixedRoutes
 from pelln_pipeline.optimise.model.model import Model
+from pelln_pipeline.optimise.routing.route import Route
 from pelln_pipeline.optimise.routing.shifts import scheduled
-from pelln_pipeline.optimise.routing.tour import Tour
 from pelln_pipeline.optimise.state.decisions import as_plan
+from pelln_pipeline.optimise.state.objective import is_faster
 from pelln_pipeline.plan.figures import Figures
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.verify import verify
@@ -26,6 +27,7 @@ _ROUNDING_NODES = 200
 # What a unit that costs nothing counts for, in the model's money, so that none moves without a purpose. It is a
 # hundred times the solvers' tolerance, and a ten-billionth of a plan's cost.
 _FREE_UNIT = 1e-5
+_NO_FLOWS = "Its centres and lanes cannot supply the trips within the budget and the other limits."
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,37 +36,31 @@ class Incumbent:
 
     plan: Plan
     figures: Figures
-    tours: tuple[Tour, ...]
+    routes: tuple[Route, ...]
     values: Mapping[str, Floats]
 
     def beats(self, other: "Incumbent | None") -> bool:
-        if other is None:
-            return True
-        saved = other.figures.minutes - self.figures.minutes
-        if abs(saved) > 1e-9 * max(self.figures.minutes, 1):
-            return saved > 0
-        if (
-            abs(saved := other.figures.guaranteed - self.figures.guaranteed)
-            > 1e-10 * other.figures.guaranteed
-        ):
-            return saved > 0
-        return bool(self.figures.leftover.sum() < other.figures.leftover.sum() - 0.5)
+        return other is None or is_faster(self.figures, other.figures)
+
+
+class RejectedError(Exception):
+    """A candidate is no valid plan. The message says why, for the trace."""
 
 
 def complete(
     problem: Problem,
-    tours: Sequence[Tour],
+    routes: Sequence[Route],
     values: Mapping[str, Floats],
     solve: Callable[[Program, Request], Answer],
     *,
     paper: bool,
-) -> Incumbent | None:
-    """None if these trips, centres, lanes and follower's choices admit no valid plan."""
-    in_shifts = scheduled(problem, tours)
+) -> Incumbent:
+    """Raises `RejectedError` if these trips, centres, lanes and follower's choices admit no valid plan."""
+    in_shifts = scheduled(problem, routes)
     if in_shifts is None:
-        return None
-    tours = in_shifts
-    model = Model(problem, partial(FixedTours, tours), paper=paper, tight=False)
+        raise RejectedError("The trips do not pack into the fleet's shifts.")
+    routes = in_shifts
+    model = Model(problem, partial(FixedRoutes, routes), paper=paper, tight=False)
     network, solution = model.network, None
     for _ in range(_MOST_CUTS):
         program = model.program(model.cost.guaranteed, whole_units=True)
@@ -77,21 +73,25 @@ def complete(
         choices = choices[~np.isnan(given[choices])]
         chosen = np.ceil(given[choices] - 1e-6)
         if (chosen < program.lower[choices]).any():
-            return None
-        solution = solve(program.fixing(choices, chosen), Request(nodes=_ROUNDING_NODES)).solution
-        if solution is None:
-            return None
+            raise RejectedError("It closes a centre that must be open.")
+        answer = solve(program.fixing(choices, chosen), Request(nodes=_ROUNDING_NODES))
+        if (solution := answer.solution) is None:
+            raise RejectedError(_NO_FLOWS if answer.finished else "Time ran out before its flows were found.")
         if not model.cost.tighten(solution):
             # A last linear program, so that nothing rests on an integrality tolerance.
             whole = np.flatnonzero(program.integer)
             solution = solve(program.fixing(whole, np.rint(solution[whole])).relaxing(), Request()).solution
             break
     if solution is None:
-        return None
+        raise RejectedError(_NO_FLOWS)
     found = _without_idle_choices(model.builder.values(solution))
-    plan = as_plan(problem, tours, found)
+    plan = as_plan(problem, routes, found)
     verdict = verify(problem, plan)
-    return Incumbent(plan, verdict.figures, tuple(tours), found) if verdict.ok and verdict.figures else None
+    if not verdict.ok or verdict.figures is None:
+        raise RejectedError(
+            f"The verifier refuses it. {verdict.violations[0].rule}: {verdict.violations[0].message}"
+        )
+    return Incumbent(plan, verdict.figures, tuple(routes), found)
 
 
 def _without_idle_choices(values: dict[str, Floats]) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from pelln_pipeline.arrays import Floats
-from pelln_pipeline.optimise.routing.tour import Tour
+from pelln_pipeline.optimise.routing.route import Route
 from pelln_pipeline.optimise.routing.vehicles import vehicles
 from pelln_pipeline.plan.plan import Donation, Plan, Purchase, Quantity, Stop, Transfer, Trip
 from pelln_pipeline.problem.problem import Problem
@@ -24,7 +24,7 @@ def tidy(number: float, decimals: int = 9) -> Quantity:
     return whole if abs(number - whole) < _NOISE else round(float(number), decimals)
 
 
-def as_plan(problem: Problem, tours: Sequence[Tour], values: Mapping[str, Floats]) -> Plan:
+def as_plan(problem: Problem, routes: Sequence[Route], values: Mapping[str, Floats]) -> Plan:
     suppliers, warehouses = problem.offers.suppliers, problem.warehouses.names
     centres, items = problem.centres.names, problem.items
 
@@ -33,7 +33,7 @@ def as_plan(problem: Problem, tours: Sequence[Tour], values: Mapping[str, Floats
         return [(at.tolist(), tidy(by_period[tuple(at)])) for at in np.argwhere(by_period >= _NOISE)]
 
     in_use = np.asarray((values["transfers"] > 0.5).any(axis=(0, 2, 3)) | problem.must_open)
-    in_use[[tour.centre for tour in tours]] = True
+    in_use[[route.centre for route in routes]] = True
     return Plan(
         centres=tuple(centres[centre] for centre in np.flatnonzero(in_use)),
         purchases=tuple(
@@ -60,19 +60,21 @@ def as_plan(problem: Problem, tours: Sequence[Tour], values: Mapping[str, Floats
             )
             for (t, w, c, i), amount in rows("transfers")
         ),
-        trips=tuple(_trips(problem, _load_empty_stops(problem, tours))),
+        trips=tuple(_trips(problem, _load_empty_stops(problem, routes))),
     )
 
 
-def _trips(problem: Problem, tours: Sequence[Tour]) -> Iterator[Trip]:
+def _trips(problem: Problem, routes: Sequence[Route]) -> Iterator[Trip]:
     """With a fleet, each centre's shifts are dealt out to as few vehicles as they need, so that all start early."""
     if not problem.fleet.kinds:
         yield from (
-            _trip(problem, tour) for tour in sorted(tours, key=lambda t: (t.period, t.centre, t.sites))
+            _trip(problem, route) for route in sorted(routes, key=lambda t: (t.period, t.centre, t.sites))
         )
         return
     numbered: Counter[tuple[int, int]] = Counter()
-    by_place = sorted(tours, key=lambda tour: (tour.period, tour.centre, tour.kind, tour.shift, tour.sites))
+    by_place = sorted(
+        routes, key=lambda route: (route.period, route.centre, route.kind, route.shift, route.sites)
+    )
     for (period, centre, kind), group in itertools.groupby(
         by_place, key=lambda t: (t.period, t.centre, t.kind)
     ):
@@ -84,45 +86,47 @@ def _trips(problem: Problem, tours: Sequence[Tour]) -> Iterator[Trip]:
         for at in sorted(range(len(shifts)), key=lambda at: at % count):
             start = 0.0
             who = {"vehicle": problem.kinds[kind].name, "number": numbered[period, kind] + at % count + 1}
-            for tour in shifts[at]:
-                yield _trip(problem, tour).model_copy(
+            for route in shifts[at]:
+                yield _trip(problem, route).model_copy(
                     update={**who, "shift": at // count + 1, "start": tidy(start, 6)}
                 )
-                start += vehicle.length(centre, tour.sites)[0]
+                start += vehicle.length(centre, route.sites)[0]
         numbered[period, kind] += count
 
 
-def _trip(problem: Problem, tour: Tour) -> Trip:
+def _trip(problem: Problem, route: Route) -> Trip:
     stops = tuple(
         Stop(
             site=problem.sites[site],
             load={item: units for item, units in zip(problem.items, load, strict=True) if units},
         )
-        for site, load in zip(tour.sites, tour.loads.tolist(), strict=True)
+        for site, load in zip(route.sites, route.loads.tolist(), strict=True)
     )
     return Trip(
-        period=tour.period + problem.first_period, centre=problem.centres.names[tour.centre], stops=stops
+        period=route.period + problem.first_period, centre=problem.centres.names[route.centre], stops=stops
     )
 
 
-def _load_empty_stops(problem: Problem, tours: Sequence[Tour]) -> list[Tour]:
+def _load_empty_stops(problem: Problem, routes: Sequence[Route]) -> list[Route]:
     """Where a trip passes through a site to save time, have it bring one of the site's units if it has room."""
-    passing = [(n, stop) for n, tour in enumerate(tours) for stop in np.flatnonzero(~tour.loads.any(axis=1))]
+    passing = [
+        (n, stop) for n, route in enumerate(routes) for stop in np.flatnonzero(~route.loads.any(axis=1))
+    ]
     if not passing:
-        return list(tours)
-    loaded = [replace(tour, loads=tour.loads.copy()) for tour in tours]
+        return list(routes)
+    loaded = [replace(route, loads=route.loads.copy()) for route in routes]
     for number, stop in passing:
-        tour = loaded[number]
-        fits = vehicles(problem)[tour.kind].fits(
-            tour.loads.sum(axis=0) + np.eye(len(problem.items), dtype=np.int64)
+        route = loaded[number]
+        fits = vehicles(problem)[route.kind].fits(
+            route.loads.sum(axis=0) + np.eye(len(problem.items), dtype=np.int64)
         )
-        site = tour.sites[stop]
+        site = route.sites[stop]
         for other in loaded:
-            if (other.period, other.centre) == (tour.period, tour.centre) and site in other.sites:
+            if (other.period, other.centre) == (route.period, route.centre) and site in other.sites:
                 load = other.loads[other.sites.index(site)]
                 spare = np.flatnonzero((load > 0) & fits)
                 if load.sum() > 1 and len(spare):
                     load[spare[0]] -= 1
-                    tour.loads[stop, spare[0]] += 1
+                    route.loads[stop, spare[0]] += 1
                     break
     return loaded

@@ -5,7 +5,9 @@ import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextvars import copy_context
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,28 +18,33 @@ from pelln_pipeline.optimise.milp.request import NO_ANSWER, Answer, Request
 from pelln_pipeline.optimise.milp.solver import Solver
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.options import Options, Progress
-from pelln_pipeline.optimise.routing.tour import Tour
+from pelln_pipeline.optimise.routing.route import Route, length
 from pelln_pipeline.optimise.routing.vehicles import vehicles
-from pelln_pipeline.optimise.state.completion import Incumbent, complete
+from pelln_pipeline.optimise.state.completion import Incumbent, RejectedError, complete
+from pelln_pipeline.optimise.state.trace import Trace
 from pelln_pipeline.problem.problem import Problem
 
 # Under a work limit: the simplex iterations that a node of a solver's own search is taken to cost.
 _ITERATIONS_A_NODE = 100
 # Under a work limit: about the seconds of one step of a local search.
 _STEP_WORK = 1e-3
-# A plan that is being completed at the limit may take this share of the limit longer, and these seconds.
-_GRACE, _GRACE_S = 0.05, 0.7
+# A plan that is being completed at the limit may take this share of the limit longer, or these seconds.
+_GRACE, _GRACE_S = 0.03, 0.6
 
 
 class Search:
-    def __init__(self, problem: Problem, options: Options) -> None:
-        self.problem, self.options = problem, options
+    """`TimeBudget` makes one. A helper's plans and bounds are for a side question, and stay out of the trace."""
+
+    def __init__(
+        self, problem: Problem, options: Options, clock: Clock, trace: Trace, is_helper: bool = False
+    ) -> None:
+        self.problem, self.options, self.clock, self.trace = problem, options, clock, trace
+        self._is_helper = is_helper
         self.solver = Solver(options.solver)
         self.grain = minute_grain(problem)
         self.best: Incumbent | None = None
         self.bound = 0.0  # inf once it is proven that there is no plan
         self.cheapest = False  # whether no plan of the best minutes costs less
-        self.clock = Clock(options.time_limit_s, options.work_limit, options.interrupt)
         self.cores = 1 if self.clock.counts_work else options.cores or available_cores()
         # By thread: its latest solution, for the main thread to complete.
         self.pending: dict[int, Callable[[], object]] = {}
@@ -93,14 +100,30 @@ class Search:
         seconds = min(request.seconds, self.clock.left)
         if seconds <= 0:
             return NO_ANSWER
+        request = replace(request, seed=self.options.seed + request.seed)
         if self.clock.counts_work:
-            nodes = math.ceil(seconds / self.clock.iteration_work(program) / _ITERATIONS_A_NODE)
-            request = replace(
-                request, nodes=min(nodes, request.nodes or nodes, 2**31 - 1), on_solution=None, on_bound=None
-            )
+            return self._run_by_work(program, request, seconds)
         should_stop = request.should_stop or (lambda: self.over)
-        seconds, seed = self.clock.real_seconds(seconds), self.options.seed + request.seed
-        return self._solve(program, replace(request, seconds=seconds, seed=seed, should_stop=should_stop))
+        return self._solve(program, replace(request, seconds=seconds, should_stop=should_stop))
+
+    def _run_by_work(self, program: Program, request: Request, work: float) -> Answer:
+        """A limit on nodes does not end a long root. HiGHS asks whether to stop at the same points in every run."""
+        clock, polls = self.clock, 0
+        each = (
+            clock.poll_work(program) if program.integer.any() and not self.solver.gurobi_takes(program) else 0
+        )
+
+        def should_stop() -> bool:
+            nonlocal polls
+            polls += 1
+            return polls * each > work or clock.interrupt.is_set()
+
+        nodes = math.ceil(work / clock.iteration_work(program) / _ITERATIONS_A_NODE)
+        nodes, began = min(nodes, request.nodes or nodes, 2**31 - 1), clock.now
+        request = replace(request, seconds=math.inf, nodes=nodes, should_stop=should_stop)
+        answer = self._solve(program, replace(request, on_solution=None, on_bound=None))
+        clock.spend(max(polls * each - (clock.now - began), 0))
+        return answer
 
     def _solve(self, program: Program, request: Request) -> Answer:
         answer = self.solver.solve(program, request)
@@ -108,8 +131,12 @@ class Search:
         return answer
 
     def _complete(self, program: Program, request: Request) -> Answer:
-        clock = self.clock
-        seconds = math.inf if clock.counts_work else clock.limit * (1 + _GRACE) + _GRACE_S - clock.seconds
+        clock = self.clock.whole
+        seconds = (
+            math.inf
+            if clock.counts_work
+            else clock.limit + max(_GRACE * clock.limit, _GRACE_S) - clock.seconds
+        )
         return self._solve(program, replace(request, seconds=seconds)) if seconds > 0 else NO_ANSWER
 
     def steps(self, seconds: float) -> Callable[[], bool]:
@@ -129,7 +156,7 @@ class Search:
                 task()
             return
         with ThreadPoolExecutor(self.cores, thread_name_prefix="pelln-search") as pool:
-            for future in as_completed([pool.submit(task) for task in tasks]):
+            for future in as_completed([pool.submit(copy_context().run, task) for task in tasks]):
                 if future.exception():
                     self.clock.stop.set()
                 future.result()
@@ -139,33 +166,46 @@ class Search:
         if self.grain and math.isfinite(bound):
             bound = math.ceil((bound - 1e-7 * abs(bound)) / self.grain - 1e-3) * self.grain
         with self.lock:
+            if bound > self.bound and not (self._is_helper or self.proven):
+                self.trace.note("bound", min(bound, self.best.figures.minutes if self.best else math.inf))
             self.bound = max(self.bound, bound)
 
-    def offer(self, tours: Sequence[Tour], values: Mapping[str, Floats]) -> Incumbent | None:
+    def offer(self, routes: Sequence[Route], values: Mapping[str, Floats]) -> Incumbent | None:
         """Complete and verify a plan, and keep it if it is the best so far."""
         began = self.clock.now
         paper = self.options.formulation == "paper"
-        found = complete(self.problem, tours, values, self._complete, paper=paper)
-        self.clock.reserve = self.clock.now - began
-        if found is not None:
-            self.keep(found)
+        try:
+            found = complete(self.problem, routes, values, self._complete, paper=paper)
+        except RejectedError as error:
+            self.trace.note("rejected", length(self.problem, routes)[0], str(error))
+            return None
+        finally:
+            self.clock.reserve = self.clock.now - began
+        self.keep(found)
         return found
 
     def keep(self, found: Incumbent) -> None:
         with self.lock:
             if found.beats(self.best):
                 self.best, self.clock.patience = found, math.inf
+                if not self._is_helper:
+                    self.trace.note("plan", found.figures.minutes)
 
     def offer_solution(self, model: Model, solution: Floats) -> Incumbent | None:
         self.pending.pop(threading.get_ident(), None)
-        tours = model.routing.tours(model.problem, solution)
-        return None if tours is None else self.offer(tours, model.builder.values(solution))
+        routes = model.routing.routes(model.problem, solution)
+        if routes is None:
+            self.trace.note("rejected", None, "Whole units do not pack into its trips.")
+            return None
+        return self.offer(routes, model.builder.values(solution))
 
     def offer_later(self, model: Model) -> Callable[[Floats], None]:
         """A solver callback, which leaves the completion to the main thread so that the solver carries on."""
 
         def keep(solution: Floats) -> None:
-            self.pending[threading.get_ident()] = lambda: self.offer_solution(model, solution)
+            self.pending[threading.get_ident()] = partial(
+                copy_context().run, self.offer_solution, model, solution
+            )
 
         return keep
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pelln_pipeline.optimise.routing.tour import Tour, length
+from pelln_pipeline.optimise.routing.route import Route, length
 from pelln_pipeline.optimise.routing.vehicles import vehicles
 from pelln_pipeline.optimise.state.completion import Incumbent
 from pelln_pipeline.optimise.state.search import Search
@@ -28,8 +28,8 @@ def start_from(search: Search, plan: Plan) -> None:
     )
     kinds = {kind.name: number for number, kind in enumerate(problem.fleet.kinds)}
     shifts: dict[tuple[int | None, int | None], int] = {(None, None): -1}
-    tours = tuple(
-        Tour(
+    routes = tuple(
+        Route(
             int(period),
             int(centre),
             tuple(sites.tolist()),
@@ -48,6 +48,6 @@ def start_from(search: Search, plan: Plan) -> None:
     }
     verdict = verify(problem, plan)
     if verdict.ok and verdict.figures:
-        search.keep(Incumbent(plan, verdict.figures, tours, values))
-    elif all(vehicles(problem)[tour.kind].has_time(length(problem, [tour])[0]) for tour in tours):
-        search.offer(tours, values)
+        search.keep(Incumbent(plan, verdict.figures, routes, values))
+    elif all(vehicles(problem)[route.kind].has_time(length(problem, [route])[0]) for route in routes):
+        search.offer(routes, values)

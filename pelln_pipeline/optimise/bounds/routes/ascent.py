@@ -12,9 +12,9 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.optimise.bounds.routes.buckets import Buckets, Catchment
+from pelln_pipeline.optimise.bounds.routes.capacity_cuts import Tolls
 from pelln_pipeline.optimise.bounds.routes.multipliers import Multipliers
-from pelln_pipeline.optimise.bounds.routes.tolls import Tolls
-from pelln_pipeline.optimise.kernels.cheapest_routes import cheapest_routes
+from pelln_pipeline.optimise.bounds.routes.pricing import cheapest_routes
 
 # The first step of a first climb and of a later one, and the last, as shares of a multiplier's scale.
 # Steps of half or twice these sizes change the bound of a short climb by up to 0.5%.
@@ -42,8 +42,8 @@ class Priced:
 class Ascent:
     """The trips take at least `constant`, plus the price of each site at the centre that serves it."""
 
-    def __init__(self, buckets: Buckets) -> None:
-        self.buckets, self._calls = buckets, buckets.calls()
+    def __init__(self, buckets: Buckets, has_cuts: bool) -> None:
+        self.buckets, self._calls, self._has_cuts = buckets, buckets.calls(), has_cuts
         way = np.where(buckets.possible, buckets.radial, np.inf).min(axis=1) * buckets.full
         way[np.isinf(way)] = 0
         scale = np.minimum(buckets.spacing(), way) + _RADIAL_SCALE * way * np.minimum(buckets.truckloads, 1)
@@ -139,7 +139,9 @@ class Ascent:
         )
         self._bounty.move(np.array([self._least_trips - by_kind.sum()]), step)
         self._fees.move((by_kind / np.maximum(self._most_trips, 1) - 1) / _WELL_PASSED, step)
-        if sees_all:  # A route that was not looked at could earn several tolls for next to no load.
+        if (
+            sees_all and self._has_cuts
+        ):  # A route that was not looked at could earn several tolls for next to no load.
             legs = onward >= 0
             stops = np.bincount(sites, trips, count).astype(float)
             self._tolls.move(stops, sites[legs], onward[legs], trips[legs], step)

@@ -6,8 +6,8 @@ from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.bounds.pooled import RoutingBound
 from pelln_pipeline.optimise.bounds.routes.ascent import Ascent
 from pelln_pipeline.optimise.bounds.routes.buckets import Buckets, shortest_legs
-from pelln_pipeline.optimise.model.estimates import Estimates
-from pelln_pipeline.optimise.routing.tour import like_periods
+from pelln_pipeline.optimise.routing.estimates import Estimates
+from pelln_pipeline.optimise.routing.route import like_periods
 from pelln_pipeline.optimise.routing.vehicles import vehicles
 from pelln_pipeline.optimise.state.search import Search
 
@@ -72,7 +72,11 @@ class RouteBound:
             buckets = Buckets(
                 self._search.problem, self._estimates, self._legs, self._groups[group], self._buckets
             )
-            self._ascents[group] = Ascent(buckets) if len(buckets.need) else None
+            self._ascents[group] = (
+                Ascent(buckets, self._search.options.parameters.bound.has_capacity_cuts)
+                if len(buckets.need)
+                else None
+            )
         return self._ascents[group]
 
     def _climb(self, ascent: Ascent, choices: Bools, seconds: float) -> Floats | None:

@@ -11,11 +11,11 @@ from functools import cached_property
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
-from pelln_pipeline.optimise.kernels.cheapest_routes import NEAR
-from pelln_pipeline.optimise.kernels.graphs import Table, shorten
+from pelln_pipeline.optimise.bounds.routes.graphs import Table, shorten
+from pelln_pipeline.optimise.bounds.routes.pricing import NEAR
 from pelln_pipeline.optimise.milp.clock import Clock
-from pelln_pipeline.optimise.model.assignment import single_source
-from pelln_pipeline.optimise.model.estimates import Estimates
+from pelln_pipeline.optimise.routing.estimates import Estimates
+from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.vehicles import by_kind, main_measure, vehicles
 from pelln_pipeline.problem.problem import Problem
 

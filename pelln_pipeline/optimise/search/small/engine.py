@@ -5,11 +5,11 @@ from functools import partial
 
 from pelln_pipeline.optimise.bounds.market import market_bounds
 from pelln_pipeline.optimise.milp.tree import Tree
-from pelln_pipeline.optimise.model.cluster_choice import ClusterChoice
-from pelln_pipeline.optimise.model.follower import pooled_markets
+from pelln_pipeline.optimise.model.follower.optimality import pooled_markets
+from pelln_pipeline.optimise.model.formulations.cluster_choice import ClusterChoice
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model
-from pelln_pipeline.optimise.routing.clusters import Cluster, clusters
+from pelln_pipeline.optimise.routing.enumeration.clusters import Cluster, clusters
 from pelln_pipeline.optimise.search.exact import least_cost, least_minutes
 from pelln_pipeline.optimise.search.small.improver import Improver
 from pelln_pipeline.optimise.search.small.layouts import Layouts, lane_bounds
@@ -27,14 +27,9 @@ from pelln_pipeline.problem.problem import Problem
 _FEW_LANES = 40
 # How long a thread sleeps while others hold all the open nodes: short, since they will soon add children.
 _IDLE_S = 0.005
-# The most of the limit for the market bounds. They only tighten the model, so the search keeps most of the time.
-_MARKET_SHARE = 0.25
 # Threads on one tree. Only the simplex method runs outside the interpreter's lock, so more would mostly wait.
 _MOST_THREADS = 4
-# The improver's share of all cores' time: nearly half while it finds plans, and less once it has stalled, when
-# the bound is the better use.
-_IMPROVER_SHARE, _STALLED_IMPROVER_SHARE = 0.45, 0.25
-# It has stalled after this share of the limit without a better plan. Its moves are random, so it needs many tries.
+# The improver has stalled after this share of the limit without a better plan. Random moves need many tries.
 _STALLED_AFTER = 0.2
 
 
@@ -45,7 +40,7 @@ def has_many_lanes(problem: Problem) -> bool:
 
 class SmallEngine:
     def __init__(self, search: Search) -> None:
-        self._search = search
+        self._search, self._parameters = search, search.options.parameters.small
         self._many_lanes = has_many_lanes(search.problem)
         self._market = MarketBounds(pooled_markets(search.problem))
         self._clusters: list[Cluster] = []
@@ -54,25 +49,37 @@ class SmallEngine:
     def run(self) -> None:
         search = self._search
         search.together(self._bound_market, self._tabulate)
-        self._try_gurobi()
+        with search.trace.stage("Gurobi"):
+            self._try_gurobi()
         if search.settled:
             return
-        layouts = Layouts(search, self._clusters, lane_bounds(search, self._market))
-        search.raise_bound(float(layouts.bounds.min()))
-        improver = Improver(search, self._market, layouts) if self._many_lanes else None
+        with search.trace.stage("centre sets"):
+            layouts = Layouts(search, self._clusters, lane_bounds(search, self._market))
+            search.raise_bound(float(layouts.bounds.min()))
+        improver = (
+            Improver(search, self._market, layouts)
+            if self._many_lanes and self._parameters.lane_moves
+            else None
+        )
         context = Context(search, self._market, layouts, improver.listen if improver else lambda *_: None)
-        if improver and len(search.problem.items) > 1:
-            self._least_minutes(coarse_tree(context), improver, exact=False)
-        self._least_minutes(exact_tree(context, for_cost=False), improver, exact=True)
+        if improver and len(search.problem.items) > 1 and self._parameters.has_coarse_tree:
+            with search.trace.stage("coarse tree"):
+                self._least_minutes(coarse_tree(context), improver, exact=False)
+        with search.trace.stage("exact tree"):
+            self._least_minutes(exact_tree(context, for_cost=False), improver, exact=True)
         if search.proven and not search.settled:
-            self._least_cost(exact_tree(context, for_cost=True))
+            with search.trace.stage("least cost"):
+                self._least_cost(exact_tree(context, for_cost=True))
 
     def _bound_market(self) -> None:
         if self._many_lanes:
-            self._market = market_bounds(self._search, _MARKET_SHARE * self._search.clock.limit)
+            self._market = market_bounds(
+                self._search, self._parameters.market_bounds * self._search.clock.limit
+            )
 
     def _tabulate(self) -> None:
-        self._clusters = clusters(self._search.problem, self._search.grain)
+        with self._search.trace.stage("clusters"):
+            self._clusters = clusters(self._search.problem, self._search.grain)
 
     def _try_gurobi(self) -> None:
         """Give Gurobi the whole model if its licence allows. What it leaves unproven goes to the exact tree."""
@@ -109,10 +116,13 @@ class SmallEngine:
         search = self._search
         began, best = search.clock.now, search.best
         stalls_at = self._improved_at + _STALLED_AFTER * search.clock.limit
-        share = _IMPROVER_SHARE * search.cores * min(began, stalls_at)
-        share += _STALLED_IMPROVER_SHARE * search.cores * max(began - stalls_at, 0)
-        if self._improving > share or not improver.step():
+        share = self._parameters.lane_moves * search.cores * min(began, stalls_at)
+        share += self._parameters.stalled_lane_moves * search.cores * max(began - stalls_at, 0)
+        if self._improving > share:
             return False
+        with search.trace.stage("lane moves"):
+            if not improver.step():
+                return False
         self._improving += search.clock.now - began
         if search.best is not best:
             self._improved_at = search.clock.now

@@ -20,12 +20,12 @@ import numpy as np
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.pseudo_costs import PseudoCosts
-from pelln_pipeline.optimise.model.cluster_choice import ClusterChoice
 from pelln_pipeline.optimise.model.coarse import CoarseModel
+from pelln_pipeline.optimise.model.formulations.cluster_choice import ClusterChoice
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model, Skeleton
 from pelln_pipeline.optimise.model.network import LANES
-from pelln_pipeline.optimise.routing.clusters import driven_variants, likely_assignment
+from pelln_pipeline.optimise.routing.enumeration.clusters import driven_variants, likely_assignment
 from pelln_pipeline.optimise.search.lane_moves import (
     around,
     explore,

@@ -10,11 +10,11 @@ from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.coarse import CoarseModel
-from pelln_pipeline.optimise.model.free_deliveries import FreeDeliveries
+from pelln_pipeline.optimise.model.formulations.free_deliveries import FreeDeliveries
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Skeleton
-from pelln_pipeline.optimise.routing.centre_sets import CentreSets
-from pelln_pipeline.optimise.routing.clusters import Cluster
+from pelln_pipeline.optimise.routing.enumeration.centre_sets import CentreSets
+from pelln_pipeline.optimise.routing.enumeration.clusters import Cluster
 from pelln_pipeline.optimise.state.search import Search
 
 # Layouts that are listed one by one. Each may need a model of its own, so many more could not be searched.

@@ -10,17 +10,17 @@ from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.optimise.milp.frontier import LOWEST_PRIORITY, Root
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.tree import Tree
-from pelln_pipeline.optimise.model.assignment import servable
-from pelln_pipeline.optimise.model.cluster_choice import ClusterChoice
 from pelln_pipeline.optimise.model.coarse import CoarseModel
 from pelln_pipeline.optimise.model.cost import money_unit
+from pelln_pipeline.optimise.model.formulations.cluster_choice import ClusterChoice
+from pelln_pipeline.optimise.model.formulations.interface import RoutingForm
+from pelln_pipeline.optimise.model.formulations.route_choice import MOST_SITES, RouteChoice
+from pelln_pipeline.optimise.model.formulations.three_index import ThreeIndex
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model, Skeleton
-from pelln_pipeline.optimise.model.route_choice import MOST_SITES, RouteChoice
-from pelln_pipeline.optimise.model.routing_form import RoutingForm
-from pelln_pipeline.optimise.model.three_index import ThreeIndex
-from pelln_pipeline.optimise.routing.clusters import has_shortcuts, likely_assignment
-from pelln_pipeline.optimise.routing.route_list import every_route
+from pelln_pipeline.optimise.routing.enumeration.clusters import has_shortcuts, likely_assignment
+from pelln_pipeline.optimise.routing.enumeration.routes import every_route
+from pelln_pipeline.optimise.routing.reach import servable
 from pelln_pipeline.optimise.search.exact import COST_TOLERANCE, drivable
 from pelln_pipeline.optimise.search.small.layouts import Layouts
 from pelln_pipeline.optimise.state.search import Search

@@ -1,0 +1,26 @@
+"""Routing that is already decided, so that only the supply is left to choose."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pelln_pipeline.arrays import Floats
+from pelln_pipeline.optimise.milp.program import Builder
+from pelln_pipeline.optimise.model.formulations.interface import Routing
+from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.routing.route import Route, dispatched, length
+from pelln_pipeline.problem.problem import Problem
+
+
+class FixedRoutes(Routing):
+    def __init__(self, routes: Sequence[Route], builder: Builder, problem: Problem, network: Network) -> None:
+        self._routes = list(routes)
+        minutes, self.most_cost = length(problem, routes)
+        one = builder.add("routes_driven", "", 1.0, 1.0, integer=True)
+        self.minutes, self.cost = one * minutes, one * self.most_cost
+        due = dispatched(problem, routes)
+        builder.require("deliveries", "cit", np.ones(due.shape), network.deliveries, equal=due)
+        builder.require("open_centre", "c", due.any(axis=(1, 2)), network.opened, at_least=1)
+
+    def routes(self, problem: Problem, solution: Floats) -> list[Route] | None:
+        return self._routes

@@ -1,0 +1,187 @@
+"""A problem as the router's arrays."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from pelln_pipeline.arrays import Bools, Floats, Ints
+from pelln_pipeline.optimise.router import arrays
+from pelln_pipeline.optimise.router.arrays import BARRED, Instance, State
+from pelln_pipeline.optimise.routing.estimates import lane_minutes
+from pelln_pipeline.optimise.routing.legs import SHIFT_TOLERANCE
+from pelln_pipeline.optimise.routing.money import driving_rate
+from pelln_pipeline.optimise.routing.reach import single_source
+from pelln_pipeline.optimise.routing.route import Route
+from pelln_pipeline.optimise.routing.stock_limits import stock_limits
+from pelln_pipeline.optimise.routing.vehicles import (
+    SIZE_TOLERANCE,
+    Vehicle,
+    largest_load,
+    quickest_round_trip,
+    vehicles,
+)
+from pelln_pipeline.problem.problem import Problem
+
+# The nearest sites whose trips may be offered to a site. Only a fleet with no room to spare looks beyond a few dozen.
+_MOST_NEAR = 400
+# Offers for one delivery. They come nearest first, so any beyond these would not be chosen.
+_MOST_OFFERS = 200
+# Trips in a period, in loads of the largest vehicle, that the arrays have room for however small another kind is.
+_MOST_TRIPS_A_LOAD = 20
+# And never for more than these, since a shortage may ask for far more than any fleet can move.
+_MOST_TRIPS = 100_000
+
+_known: WeakKeyDictionary[Problem, Instance] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class RouterLimits:
+    """What the router must keep to, beyond the problem's own rules."""
+
+    allowed: Bools  # [site, centre, period]: who may serve whom
+    money: float = math.inf  # for driving, and for opening other centres than the `opened`
+    most_dispatched: Floats | None = None  # [centre, item, period]
+    vehicles: Floats | None = None  # [centre, kind, period]: the most, in the first solution only
+    opened: Bools | bool = False  # [centre]
+
+
+def instance_of(problem: Problem) -> Instance:
+    if (found := _known.get(problem)) is None:
+        found = _known[problem] = _instance(problem)
+    return found
+
+
+def empty_state(
+    problem: Problem, groups: Sequence[list[int]], limits: RouterLimits, start: Sequence[Route]
+) -> State:
+    """For these groups of like periods, with nothing due yet. It has room for the `start` routes."""
+    instance, firsts = instance_of(problem), [periods[0] for periods in groups]
+    sites, centres, items = len(problem.sites), len(problem.centres.names), len(problem.items)
+    clients, depots = len(groups) * sites, len(groups) * centres
+    each_period = [len(start) + _most_trips(problem, problem.required[..., period]) for period in firsts]
+    trips = sum(each_period)
+    visits = 3 * trips + 2 * clients + sum(len(route.sites) for route in start)
+    kinds = instance.kinds
+    shifts = int(
+        min((kinds["count"] * kinds["shifts"])[kinds["counts_shifts"] > 0].max(initial=0), max(each_period))
+    )
+    pools, spare = _pools(problem, firsts, limits.most_dispatched)
+    state = State(
+        totals=np.zeros(1, arrays.TOTALS),
+        periods=np.zeros(len(groups), arrays.PERIOD),
+        centres=np.zeros(centres, arrays.CENTRE),
+        depots=np.zeros(depots, arrays.DEPOT),
+        clients=np.zeros(clients, arrays.CLIENT),
+        trips=np.zeros(trips, arrays.TRIP),
+        visits=np.zeros(visits, arrays.VISIT),
+        loads=np.zeros((visits, items), np.int64),
+        due=np.zeros((clients, items), np.int64),
+        bases=np.zeros((depots, len(kinds)), arrays.BASE),
+        shifts=np.zeros((depots, len(kinds), shifts), arrays.SHIFT),
+        vehicles=np.zeros((len(groups), len(kinds)), np.int64),
+        allowed=by_client(limits.allowed, firsts),
+        pools=pools,
+        spare=spare,
+        free=np.array([trips - 1 - np.arange(visits), np.arange(visits)[::-1]]),
+        waiting=np.zeros(clients, np.int64),
+        pending=np.zeros(clients, np.int64),
+        offers=np.zeros(_MOST_OFFERS, arrays.OFFER),
+        edits=np.zeros(4 * (visits + 2) * (items + 3), arrays.EDIT),
+        best_stops=np.zeros(visits, arrays.STOP),
+        best_loads=np.zeros((visits, items), np.int64),
+    )
+    state.totals["free_trips"], state.totals["free_visits"] = trips, visits
+    state.periods["repeats"] = [len(periods) for periods in groups]
+    state.periods["trips_left"] = math.inf if problem.fleet.vehicles is None else problem.fleet.vehicles
+    state.centres["is_open"] = problem.must_open | limits.opened
+    state.centres["opening_cost"] = problem.opening_cost / driving_rate(problem)
+    state.bases["most_vehicles"] = math.inf if limits.vehicles is None else by_client(limits.vehicles, firsts)
+    state.depots["period"], state.depots["centre"] = np.divmod(np.arange(depots), centres)
+    state.depots["opening_minutes"] = np.tile(lane_minutes(problem), len(groups))
+    state.clients["period"], state.clients["site"] = np.divmod(np.arange(clients), sites)
+    state.clients["first_visit"] = state.clients["waiting_at"] = -1
+    state.clients["weight"] = 1
+    return state
+
+
+def by_client(table: np.ndarray, periods: Sequence[int]) -> np.ndarray:
+    """[client, column] of a table [site, column, period], and likewise for depots."""
+    return np.ascontiguousarray(np.concatenate([table[..., period] for period in periods]))
+
+
+def _instance(problem: Problem) -> Instance:
+    kinds, centres = vehicles(problem), len(problem.centres.names)
+    minutes = np.stack([np.minimum(vehicle.minutes, BARRED) for vehicle in kinds])
+    back = minutes.swapaxes(1, 2)
+    km = {id(vehicle.km): vehicle.km for vehicle in kinds if vehicle.cost_per_km}
+    between = minutes[:, centres:, centres:].min(axis=0) - kinds[0].legs.stop_minutes
+    between += between.T
+    np.fill_diagonal(between, -np.inf)
+    items = np.zeros(len(problem.items), arrays.ITEM)
+    for name, sizes in zip(("kg", "m3"), kinds[0].size.T, strict=False):
+        items[name] = sizes
+    # A weightless item must still count as something that is due.
+    items["truckloads"] = np.maximum((kinds[0].size / largest_load(problem)).max(axis=1), 1e-12)
+    round_trip = np.ascontiguousarray(quickest_round_trip(problem))
+    return Instance(
+        minutes=minutes,
+        minutes_back=minutes if np.array_equal(minutes, back) else np.ascontiguousarray(back),
+        km=np.array(list(km.values()), dtype=float, ndmin=3),
+        kinds=np.array([_kind(vehicle, list(km)) for vehicle in kinds], arrays.KIND),
+        items=items,
+        near_sites=np.ascontiguousarray(between.argsort(axis=1, kind="stable")[:, :_MOST_NEAR], np.int32),
+        near_centres=np.ascontiguousarray(round_trip.argsort(axis=1, kind="stable"), np.int64),
+        round_trip=round_trip,
+        splits=bool(problem.fleet.split_deliveries),
+        one_centre=bool(single_source(problem)),
+    )
+
+
+def _kind(vehicle: Vehicle, km_tables: list[int]) -> tuple[float, ...]:
+    kg, m3, *_ = *(vehicle.capacity + SIZE_TOLERANCE / 2), 1.0
+    fields = {
+        **{
+            name: getattr(vehicle, name)
+            for name in ("shifts", "max_trips", "count", "cost_per_km", "cost_per_shift")
+        },
+        "kg": kg,
+        "m3": m3,
+        "shift_minutes": min(vehicle.shift_minutes + SHIFT_TOLERANCE / 2, BARRED / 2),
+        "counts_shifts": vehicle.count < math.inf or vehicle.cost_per_shift > 0,
+        "km_table": km_tables.index(id(vehicle.km)) if vehicle.cost_per_km else -1,
+    }
+    return tuple(fields[name] for name in arrays.KIND.names or ())
+
+
+def _most_trips(problem: Problem, need: Ints) -> int:
+    """For a period's need [site, item]: one for each site, and its loads in trucks that go half full."""
+    loads = [float(vehicle.truckloads(need.sum(axis=0))) for vehicle in vehicles(problem)]
+    full = min(max(loads), _MOST_TRIPS_A_LOAD * min(loads)) * problem.fleet.split_deliveries
+    from_each = 1 if single_source(problem) else min(len(problem.centres.names), len(problem.items) + 1)
+    wanted = len(need) * from_each + len(problem.centres.names) + 2 * math.ceil(full)
+    return int(min(wanted, 1 + min(problem.fleet.vehicles or math.inf, _MOST_TRIPS)))
+
+
+def _pools(problem: Problem, periods: Sequence[int], most_dispatched: Floats | None) -> tuple[Ints, Floats]:
+    """`State.pools` and `State.spare`: each depot's room, and the stock up to each period from its own on."""
+    limits, centres, items = stock_limits(problem), len(problem.centres.names), len(problem.items)
+    need = problem.required.sum(axis=(0, 1))[periods]
+    room = np.where(problem.centres.capacity[:, periods] < need, problem.centres.capacity[:, periods], np.inf)
+    own = (
+        np.full((centres, items, len(periods)), np.inf)
+        if most_dispatched is None
+        else most_dispatched[..., periods]
+    )
+    spare = [np.column_stack([by_client(own, range(len(periods))), room.T.ravel()])]
+    members = [np.eye(centres * len(periods), dtype=bool)]
+    for period in range(problem.periods if limits.can_bind else 0):
+        spare.append(np.column_stack([limits.most[..., period], np.full(len(limits.most), np.inf)]))
+        members.append(np.hstack([limits.members & (earlier <= period) for earlier in periods]))
+    binds = np.isfinite(np.vstack(spare)).any(axis=1)
+    of_depots = np.vstack(members)[binds].T
+    order = np.argsort(~of_depots, axis=1, kind="stable")[:, : of_depots.sum(axis=1).max(initial=0)]
+    pools = np.where(np.take_along_axis(of_depots, order, axis=1), order, -1)
+    return np.ascontiguousarray(pools, np.int64), np.floor(np.vstack(spare)[binds] + 1e-6)

@@ -1,0 +1,229 @@
+"""Every change to a solution. Each keeps the totals true, and is logged so that a step can be undone."""
+
+from pelln_pipeline.optimise.compiling import helper
+from pelln_pipeline.optimise.router.arrays import Instance, State
+
+_LOADED, _ADDED, _REMOVED, _OPENED, _CLOSED, _MOVED = range(6)
+_TRIPS, _VISITS = range(2)  # the rows of `State.free`
+
+
+@helper
+def load(instance: Instance, state: State, visit: int, item: int, units: int) -> None:
+    """Negative units are unloaded."""
+    _load(instance, state, visit, item, units)
+    _log(state, _LOADED, visit, item, units)
+
+
+@helper
+def add_visit(instance: Instance, state: State, client: int, after: int) -> int:
+    """With no load yet."""
+    visit = _link(instance, state, client, after)
+    _log(state, _ADDED, visit, 0, 0)
+    return visit
+
+
+@helper
+def remove_visit(instance: Instance, state: State, visit: int) -> None:
+    """Its load is due again. A trip ends with its last stop."""
+    own = state.visits[visit]
+    trip = state.trips[own.trip]
+    for item in range(len(instance.items)):
+        if state.loads[visit, item]:
+            load(instance, state, visit, item, -state.loads[visit, item])
+    _log(state, _REMOVED, own.client, own.previous, own.trip)
+    _unlink(instance, state, visit)
+    if not trip.stops:
+        _log(state, _CLOSED, trip.depot, trip.kind, trip.shift)
+        _close(instance, state, own.trip)
+
+
+@helper
+def open_trip(instance: Instance, state: State, depot: int, kind: int, shift: int) -> int:
+    trip = _open(instance, state, depot, kind, shift)
+    _log(state, _OPENED, trip, 0, 0)
+    return trip
+
+
+@helper
+def move_to_shift(instance: Instance, state: State, trip: int, shift: int) -> None:
+    _log(state, _MOVED, trip, state.trips[trip].shift, 0)
+    _move(instance, state, trip, shift)
+
+
+@helper
+def undo(instance: Instance, state: State) -> None:
+    """Trips and visits come from stacks, so undoing in reverse order gives each its old index."""
+    for number in range(state.totals[0].edits - 1, -1, -1):
+        edit = state.edits[number]
+        if edit.action == _LOADED:
+            _load(instance, state, edit.first, edit.second, -edit.third)
+        elif edit.action == _ADDED:
+            _unlink(instance, state, edit.first)
+        elif edit.action == _REMOVED:
+            _link(instance, state, edit.first, edit.second)
+        elif edit.action == _OPENED:
+            _close(instance, state, edit.first)
+        elif edit.action == _CLOSED:
+            _open(instance, state, edit.first, edit.second, edit.third)
+        else:
+            _move(instance, state, edit.first, edit.second)
+
+
+@helper
+def shortened_trip(state: State, edit: int) -> int:
+    """The trip that lost a stop in this edit, if any."""
+    return int(state.edits[edit].third if state.edits[edit].action == _REMOVED else -1)
+
+
+@helper
+def _log(state: State, action: int, first: int, second: int, third: int) -> None:
+    edit = state.edits[state.totals[0].edits]
+    edit.action, edit.first, edit.second, edit.third = action, first, second, third
+    state.totals[0].edits += 1
+
+
+@helper
+def _load(instance: Instance, state: State, visit: int, item: int, units: int) -> None:
+    trip = state.trips[state.visits[visit].trip]
+    state.loads[visit, item] += units
+    state.due[state.visits[visit].client, item] -= units
+    trip.kg += units * instance.items[item].kg
+    trip.m3 += units * instance.items[item].m3
+    for rank in range(state.pools.shape[1]):
+        pool = state.pools[trip.depot, rank]
+        if pool >= 0:
+            state.spare[pool, item] -= units
+            state.spare[pool, -1] -= units
+
+
+@helper
+def _link(instance: Instance, state: State, client: int, after: int) -> int:
+    visit = _new_visit(state)
+    own, before = state.visits[visit], state.visits[after]
+    own.client, own.trip, own.place = client, before.trip, len(state.centres) + state.clients[client].site
+    own.sibling, state.clients[client].first_visit = state.clients[client].first_visit, visit
+    _join(instance, state, visit, before.next)
+    _join(instance, state, after, visit)
+    state.trips[own.trip].stops += 1
+    return visit
+
+
+@helper
+def _unlink(instance: Instance, state: State, visit: int) -> None:
+    own = state.visits[visit]
+    _lengthen(instance, state, own.trip, -own.minutes, -own.km)
+    _join(instance, state, own.previous, own.next)
+    state.trips[own.trip].stops -= 1
+    other = state.clients[own.client].first_visit
+    if other == visit:
+        state.clients[own.client].first_visit = own.sibling
+    else:
+        while state.visits[other].sibling != visit:
+            other = state.visits[other].sibling
+        state.visits[other].sibling = own.sibling
+    _free_visit(state, visit)
+
+
+@helper
+def _join(instance: Instance, state: State, origin: int, end: int) -> None:
+    """Drive from one visit to another."""
+    here, there = state.visits[origin], state.visits[end]
+    kind = state.trips[here.trip].kind
+    minutes = instance.minutes[kind, here.place, there.place]
+    table = instance.kinds[kind].km_table
+    km = instance.km[table, here.place, there.place] if table >= 0 else 0.0
+    _lengthen(instance, state, here.trip, minutes - here.minutes, km - here.km)
+    here.next, there.previous, here.minutes, here.km = end, origin, minutes, km
+
+
+@helper
+def _lengthen(instance: Instance, state: State, trip: int, minutes: float, km: float) -> None:
+    own, totals = state.trips[trip], state.totals[0]
+    repeats = state.periods[state.depots[own.depot].period].repeats
+    own.minutes += minutes
+    own.km += km
+    totals.minutes += repeats * minutes
+    totals.cost += repeats * km * instance.kinds[own.kind].cost_per_km
+    if own.shift >= 0:
+        state.shifts[own.depot, own.kind, own.shift].minutes += minutes
+
+
+@helper
+def _open(instance: Instance, state: State, depot: int, kind: int, shift: int) -> int:
+    totals = state.totals[0]
+    totals.free_trips -= 1
+    trip, head = state.free[_TRIPS, totals.free_trips], _new_visit(state)
+    totals.listed_trips = max(totals.listed_trips, trip + 1)
+    own, start = state.trips[trip], state.visits[head]
+    own.head, own.depot, own.kind, own.shift = head, depot, kind, shift
+    own.minutes = own.km = own.kg = own.m3 = 0.0
+    start.client, start.place, start.trip = -1, state.depots[depot].centre, trip
+    start.next = start.previous = head
+    _count_at_depot(state, depot, 1)
+    _count_in_shift(instance, state, trip, 1)
+    return int(trip)
+
+
+@helper
+def _close(instance: Instance, state: State, trip: int) -> None:
+    _count_in_shift(instance, state, trip, -1)
+    _count_at_depot(state, state.trips[trip].depot, -1)
+    _free_visit(state, state.trips[trip].head)
+    state.free[_TRIPS, state.totals[0].free_trips] = trip
+    state.totals[0].free_trips += 1
+
+
+@helper
+def _move(instance: Instance, state: State, trip: int, shift: int) -> None:
+    _count_in_shift(instance, state, trip, -1)
+    state.trips[trip].shift = shift
+    _count_in_shift(instance, state, trip, 1)
+
+
+@helper
+def _count_at_depot(state: State, depot: int, sign: int) -> None:
+    """A trip joins it or, with a `sign` of -1, leaves it. The first to join opens it."""
+    own, totals = state.depots[depot], state.totals[0]
+    centre, period = state.centres[own.centre], state.periods[own.period]
+    if own.trips == (sign < 0):
+        totals.minutes += sign * period.repeats * own.opening_minutes
+    if centre.trips == (sign < 0) and not centre.is_open:
+        totals.cost += sign * centre.opening_cost
+        totals.centres += sign
+    own.trips += sign
+    centre.trips += sign
+    period.trips_left -= sign
+    totals.trips += sign
+
+
+@helper
+def _count_in_shift(instance: Instance, state: State, trip: int, sign: int) -> None:
+    """A vehicle is in use from the first of its shifts. So one that a depot no longer needs is free for any other."""
+    own, totals = state.trips[trip], state.totals[0]
+    if own.shift < 0:
+        return
+    kind, period = instance.kinds[own.kind], state.depots[own.depot].period
+    base, shift = state.bases[own.depot, own.kind], state.shifts[own.depot, own.kind, own.shift]
+    if shift.trips == (sign < 0):
+        if min(base.shifts, base.shifts + sign) % kind.shifts == 0:
+            state.vehicles[period, own.kind] += sign
+        base.shifts += sign
+        base.listed = max(base.listed, own.shift + 1)
+        totals.shifts += sign
+        totals.cost += sign * state.periods[period].repeats * kind.cost_per_shift
+    shift.trips += sign
+    shift.minutes += sign * own.minutes
+
+
+@helper
+def _new_visit(state: State) -> int:
+    state.totals[0].free_visits -= 1
+    visit = state.free[_VISITS, state.totals[0].free_visits]
+    state.visits[visit].minutes = state.visits[visit].km = 0.0
+    return int(visit)
+
+
+@helper
+def _free_visit(state: State, visit: int) -> None:
+    state.free[_VISITS, state.totals[0].free_visits] = visit
+    state.totals[0].free_visits += 1

@@ -1,0 +1,70 @@
+"""The engine's one form of a trip, and what a set of them adds up to."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pelln_pipeline.arrays import Floats, Ints
+from pelln_pipeline.optimise.routing.vehicles import vehicles
+from pelln_pipeline.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """One vehicle's way from a centre to some sites and back, by index. A model's candidate has no loads yet."""
+
+    period: int
+    centre: int
+    sites: tuple[int, ...]
+    loads: Ints = field(default_factory=lambda: np.zeros((0, 0), dtype=np.int64))  # [stop, item]
+    kind: int = 0
+    shift: int = -1  # among those of its period, centre and kind; -1 until it has one, and without a fleet
+    most: int = 1  # of a candidate: the times that a model may drive it
+
+
+def length(problem: Problem, routes: Iterable[Route]) -> tuple[float, float]:
+    """Total minutes, and cost with that of the shifts that they have."""
+    shifts = set()
+    first_site = len(problem.centres.names)
+    legs: dict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for route in routes:
+        if route.shift >= 0:
+            shifts.add((route.kind, route.period, route.centre, route.shift))
+        stops = [first_site + site for site in route.sites]
+        legs[route.kind][0].extend([route.centre, *stops])
+        legs[route.kind][1].extend([*stops, route.centre])
+    kinds = vehicles(problem)
+    return (
+        sum(float(kinds[kind].minutes[own].sum()) for kind, own in legs.items()),
+        sum(float(kinds[kind].km[own].sum()) * kinds[kind].cost_per_km for kind, own in legs.items())
+        + sum(kinds[kind].cost_per_shift for kind, *_ in shifts),
+    )
+
+
+def dispatched(problem: Problem, routes: Iterable[Route]) -> Floats:
+    """[centre, item, period]"""
+    due = np.zeros((len(problem.centres.names), len(problem.items), problem.periods))
+    for route in routes:
+        due[route.centre, :, route.period] += route.loads.sum(axis=0)
+    return due
+
+
+def delivered(problem: Problem, routes: Iterable[Route]) -> Ints:
+    """[site, item, period]"""
+    quantities = np.zeros(problem.required.shape, dtype=np.int64)
+    for route in routes:
+        quantities[list(route.sites), :, route.period] += route.loads
+    return quantities
+
+
+def like_periods(problem: Problem, *tables: np.ndarray) -> list[list[int]]:
+    """The periods, grouped by equal requirements and centre capacities, and by any other tables [..., period]."""
+    groups: dict[bytes, list[int]] = {}
+    for period in range(problem.periods):
+        key = b"".join(
+            table[..., period].tobytes() for table in (problem.required, problem.centres.capacity, *tables)
+        )
+        groups.setdefault(key, []).append(period)
+    return list(groups.values())

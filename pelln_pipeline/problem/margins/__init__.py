@@ -1,0 +1,1 @@
+"""From forecasts and history to required quantities, and what is promised of them."""

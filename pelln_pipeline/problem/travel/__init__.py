@@ -1,0 +1,1 @@
+"""Driving times between the stops, and the map behind them."""
