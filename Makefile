@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PINS := .ci/requirements.txt
 
-.PHONY: setup demo test test-ui test-cluster test-lowest lint pins
+.PHONY: setup demo test test-slow test-ui test-cluster test-lowest lint pins
 
 setup: .venv/installed
 
@@ -21,6 +21,9 @@ demo: setup
 # The workers fill the cores, so further threads for linear algebra would only spin.
 test: setup
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder
+
+test-slow: setup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -m slow -n 3 --dist loadfile --no-loadscope-reorder
 
 # Each of these starts Dagster's web server and daemon.
 test-ui: setup

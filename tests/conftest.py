@@ -1,3 +1,4 @@
+import functools
 import gc
 import os
 import shutil
@@ -20,6 +21,25 @@ LONGEST_FIRST = ("assets", "store", "optimise", "cli", "operation", "test_instal
 def pytest_collection_modifyitems(items):
     ranks = {name: rank for rank, name in enumerate(LONGEST_FIRST)}
     items.sort(key=lambda item: ranks.get(item.path.relative_to(CASES.parent).parts[0], len(ranks)))
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("gurobi") and not _has_gurobi():
+        pytest.skip("Gurobi is not installed, or has no valid licence")
+
+
+@functools.cache
+def _has_gurobi():
+    try:
+        import gurobipy
+    except ImportError:
+        return False
+    try:
+        with gurobipy.Env(params={"OutputFlag": 0}) as environment, gurobipy.Model(env=environment) as model:
+            model.optimize()
+    except gurobipy.GurobiError:
+        return False
+    return True
 
 
 def copy_sari(folder):

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pelln_pipeline.case.case import BASE
-from pelln_pipeline.case.changes import KINDS, Kind
+from pelln_pipeline.case.changes import KINDS, ChangeKind
 from pelln_pipeline.case.names import check_known
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.tables import HUGE
@@ -42,7 +42,7 @@ def check_changes(review: Review) -> None:
     )
 
 
-def _check_cells(review: Review, name: str, kind: Kind, rows: pd.DataFrame) -> None:
+def _check_cells(review: Review, name: str, kind: ChangeKind, rows: pd.DataFrame) -> None:
     written = review.cells["changes"].loc[rows.index]
     for cell in _CELLS:
         blank = written[cell] == ""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Kind:
+class ChangeKind:
     note: str
     place: tuple[str, ...] = ()  # the tables that `place` may come from
     to: tuple[str, ...] = ()
@@ -20,38 +20,42 @@ _STOPS = ("centres", "sites", "warehouses")
 _WHEN = ("item", "period")
 
 KINDS = {
-    "close road": Kind(
+    "close road": ChangeKind(
         "The road between place and to, both ways. A blank to closes all of a place's roads.",
         _STOPS,
         _STOPS,
         ("place",),
     ),
-    "close lane": Kind(
+    "close lane": ChangeKind(
         "The lane from place to to.",
         ("supply", "warehouses"),
         ("warehouses", "centres"),
         ("place", "to"),
         ("item",),
     ),
-    "close centre": Kind("It cannot open, and its stock is lost.", ("centres",), needs=("place",)),
-    "close warehouse": Kind("It holds nothing, and its stock is lost.", ("warehouses",), needs=("place",)),
-    "lose supplier": Kind("It sells nothing.", ("supply",), needs=("place",), narrows=_WHEN),
-    "scale demand": Kind(
+    "close centre": ChangeKind("It cannot open, and its stock is lost.", ("centres",), needs=("place",)),
+    "close warehouse": ChangeKind(
+        "It holds nothing, and its stock is lost.", ("warehouses",), needs=("place",)
+    ),
+    "lose supplier": ChangeKind("It sells nothing.", ("supply",), needs=("place",), narrows=_WHEN),
+    "scale demand": ChangeKind(
         "Multiplies demand by amount, at one site or all.", ("sites",), needs=("amount",), narrows=_WHEN
     ),
-    "scale prices": Kind(
+    "scale prices": ChangeKind(
         "Multiplies prices by amount, of one supplier or all.", ("supply",), needs=("amount",), narrows=_WHEN
     ),
-    "scale supply": Kind(
+    "scale supply": ChangeKind(
         "Multiplies what can be bought by amount.", ("supply",), needs=("amount",), narrows=_WHEN
     ),
-    "add vehicles": Kind("Adds amount to the count of the kind in vehicle.", needs=("vehicle", "amount")),
-    "lose vehicles": Kind(
+    "add vehicles": ChangeKind(
+        "Adds amount to the count of the kind in vehicle.", needs=("vehicle", "amount")
+    ),
+    "lose vehicles": ChangeKind(
         "Takes amount off the count of the kind in vehicle. A blank amount loses them all.",
         needs=("vehicle",),
         narrows=("amount",),
     ),
-    "split factors": Kind(
+    "split factors": ChangeKind(
         "Turns each factor into amount independent ones, which share its share.", needs=("amount",)
     ),
 }

@@ -16,7 +16,7 @@ from pelln_pipeline.case.files.header import under_headings
 from pelln_pipeline.case.files.headings import match, plain_name
 from pelln_pipeline.case.files.limits import check_bytes
 from pelln_pipeline.case.files.mapping import ColumnMap, is_mapping, read_mapping
-from pelln_pipeline.case.files.sources import Source, sources_by_table
+from pelln_pipeline.case.files.sources import TableSource, sources_by_table
 from pelln_pipeline.case.files.workbook import Workbook
 from pelln_pipeline.case.tables import TABLES
 from pelln_pipeline.case.wording import nearest
@@ -27,7 +27,7 @@ _TEXT, _WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm")
 GUIDE_SHEET = "Read me"
 
 Grid = tuple[pd.DataFrame, str]  # cells, and the delimiter that parted them
-Cells = Callable[[Source, str, Context], Grid]
+Cells = Callable[[TableSource, str, Context], Grid]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,17 +80,17 @@ def setting_cells(path: Path) -> list[tuple[str, str]]:
     return [(str(name), str(text)) for name, text in pairs]
 
 
-def _sheets(file: Path) -> tuple[list[Source], Cells]:
+def _sheets(file: Path) -> tuple[list[TableSource], Cells]:
     book = Workbook(file)
 
-    def cells(source: Source, table: str, _: Context) -> Grid:
+    def cells(source: TableSource, table: str, _: Context) -> Grid:
         return book.cells(source.name, table), ""
 
-    return [Source(sheet, sheet) for sheet in book.sheets if sheet != GUIDE_SHEET], cells
+    return [TableSource(sheet, sheet) for sheet in book.sheets if sheet != GUIDE_SHEET], cells
 
 
-def _source(file: Path) -> Source:
-    return Source(file.stem, file.name)
+def _source(file: Path) -> TableSource:
+    return TableSource(file.stem, file.name)
 
 
 def _grid(decoder: Decoder, table: str, context: Context) -> Grid:
@@ -102,7 +102,7 @@ def _grid(decoder: Decoder, table: str, context: Context) -> Grid:
 def _alone(folder: Path) -> Cells:
     """Reads a file without regard to the others, to learn how to read those."""
 
-    def cells(source: Source, table: str, context: Context) -> Grid:
+    def cells(source: TableSource, table: str, context: Context) -> Grid:
         file = folder / source.name
         _check_size(file)
         return _grid(Decoder({table: _content(file)}), table, context)
@@ -110,7 +110,7 @@ def _alone(folder: Path) -> Cells:
     return cells
 
 
-def _rows(sources: Sequence[Source], table: str, cells: Cells, mapping: ColumnMap) -> pd.DataFrame:
+def _rows(sources: Sequence[TableSource], table: str, cells: Cells, mapping: ColumnMap) -> pd.DataFrame:
     """Empty if there is a fault, which is reported when all the tables are read."""
     with suppress(CaseError):
         for source in sources:
@@ -120,7 +120,7 @@ def _rows(sources: Sequence[Source], table: str, cells: Cells, mapping: ColumnMa
     return pd.DataFrame()
 
 
-def _mapping(sources: Sequence[Source], cells: Cells) -> ColumnMap:
+def _mapping(sources: Sequence[TableSource], cells: Cells) -> ColumnMap:
     own = sources_by_table(sources, ColumnMap()).get("columns", [])
     return read_mapping(_rows(own, "columns", cells, ColumnMap()))
 
@@ -209,7 +209,7 @@ def _unreadable(name: str, error: OSError) -> CaseError:
 
 
 def _read_tables(
-    path: Path, sources: Sequence[Source], mapping: ColumnMap, cells: Cells, notices: list[str]
+    path: Path, sources: Sequence[TableSource], mapping: ColumnMap, cells: Cells, notices: list[str]
 ) -> RawCase:
     held = sources_by_table(sources, mapping)
     if not held:
@@ -257,7 +257,7 @@ def _is_something_else(rows: pd.DataFrame, name: str, guessed: bool) -> bool:
     return guessed and lacks and not table.required
 
 
-def _ignored(source: Source) -> str:
+def _ignored(source: TableSource) -> str:
     if table := next(iter(sources_by_table([source], ColumnMap())), None):
         return f'Ignored "{source.name}". If it holds {table}, name it and its headings in the table columns.'
     close = nearest(plain_name(source.stem), TABLES, cutoff=0.7)

@@ -4,7 +4,7 @@ import pandas as pd
 
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.plan.plan import Cost, Plan
-from pelln_pipeline.report.comparison import Comparison, compare
+from pelln_pipeline.report.comparison import PlanComparison, compare
 from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.revisions import Revision, in_force, revisions
 from pelln_pipeline.store.source import Source
@@ -29,7 +29,7 @@ def history_table(source: Source) -> pd.DataFrame:
     )
 
 
-def compare_revisions(source: Source, before: int, after: int) -> Comparison:
+def compare_revisions(source: Source, before: int, after: int) -> PlanComparison:
     known = {one.number: one for one in revisions(Output(source.out))}
     if unknown := {before, after} - known.keys():
         raise PellnError(f"There is no plan {min(unknown)}. Choose from {min(known)} to {max(known)}.")

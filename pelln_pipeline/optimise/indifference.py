@@ -8,7 +8,7 @@ from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp import highs
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.request import Request
-from pelln_pipeline.optimise.model.follower.response import Response
+from pelln_pipeline.optimise.model.follower.response import FollowerProblem
 from pelln_pipeline.optimise.model.limits import MarketBounds, flow_limits
 from pelln_pipeline.plan.figures import measure_tally
 from pelln_pipeline.plan.plan import Plan
@@ -45,7 +45,7 @@ def worst_response(problem: Problem, plan: Plan) -> WorstResponse | None:
         purchase=np.where((offers.capacity[:, None] > 0) & lanes.carries[..., None] & wanted, np.inf, 0),
         donation=np.where((problem.donations.limit > 0) & wanted, np.inf, 0),
     )
-    response = Response(problem, limits, tally.warehouse_inflow)
+    response = FollowerProblem(problem, limits, tally.warehouse_inflow)
     ties = _optimal_face(response.builder.program(response.risk))
     if ties is None:
         return None

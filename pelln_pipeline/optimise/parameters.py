@@ -48,8 +48,6 @@ class LargeParameters:
     all_lanes: float = 0.5
     # For a model that bases the vehicles. The router alone seldom moves one, since that changes all of its trips.
     basing: float = 0.03
-    # For choosing among the routes that earlier turns have found, each time.
-    recombining: float = 0.08
 
 
 @dataclass(frozen=True)
@@ -66,6 +64,8 @@ class BoundParameters:
     market: float = 0.04
     farthest_stop: float = 0.25
     has_capacity_cuts: bool = True
+    # With so few sites the other bounds are as good as the route bound, which is then not worth loading.
+    few_sites: int = 12
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,6 @@ class RouterParameters:
     penalty: float = 2.0
     penalty_growth: float = 1.01
     penalty_decay: float = 0.98
-    trip_price: float = 0.0
-    shift_price: float = 0.0
 
 
 @dataclass(frozen=True)

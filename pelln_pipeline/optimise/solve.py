@@ -19,7 +19,7 @@ from pelln_pipeline.optimise.routing.vehicles import fleet_is_limited
 from pelln_pipeline.optimise.search.running import run_search
 from pelln_pipeline.optimise.shortage.bottlenecks import bottlenecks
 from pelln_pipeline.optimise.shortage.levelling import Levelled
-from pelln_pipeline.optimise.shortage.ration import Rationing, ideal_shares, within_reach
+from pelln_pipeline.optimise.shortage.ration import Ration, Rationing, ideal_shares, within_reach
 from pelln_pipeline.optimise.shortage.reserve import with_most_reserve
 from pelln_pipeline.optimise.state.objective import levels, priorities
 from pelln_pipeline.optimise.state.result import best_plan
@@ -36,6 +36,8 @@ from pelln_pipeline.problem.problem import Problem
 _PATIENCE, _PATIENCE_IN_SHORTAGE, _LEAST_PATIENCE_S = 0.6, 0.25, 10.0
 # Of the time that is left. Its few linear programs seldom need a second.
 _BOTTLENECKS = 0.3
+# Of the time that is left, for shortening the trips of a shortage. What that saves is then used to deliver more.
+_BEFORE_TOPPING_UP = 0.88
 
 
 @dataclass(frozen=True)
@@ -97,22 +99,22 @@ class _Solving:
         everything = problem.delivering(reachable.required)
         with time_budget.trace.stage("ideal shares"):
             ideal = ideal_shares(reachable, time_budget) if reachable.required.any() else None
-        search, ration = time_budget.search(everything), None
+        search, scarce = time_budget.search(everything), tuple[str, ...]()
         if ideal is None or np.isinf(levels(reachable, ideal.quantities)).all():
             search = self._search(everything, starts, _PATIENCE_IN_SHORTAGE * time_budget.clock.limit)
-        if search.best is None:
-            with time_budget.trace.stage("rationing"):
-                ration = Rationing(reachable, ideal, time_budget).run()
+        rationing = Rationing(reachable, ideal, time_budget)
+        ration = None if search.best else rationing.run()
         quantities = reachable.required if ration is None else ration.quantities
-        scarce: tuple[str, ...] = ()
         if (search.best or ration) and (quantities < problem.required).any():
             with time_budget.trace.stage("bottlenecks"):
                 scarce = bottlenecks(problem, reachable, quantities, time_budget.part(_BOTTLENECKS))
         if ration is not None:
-            rationed, first = problem.delivering(quantities), ration.found
-            if problem.reserved.any():
-                rationed, first = with_most_reserve(rationed, first, time_budget)
-            search = self._search(rationed, [*starts, first.plan])
+            search = self._deliver(problem, ration, starts, 1 if ration.proven else _BEFORE_TOPPING_UP)
+            if search.best and (more := rationing.topped_up(search.best.routes)):
+                # No plan delivers more in fewer minutes, unless a site that is new to it is a shortcut.
+                bound = search.bound * np.array_equal(more.quantities.any(axis=1), quantities.any(axis=1))
+                search, ration, quantities = self._deliver(problem, more, (), 0), more, more.quantities
+                search.raise_bound(bound)
         if search.best is None:
             # Full delivery is infeasible, but a partial one may not be, so check that separately.
             proven = has_no_flow(time_budget.helper(reachable, 0.5), whole_choices=True)
@@ -126,13 +128,25 @@ class _Solving:
         notices = (_fairness_gap(reachable, quantities, ideal), *plan.notices)
         return plan.model_copy(update={"status": "feasible", "notices": notices})
 
+    def _deliver(self, problem: Problem, ration: Ration, starts: Sequence[Plan], share: float) -> Search:
+        """The least minutes for these quantities, in this share of the time that is left."""
+        rationed, first = problem.delivering(ration.quantities), ration.found
+        if problem.reserved.any():
+            rationed, first = with_most_reserve(rationed, first, self.time_budget)
+        return self._search(rationed, [*starts, first.plan], share=share)
+
     def _diagnose(self, problem: Problem, proven: bool) -> Diagnosis:
         with self.time_budget.trace.stage("diagnosis"):
             return diagnose(problem, self.time_budget, proven)
 
-    def _search(self, problem: Problem, starts: Sequence[Plan], patience: float = math.inf) -> Search:
+    def _search(
+        self, problem: Problem, starts: Sequence[Plan], patience: float = math.inf, share: float = 1
+    ) -> Search:
         """Each search has another seed, so that a second one does not repeat a first that failed."""
-        search, self._searches = self.time_budget.search(problem, self._searches), self._searches + 1
+        search, self._searches = (
+            self.time_budget.part(share).search(problem, self._searches),
+            self._searches + 1,
+        )
         if is_blocked(problem):
             search.raise_bound(math.inf)
             self._tell(search.progress())

@@ -29,14 +29,14 @@ class Move:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PlanComparison:
     sentences: list[str]
     moves: list[Move]  # the largest first
 
 
-def compare(before: Plan, after: Plan, currency: str, cost_is: str = "guaranteed") -> Comparison:
+def compare(before: Plan, after: Plan, currency: str, cost_is: str = "guaranteed") -> PlanComparison:
     if before.cost is None or after.cost is None:
-        return Comparison([*after.reasons] or ["There is no plan to compare with."], [])
+        return PlanComparison([*after.reasons] or ["There is no plan to compare with."], [])
     old, new = _flows(before), _flows(after)
     moves = [
         Move(*key, round(old.get(key, 0), 2), round(new.get(key, 0), 2))
@@ -74,7 +74,7 @@ def compare(before: Plan, after: Plan, currency: str, cost_is: str = "guaranteed
         sentences.append(f"Falls short by {number(short)} units, and meets {need_in_brief(after)}.")
     elif before.shortfalls:
         sentences.append("Meets all of the need.")
-    return Comparison(
+    return PlanComparison(
         sentences or ["Nothing changes."], sorted(moves, key=lambda move: -abs(move.after - move.before))
     )
 

@@ -18,7 +18,7 @@ from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.plan.wording import number
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.report import backtest, fleet, margins, need
-from pelln_pipeline.report.comparison import Comparison
+from pelln_pipeline.report.comparison import PlanComparison
 from pelln_pipeline.report.deliveries import deliveries_in_words, goods_in_words
 from pelln_pipeline.report.findings import findings, worth_showing
 from pelln_pipeline.report.headline import facts, reasons, verdict
@@ -50,7 +50,7 @@ class Content:
     risk: RiskAssessment
     history: pd.DataFrame  # the table `series`
     summaries: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # of a study
-    comparisons: Mapping[str, Comparison] = field(default_factory=dict)  # with base, by scenario
+    comparisons: Mapping[str, PlanComparison] = field(default_factory=dict)  # with base, by scenario
     news: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of a re-plan, by heading
 
 

@@ -79,7 +79,7 @@ def write_csv(path, rows, delimiter, encoding, newline="\n"):
     path.write_bytes(text.getvalue().encode(encoding))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(24))
 def test_a_case_in_any_dialect_reads_back_the_same(seed, tmp_path):
     chance = random.Random(seed)
     encoding, locale, dates = list(NAMES)[seed % len(NAMES)], chance.choice(LOCALES), chance.choice(DATES)

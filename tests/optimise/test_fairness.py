@@ -37,7 +37,7 @@ def forced_above(tiny):
     return 0
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_shortage_is_shared_fairly_and_nothing_is_withheld(kind, seed, tmp_path):
     """Where whole choices tie, as when either of two islands could have the last truck, any of them is fair."""

@@ -6,6 +6,10 @@ import pytest
 
 from benchmarks.tight_network import shape_of, tight_network
 from pelln_pipeline import load_case, plan_case, verify_plan
+from pelln_pipeline.optimise.options import Options
+from pelln_pipeline.optimise.search.running import run_search
+from pelln_pipeline.optimise.state.time_budget import TimeBudget
+from pelln_pipeline.prepare import prepare
 from tests.support import CASES
 
 SMALL_TIGHT_SEEDS = [seed for seed in range(100) if shape_of(seed).sites <= 15][:12]
@@ -76,3 +80,16 @@ def test_a_tight_network_gets_a_plan(seed, tmp_path):
     verdict = verify_plan(load_case(tmp_path), known)
     assert verdict.violations == ()
     assert planned(tmp_path, gap=1).bound <= verdict.figures.minutes + 1e-4
+
+
+def test_many_suppliers_of_one_warehouse_are_not_too_large():
+    assert field_plan("many-suppliers-refused").has_decisions
+
+
+def test_a_work_limit_ends_a_long_root_of_the_solver():
+    """No plan is known for this case. Its model has 150,000 entries, and HiGHS cuts at the root for minutes."""
+    problem = prepare(load_case(CASES / "field" / "work-limit-hang")).problem
+    time_budget = TimeBudget.of(Options(solver="highs", work_limit=1))
+    search = run_search(time_budget.search(problem), lambda progress: None, ())
+    assert not search.proven
+    assert time_budget.clock.now < 3

@@ -32,7 +32,7 @@ def test_plans_match_the_proven_optima(row):
 
 
 @pytest.mark.parametrize("formulation", ["auto", "paper"])
-@pytest.mark.parametrize("solver", ["gurobi", "highs"])
+@pytest.mark.parametrize("solver", [pytest.param("gurobi", marks=pytest.mark.gurobi), "highs"])
 def test_sari_is_the_same_on_each_solver_and_formulation(solver, formulation):
     plan = plan_case(load_case("sari", {"solver": solver, "formulation": formulation, "time_limit_s": 300}))
     assert (plan.status, plan.solver, plan.minutes, plan.cost.guaranteed) == (

@@ -15,6 +15,7 @@ from pelln_pipeline.optimise.search.large.engine import LargeEngine
 from pelln_pipeline.optimise.search.large.polishing import Polishing
 from pelln_pipeline.optimise.solve import solve
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
+from pelln_pipeline.plan.verify import verify
 from pelln_pipeline.prepare import prepare
 from tests.random_cases import random_problem
 from tests.support import append
@@ -42,6 +43,7 @@ def valid_plan(path, **settings):
     return plan
 
 
+@pytest.mark.gurobi
 @pytest.mark.parametrize("seed", range(200, 216))
 def test_the_bound_and_the_plan_enclose_the_exact_optimum(seed):
     problem = random_problem(seed, periods=1 + (seed % 4 == 0))
@@ -139,3 +141,33 @@ def test_choosing_all_lanes_keeps_the_trips_and_leaves_no_move_a_gain(region):
     for _ in range(5):
         polishing.improve_lanes(draws)
     assert candidate.minutes == chosen.minutes
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"allow_shortage": True, "vehicles": 6}], ids=["in full", "shortage"]
+)
+def test_the_default_mode_with_threads_and_a_time_limit_gives_a_valid_plan(region, settings):
+    problem = prepare(load_case(region, settings)).problem
+    solved = solve(problem, Options(time_limit_s=6, cores=2))
+    assert verify(problem, solved.plan).violations == ()
+    assert solved.plan.trips and bool(solved.plan.shortfalls) == bool(settings)
+    assert solved.plan.bound <= solved.plan.minutes
+
+
+def test_the_trace_names_the_stage_behind_each_improvement(region):
+    solved = solve(prepare(load_case(region)).problem, Options(**QUICK))
+    plans, bounds, times = (
+        [row for row in solved.trace if row.event == event] for event in ("plan", "bound", "time")
+    )
+    assert plans[0].stage == "first plan / supply"
+    assert [row.value for row in plans] == sorted((row.value for row in plans), reverse=True)
+    assert plans[-1].value == pytest.approx(solved.plan.minutes)
+    assert max(row.value for row in bounds) == pytest.approx(solved.plan.bound)
+    assert {"first plan", "bound", "polish"} <= {row.stage for row in times}
+
+
+def test_the_trace_says_why_a_candidate_was_rejected(region, usual):
+    problem = replace(prepare(load_case(region)).problem, budget=0.9 * usual.cost.guaranteed)
+    trace = solve(problem, Options(**QUICK | {"work_limit": 0.1}), starts=[usual]).trace
+    first = next(row for row in trace if row.event == "rejected")
+    assert first.stage == "given plan" and "within the budget" in first.reason

@@ -18,6 +18,7 @@ from tests.random_cases import random_problem
 from tests.support import CASES
 
 
+@pytest.mark.gurobi
 @pytest.mark.parametrize("seed", range(300, 308))
 def test_every_search_agrees_with_the_papers_model_on_a_reserve(seed):
     problem = random_problem(seed, periods=1 + seed % 2)

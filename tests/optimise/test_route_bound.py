@@ -10,8 +10,8 @@ from pelln_pipeline import plan_case
 from pelln_pipeline.optimise.bounds.large import Bounding
 from pelln_pipeline.optimise.bounds.routes import bound as route_bound
 from pelln_pipeline.optimise.bounds.routes.pricing import cheapest_routes
-from pelln_pipeline.optimise.kernels import loading
 from pelln_pipeline.optimise.options import Options
+from pelln_pipeline.optimise.parameters import BoundParameters, Parameters
 from pelln_pipeline.optimise.routing.estimates import Estimates
 from pelln_pipeline.optimise.solve import solve
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
@@ -24,13 +24,13 @@ from tests.random_cases import random_problem, routing_problem
 
 
 @pytest.fixture(autouse=True)
-def kernels_for_tiny_cases(monkeypatch):
-    monkeypatch.setattr(loading, "_MOST_SITES_WITHOUT", 0)
+def short_ascents(monkeypatch):
     monkeypatch.setattr(route_bound, "_MOST_STEPS", 40)
 
 
 def proven(problem):
-    search = TimeBudget.of(Options(solver="highs", work_limit=10)).search(problem)
+    at_any_size = Parameters(bound=BoundParameters(few_sites=0))
+    search = TimeBudget.of(Options(solver="highs", work_limit=10, parameters=at_any_size)).search(problem)
     centres = len(problem.centres.names)
     Bounding(search, Estimates(problem)).run(list(np.eye(centres, dtype=bool)), 5)
     return search.bound

@@ -93,12 +93,14 @@ def test_a_fleet_that_is_too_small_leaves_goods_due_and_breaks_no_rule(seed):
 
 
 def test_less_money_gives_cheaper_trips():
-    problem = with_fleet(two_items(0), shift_minutes=300, cost_per_km=1.0, cost_per_shift=400.0)
+    problem = with_fleet(two_items(0), shift_minutes=600, cost_per_km=3.0, cost_per_shift=40.0)
+    slow = replace(problem.fleet.kinds[0], name="cart", pace=2.0, cost_per_km=1.0)
+    problem = replace(problem, fleet=replace(problem.fleet, kinds=(*problem.fleet.kinds, slow)))
     free = annealed(problem)
-    tight = annealed(problem, money=free.cost - 1)
+    tight = annealed(problem, money=0.7 * free.cost)
     assert tight.is_complete
     assert tight.cost == pytest.approx(length(problem, tight.best().routes())[1])
-    assert tight.cost <= free.cost - 1
+    assert tight.cost <= 0.7 * free.cost
 
 
 def test_a_site_is_served_only_by_the_centres_allowed():

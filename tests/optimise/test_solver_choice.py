@@ -1,7 +1,6 @@
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import gurobipy
 import numpy as np
 import pytest
 
@@ -11,6 +10,8 @@ from pelln_pipeline.optimise.milp.expression import Expression, Terms
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.milp.solver import Solver
+
+gurobipy = pytest.importorskip("gurobipy")
 
 
 def program(size):
@@ -29,6 +30,7 @@ def bundled_licence():
     pytest.skip("This machine has a full Gurobi licence")
 
 
+@pytest.mark.gurobi
 def test_auto_falls_back_when_the_licence_is_too_small(bundled_licence):
     solver = Solver("auto")
     assert solver.solve(program(10), Request()).bound == 3
@@ -38,6 +40,7 @@ def test_auto_falls_back_when_the_licence_is_too_small(bundled_licence):
     assert "too small for a model of 3,000 variables" in solver.notices[0]
 
 
+@pytest.mark.gurobi
 def test_asking_for_gurobi_beyond_its_licence_gives_a_plain_message(bundled_licence):
     with pytest.raises(PellnError, match=r"too small.*Set solver to auto or highs"):
         Solver("gurobi").solve(program(3000), Request())
@@ -68,6 +71,7 @@ def test_without_gurobipy_the_plan_comes_from_highs(monkeypatch):
     assert (plan.solver, plan.minutes) == ("highs", 137)
 
 
+@pytest.mark.gurobi
 def test_no_gurobi_environment_outlives_its_solve(monkeypatch):
     made = []
 

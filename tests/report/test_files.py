@@ -2,7 +2,6 @@
 
 import json
 
-import gurobipy
 import openpyxl
 import pandas as pd
 import pytest
@@ -53,7 +52,10 @@ def test_geojson_has_longitude_first_and_closed_trips(pelln, sari_copy, tmp_path
 
 
 @pytest.mark.parametrize("suffix", ["mps", "lp"])
+@pytest.mark.gurobi
 def test_the_exported_model_has_the_known_optimum_in_another_solver(pelln, tmp_path, suffix):
+    import gurobipy
+
     assert pelln("export", "sari", f"model.{suffix}").exit_code == 0
     with (
         gurobipy.Env(params={"OutputFlag": 0}) as quiet,

@@ -1,8 +1,6 @@
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
-import gurobipy as gp
 import numpy as np
 import pytest
 
@@ -13,7 +11,9 @@ DRO: list[Method] = ["dro-ellipsoid", "dro-budget"]
 
 
 @pytest.fixture(scope="module")
-def env() -> Iterator[gp.Env]:
+def env():
+    import gurobipy as gp
+
     with gp.Env(empty=True) as env:
         env.setParam("OutputFlag", 0)
         env.setParam("Threads", 1)
@@ -35,9 +35,11 @@ def equal_factors(method: Method, count: int, half_width: float = 0.1836) -> Fac
     return FactorSet(method, 0.35, np.full(count, -half_width), np.full(count, half_width))
 
 
-def solve_published_system(env: gp.Env, factors: FactorSet, exposure: Floats) -> float:
+def solve_published_system(env, factors: FactorSet, exposure: Floats) -> float:
     """The least room under the budget, -(u0 + z0), that (30) or (34) accepts."""
     count, radius = len(exposure), math.sqrt(2 * math.log(1 / factors.epsilon))
+    import gurobipy as gp
+
     with gp.Model(env=env) as model:
         u, z, mean_term = (model.addMVar(count, lb=-np.inf) for _ in range(3))
         size_of_u, spread, norm = model.addMVar(count), model.addMVar(count, lb=-np.inf), model.addMVar(1)
@@ -60,7 +62,8 @@ def solve_published_system(env: gp.Env, factors: FactorSet, exposure: Floats) ->
 
 @pytest.mark.parametrize("method", DRO)
 @pytest.mark.parametrize("seed", range(40))
-def test_the_margin_equals_the_published_system(env: gp.Env, method: Method, seed: int) -> None:
+@pytest.mark.gurobi
+def test_the_margin_equals_the_published_system(env, method: Method, seed: int) -> None:
     factors, exposure = random_factors(method, seed)
     expected = solve_published_system(env, factors, exposure)
     assert factors.margin(exposure) == pytest.approx(expected, rel=1e-6, abs=1e-6)

@@ -16,7 +16,7 @@ _SYNONYMS = {
 
 
 @dataclass(frozen=True)
-class Source:
+class TableSource:
     stem: str
     name: str  # of a file, with its ending
 
@@ -30,15 +30,15 @@ class Source:
         return any(fnmatchcase(unaccented(text), pattern) for text in (self.stem, self.name))
 
 
-def sources_by_table(sources: Sequence[Source], mapping: ColumnMap) -> dict[str, list[Source]]:
+def sources_by_table(sources: Sequence[TableSource], mapping: ColumnMap) -> dict[str, list[TableSource]]:
     """More than one for a table is a fault, which is the caller's to report."""
     found = {
         table: [source for source in sources if source.is_called(pattern)]
         for table, (pattern, _) in mapping.sheets.items()
     }
     rest = [source for source in sources if not any(source in own for own in found.values())]
-    named: dict[str, list[Source]] = {}
-    guessed: dict[str, list[Source]] = {}
+    named: dict[str, list[TableSource]] = {}
+    guessed: dict[str, list[TableSource]] = {}
     for source in rest:
         if table := match(source.stem, TABLES):
             named.setdefault(table, []).append(source)

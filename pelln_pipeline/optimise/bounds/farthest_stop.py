@@ -11,7 +11,7 @@ from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.assignment import add_assignment, supply_from
 from pelln_pipeline.optimise.model.fleet import limit_trips
 from pelln_pipeline.optimise.model.formulations.interface import Routing
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.optimise.routing.reach import servable
 from pelln_pipeline.optimise.routing.stock_limits import stock_limits
 from pelln_pipeline.optimise.routing.vehicles import largest_load, vehicles
@@ -21,7 +21,7 @@ from pelln_pipeline.problem.problem import Problem
 class FarthestStop(Routing):
     """A relaxation, in which sites may always be divided."""
 
-    def __init__(self, builder: Builder, problem: Problem, network: Network) -> None:
+    def __init__(self, builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
         possible, kinds = servable(problem), vehicles(problem)
         self.assignment = add_assignment(builder, problem, problem.required, possible, whole_sites=False)
         supply_from(builder, problem, network, self.assignment)

@@ -24,4 +24,5 @@ def has_no_flow(search: Search, seconds: float = math.inf, *, whole_choices: boo
     model = Model(problem, partial(Allocation, zones), tight=False)
     program = model.open_lanes(model.program(model.minutes * 0))
     relaxed = program.relaxing(model.builder.variables["amounts"].columns if whole_choices else slice(None))
-    return search.run(relaxed, Request(seconds=seconds)).bound == math.inf
+    request = Request(seconds=seconds, should_stop=lambda: search.over or search.best is not None)
+    return search.run(relaxed, request).bound == math.inf

@@ -34,8 +34,6 @@ _MOST_SEARCHED_COLUMNS = 5000
 _LIKELY_CHOICES = 5
 # The share of the bound's time after which no choice gets a route bound: the last tree needs the rest for the lanes.
 _LAST_RESTART = 0.65
-# With so few sites the other bounds are as good, and compiling the pricing is not worth a wait.
-_FEW_SITES = 12
 # How far one large linear program may overrun the bound's time, since it proves nothing until it ends.
 _OVERRUN = 1.5
 # Suppliers times items times periods. A larger market is not settled in its share.
@@ -110,7 +108,7 @@ class Bounding:
             root = self._root(choices[0])
 
     def _route_bound(self, seconds: float) -> RouteBound | None:
-        if not seconds or len(self._search.problem.sites) <= _FEW_SITES:
+        if not seconds or len(self._search.problem.sites) <= self._search.options.parameters.bound.few_sites:
             return None
         routes = RouteBound(self._search, self._estimates, seconds)
         return routes if routes.is_affordable else None

@@ -9,7 +9,7 @@ from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.formulations.interface import Routing
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.problem.problem import Problem
 
 # Beyond its six nearest centres a site is seldom served, so lumping the rest costs the bound next to nothing.
@@ -43,7 +43,7 @@ class PooledAllocation(Routing):
         follows_sites: bool,
         builder: Builder,
         problem: Problem,
-        network: Network,
+        network: SupplyNetwork,
     ) -> None:
         need = problem.required[:, 0].astype(float)
         by_period = tells_periods_apart(among)

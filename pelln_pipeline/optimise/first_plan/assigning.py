@@ -1,13 +1,16 @@
 """One open centre for each site, within the centres' room and stock and the trips of a period."""
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.optimise.first_plan.site_packing import SitePacking
 from pelln_pipeline.optimise.milp.request import Request
-from pelln_pipeline.optimise.routing.estimates import Estimates
+from pelln_pipeline.optimise.routing.estimates import Estimates, lane_minutes
 from pelln_pipeline.optimise.routing.stock_limits import routed_alike, stock_limits
+from pelln_pipeline.optimise.routing.vehicles import quickest_round_trip
 from pelln_pipeline.optimise.state.search import Search
+from pelln_pipeline.problem.problem import Problem
 
 # Sites that may change centre when the relaxation is rounded, beside those that it divides. A solver settles
 # that many at once, and it is enough wherever the centres have a few percent of room to spare.
@@ -46,6 +49,22 @@ def assign_sites(
                 if len(site):
                     return None
     return found
+
+
+def match_sites(problem: Problem, estimates: Estimates, allowed: Bools) -> Bools | None:
+    """A centre of its own for each site, where so many are open. No local search finds that among small centres."""
+    sites = np.flatnonzero(estimates.needy.any(axis=1))
+    if not 1 < len(sites) <= allowed.any(axis=(0, 2)).sum():
+        return None
+    direct = np.where(allowed, np.maximum(quickest_round_trip(problem)[..., None], estimates.minutes), np.inf)
+    minutes = np.where(estimates.needy[:, None], direct, 0).sum(axis=2)[sites] + lane_minutes(problem)
+    try:
+        centres = linear_sum_assignment(minutes)[1]
+    except ValueError:  # There is no matching.
+        return None
+    matched = np.zeros_like(allowed)
+    matched[sites, centres] = True
+    return matched
 
 
 def _packed(

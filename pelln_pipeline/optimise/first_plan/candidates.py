@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
-from pelln_pipeline.optimise.first_plan.assigning import assign_sites
+from pelln_pipeline.optimise.first_plan.assigning import assign_sites, match_sites
 from pelln_pipeline.optimise.first_plan.basing import base_vehicles
 from pelln_pipeline.optimise.first_plan.siting import Choice, Siting
 from pelln_pipeline.optimise.first_plan.supply import Supply
@@ -89,7 +89,7 @@ class Candidates:
         shared_stops = 1 - len(plan.routes) / max(sum(len(route.sites) for route in plan.routes), 1)
         doubt = (_DOUBT + _DOUBT_OF_LONG_TRIPS * shared_stops) * plan.figures.minutes
         close = [choice for minutes, choice in ranked[:_MOST_CHOICES] if minutes <= ranked[0][0] + doubt]
-        # Where each site can have a centre of its own, the router chooses among them better than estimates do.
+        # Where each site can have a centre of its own, a matching chooses among them better than estimates do.
         are_many = len(self.siting.widest) >= self._estimates.needy.any(axis=1).sum()
         return [self.siting.widest, *close] if self.siting.was_cut_short or are_many else close
 
@@ -100,13 +100,14 @@ class Candidates:
         allowed = self._from(self.siting.mask(choice))
         limits = RouterLimits(allowed, driving_money(problem), vehicles=base_vehicles(search, allowed))
         is_packing = single_source(problem) and len(choice) > 1 and centres_are_limited(problem)
-        router = self._routed(limits, allowed, seconds, random, 0 if is_packing else _OVERTIME)
-        if not router.is_complete and is_packing:
+        router = self._routed(limits, seconds, random, 0 if is_packing else _OVERTIME)
+        if is_packing and (matched := match_sites(problem, self._estimates, allowed)) is not None:
+            other = self._routed(RouterLimits(matched, limits.money), 0, random, 0)
+            router = min(router, other, key=lambda one: (not one.is_complete, one.minutes))
+        if is_packing and not router.is_complete:
             patience = _ASSIGNING * self._clock.limit * (1 if self.found else min(self._attempts, _ROUND))
             if (assigned := assign_sites(search, self._estimates, allowed, patience, random)) is not None:
-                router = self._routed(
-                    RouterLimits(assigned, limits.money), assigned, seconds, random, _OVERTIME
-                )
+                router = self._routed(RouterLimits(assigned, limits.money), seconds, random, _OVERTIME)
         if not router.is_complete and problem.fleet.kinds and not router.lacks_money:
             self._lacks_vehicles = True
             self.siting.narrow(len(choice))
@@ -122,7 +123,7 @@ class Candidates:
         if found is not None:
             allowed, values = found
             limits = RouterLimits(allowed, driving_money(search.problem), values["deliveries"])
-            router = self._routed(limits, allowed, routing_seconds, random, _OVERTIME)
+            router = self._routed(limits, routing_seconds, random, _OVERTIME)
             self._supply(router, self._from(values["opened"] > 0.5), routing_seconds, random, values)
 
     def _from(self, opened: Bools) -> Bools:
@@ -131,7 +132,6 @@ class Candidates:
     def _routed(
         self,
         limits: RouterLimits,
-        allowed: Bools,
         seconds: float,
         random: np.random.Generator,
         overtime: float,
@@ -162,7 +162,7 @@ class Candidates:
             with search.trace.stage("supply"):
                 supply = Supply(search, routes := router.best().routes())
                 plan = supply.plan(None, _SUPPLYING * self._clock.limit, cheapest=self._for_cost)
-                plan = plan or (values and search.offer(routes, values))
+                plan = plan or (search.offer(routes, values) if values else None)
             cost = supply.least_cost
             if plan:
                 self.found.append(Candidate(plan, allowed))

@@ -1,4 +1,4 @@
-"""Vector bin packing by local search: move and swap things until nothing overflows.
+"""Vector bin packing by local search: move and swap pieces until nothing overflows.
 
 A bin belongs to several *pools*, such as a truck, its centre, and that centre's warehouse. Each pool has room in
 several dimensions. An overflow that lasts is weighted more and more, which moves it elsewhere (breakout search).
@@ -11,13 +11,13 @@ from scipy.spatial import KDTree
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
 
-# Things that a step tries to move, and others that it tries to swap them with. A step then takes about 1 ms.
+# Pieces that a step tries to move, and others that it tries to swap them with. A step then takes about 1 ms.
 _MOVERS, _PARTNERS = 16, 250
-# Of a typical cost, against the overflow of a typical thing: enough to choose among equal repairs, and no more.
+# Of a typical cost, against the overflow of a typical piece: enough to choose among equal repairs, and no more.
 _COST_WEIGHT = 0.02
 # Added to the weight of an overflow at each dead end. Much more forgets what was learnt at the earlier ones.
 _WEIGHT_STEP = 0.3
-# Things in one exchange of subsets. Each half then has 2,048 subsets, and the exchange takes as long as 5 steps.
+# Pieces in one exchange of subsets. Each half then has 2,048 subsets, and the exchange takes as long as 5 steps.
 _EXCHANGED = 22
 # An exchange follows every so many dead ends, so that single moves and exchanges get about equal time.
 _DEAD_ENDS = 4
@@ -33,10 +33,10 @@ def repack(
     go_on: Callable[[], bool],
     random: np.random.Generator,
 ) -> Ints | None:
-    """Each thing's bin, or None if `go_on` ends the search first.
+    """Each piece's bin, or None if `go_on` ends the search first.
 
-    `size` is [thing, dimension], `members` [pool, bin], `room` [pool, dimension], and `cost` [thing, bin], with
-    inf where a thing may not go.
+    `size` is [piece, dimension], `members` [pool, bin], `room` [pool, dimension], and `cost` [piece, bin], with
+    inf where a piece may not go.
     """
     matters = (room < size.sum(axis=0)).any(axis=0) & size.any(axis=0)
     typical = size[:, matters].sum(axis=0) / np.count_nonzero(size[:, matters], axis=0)
@@ -44,12 +44,12 @@ def repack(
     limited = np.isfinite(room).any(axis=1)
     members, room = members[limited], room[limited]
     pools_of = _pools_of(members)
-    things, bins = cost.shape
-    # A move is a swap with an empty thing, of which each bin has one. Unused places of `pools_of` never overflow.
+    pieces, bins = cost.shape
+    # A move is a swap with an empty piece, of which each bin has one. Unused places of `pools_of` never overflow.
     bin_of = np.concatenate([start, np.arange(bins)])
     size = np.vstack([size, np.zeros((bins, size.shape[1]))])
     cost = np.vstack([cost * _COST_WEIGHT / max(cost.min(axis=1).mean(), 1e-9), np.zeros((bins, bins))])
-    excess = np.vstack([members[:, start] @ size[:things] - room, np.full(size.shape[1], -np.inf)])
+    excess = np.vstack([members[:, start] @ size[:pieces] - room, np.full(size.shape[1], -np.inf)])
     weight, dead_ends = np.ones(excess.shape), 0
 
     while len(overflows := np.argwhere(excess > _TOLERANCE)):
@@ -61,7 +61,7 @@ def repack(
         ]
         if not len(movers):
             return None
-        partners = np.concatenate([random.permutation(things)[:_PARTNERS], np.arange(things, things + bins)])
+        partners = np.concatenate([random.permutation(pieces)[:_PARTNERS], np.arange(pieces, pieces + bins)])
         here, there = bin_of[movers], bin_of[partners]
         shift = (size[movers, None] - size[partners])[:, :, None]  # mover, partner, pool, dimension
         losing, gaining = pools_of[here][:, None], pools_of[there][None]
@@ -78,7 +78,7 @@ def repack(
         else:
             weight[pool, dimension] += _WEIGHT_STEP
             if (dead_ends := dead_ends + 1) % _DEAD_ENDS == 0:
-                _exchange(here[0], bin_of[:things], size, cost, pools_of, excess, weight, random)
+                _exchange(here[0], bin_of[:pieces], size, cost, pools_of, excess, weight, random)
                 continue
             if not len(sideways := np.flatnonzero(change <= _TOLERANCE)):
                 continue
@@ -87,9 +87,9 @@ def repack(
         excess[losing[mover, 0]] -= shift[mover, partner]
         excess[gaining[0, partner]] += shift[mover, partner]
         bin_of[movers[mover]] = there[partner]
-        if partners[partner] < things:
+        if partners[partner] < pieces:
             bin_of[partners[partner]] = here[mover]
-    return np.asarray(bin_of[:things])
+    return np.asarray(bin_of[:pieces])
 
 
 def _exchange(

@@ -9,7 +9,7 @@ import numpy as np
 
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.request import Request
-from pelln_pipeline.optimise.model.follower.response import Response
+from pelln_pipeline.optimise.model.follower.response import FollowerProblem
 from pelln_pipeline.optimise.model.formulations.fixed_routes import FixedRoutes
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.model.network import LANES
@@ -94,7 +94,7 @@ class Supply:
         inflow = network.purchases.value(relaxed).sum(axis=0) + network.donations.value(relaxed)
         if not inflow.any():
             return self._model.builder.values(relaxed)
-        response = Response(self._search.problem, network.limits, inflow)
+        response = FollowerProblem(self._search.problem, network.limits, inflow)
         answer = self._search.run(response.builder.program(response.risk), Request()).solution
         return {} if answer is None else response.choices(answer)
 

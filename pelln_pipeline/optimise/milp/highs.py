@@ -148,7 +148,7 @@ def _options(request: Request) -> dict[str, Any]:
         options.update(solver="ipm", run_crossover="choose")
     if not request.presolve:
         options["presolve"] = "off"
-    if request.brisk:
+    if request.is_brief:
         options.update(
             mip_allow_restart=False, mip_pscost_minreliable=0, mip_heuristic_run_feasibility_jump=False
         )

@@ -7,14 +7,14 @@ import numpy as np
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.optimise.milp.expression import Expression, Variables
 from pelln_pipeline.optimise.milp.program import Builder
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.optimise.routing.reach import servable
 from pelln_pipeline.optimise.routing.stock_limits import stock_limits
 from pelln_pipeline.problem.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
-class Assignment:
+class SiteAssignment:
     need: Ints  # [site, item, period]
     serves: Variables | None  # n c t, if each site has one centre
     divided: Variables | None  # n c i t, unless that centre brings the whole need
@@ -33,7 +33,7 @@ class Assignment:
 
 def add_assignment(
     builder: Builder, problem: Problem, need: Ints, possible: Bools, *, whole_sites: bool
-) -> Assignment:
+) -> SiteAssignment:
     """(7), (8): the centres bring each site its `need`, or in a shortage at most that.
 
     With `whole_sites`, one centre does. A "site" may also stand for several, whose needs are added up.
@@ -43,17 +43,19 @@ def add_assignment(
         serves = builder.binaries("serves", "nct", possible)
         builder.require("one_centre", "nt", needy, serves, at_least=1 - problem.allows_shortage, at_most=1)
         if not problem.allows_shortage:
-            return Assignment(need, serves, None, serves.times(need, "nit"))
+            return SiteAssignment(need, serves, None, serves.times(need, "nit"))
     most = possible[:, :, None] * np.minimum(need[:, None], np.floor(stock_limits(problem).of_centres))
     divided = builder.add("amounts", "ncit", most, integer=True)
     least = -np.inf if problem.allows_shortage else need
     builder.require("required", "nit", need > 0, divided, at_least=least, at_most=need)
     if serves is not None:
         builder.require("served", "ncit", most > 0, divided - serves.times(most, "ncit"), at_most=0)
-    return Assignment(need, serves, divided, divided)
+    return SiteAssignment(need, serves, divided, divided)
 
 
-def supply_from(builder: Builder, problem: Problem, network: Network, assignment: Assignment) -> None:
+def supply_from(
+    builder: Builder, problem: Problem, network: SupplyNetwork, assignment: SiteAssignment
+) -> None:
     """(4), (7): only open centres serve, and what they bring leaves their stock."""
     if (serves := assignment.serves) is not None:
         builder.require("open_centre", "nct", serves.index >= 0, serves - network.opened, at_most=0)
@@ -67,7 +69,7 @@ def supply_from(builder: Builder, problem: Problem, network: Network, assignment
 
 
 def add_serving(
-    builder: Builder, problem: Problem, network: Network, among: Bools | bool = True
+    builder: Builder, problem: Problem, network: SupplyNetwork, among: Bools | bool = True
 ) -> Variables:
     """One centre for each site and period, for the forms of routing that know no other way."""
     assignment = add_assignment(

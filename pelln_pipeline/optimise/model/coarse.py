@@ -14,7 +14,7 @@ from pelln_pipeline.optimise.model.cost import money_unit
 from pelln_pipeline.optimise.model.follower.market import Market, cheapest
 from pelln_pipeline.optimise.model.formulations.interface import RoutingForm
 from pelln_pipeline.optimise.model.limits import Limits, MarketBounds
-from pelln_pipeline.optimise.model.model import Skeleton
+from pelln_pipeline.optimise.model.model import NetworkModel
 from pelln_pipeline.optimise.model.network import add_network, keep_reserve
 from pelln_pipeline.optimise.model.strengthening import (
     hint_search,
@@ -34,7 +34,7 @@ _CENTRES_OPEN = 3
 _LEAST_WORTH = 0.02
 
 
-class CoarseModel(Skeleton):
+class CoarseModel(NetworkModel):
     def __init__(
         self, problem: Problem, routing: RoutingForm, known: MarketBounds, likely: Bools | None = None
     ) -> None:

@@ -9,7 +9,7 @@ from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.formulations.interface import Routing
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.optimise.routing.money import least_rates
 from pelln_pipeline.optimise.routing.vehicles import by_kind
 from pelln_pipeline.problem.nines import is_nines
@@ -27,10 +27,10 @@ _MIX_STEPS = 40
 _MARGIN_TOLERANCE = 2e-6
 
 
-class Cost:
+class CostModel:
     """The cost of a plan in units of `unit`. It never overstates; `tighten` makes it exact at a solution."""
 
-    def __init__(self, builder: Builder, problem: Problem, network: Network, routing: Routing):
+    def __init__(self, builder: Builder, problem: Problem, network: SupplyNetwork, routing: Routing):
         self._builder, self._uncertainty = builder, problem.cost_uncertainty
         self.unit = money_unit(problem)
         most_spend = np.array(

@@ -5,20 +5,20 @@ import numpy as np
 from pelln_pipeline.arrays import Ints
 from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder, Program
-from pelln_pipeline.optimise.model.cost import Cost
+from pelln_pipeline.optimise.model.cost import CostModel
 from pelln_pipeline.optimise.model.follower.optimality import add_follower, add_paper_follower, pooled_markets
 from pelln_pipeline.optimise.model.formulations.interface import Routing, RoutingForm
 from pelln_pipeline.optimise.model.limits import MarketBounds, flow_limits
-from pelln_pipeline.optimise.model.network import Network, add_network, keep_reserve
+from pelln_pipeline.optimise.model.network import SupplyNetwork, add_network, keep_reserve
 from pelln_pipeline.optimise.model.strengthening import hint_search, strengthen_lanes, strengthen_sources
 from pelln_pipeline.problem.problem import Problem
 
 
-class Skeleton:
+class NetworkModel:
     """What the model and its coarse relaxation have in common."""
 
     builder: Builder
-    network: Network
+    network: SupplyNetwork
     routing: Routing
 
     @property
@@ -31,7 +31,7 @@ class Skeleton:
         return program if whole_units else program.relaxing(self.network.transfers.columns)
 
 
-class Model(Skeleton):
+class Model(NetworkModel):
     def __init__(
         self,
         problem: Problem,
@@ -57,7 +57,7 @@ class Model(Skeleton):
         if tight and not paper:
             strengthen_sources(builder, problem, network, network.supply_used)
         self.routing = routing(builder, problem, network)
-        self.cost = Cost(builder, problem, network, self.routing)
+        self.cost = CostModel(builder, problem, network, self.routing)
         builder.require("budget", "", True, self.cost.guaranteed, at_most=problem.budget / self.cost.unit)
         if tight and not paper:
             strengthen_lanes(builder, problem, network)

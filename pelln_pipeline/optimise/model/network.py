@@ -23,7 +23,7 @@ class Sources:
 
 
 @dataclass(frozen=True, eq=False)
-class Network(Sources):
+class SupplyNetwork(Sources):
     opened: Variables  # c
     transfers: Variables  # w c i t
     deliveries: Variables  # c i t
@@ -34,11 +34,11 @@ class Network(Sources):
     minutes: Expression
 
 
-def add_network(builder: Builder, problem: Problem, limits: Limits) -> Network:
+def add_network(builder: Builder, problem: Problem, limits: Limits) -> SupplyNetwork:
     stocked = problem.must_open
     supply_used = builder.binaries("supply_used", "swt", limits.purchase.any(axis=2))
     transfer_used = builder.binaries("transfer_used", "wct", limits.transfer.any(axis=2))
-    network = Network(
+    network = SupplyNetwork(
         limits=limits,
         opened=builder.binaries("opened", "c", np.ones(len(stocked)), lower=stocked),
         purchases=builder.add("purchases", "swit", limits.purchase),
@@ -74,7 +74,7 @@ def _balance(builder: Builder, kind: str, places: Places, net_inflow: Expression
     )
 
 
-def _capacities(builder: Builder, problem: Problem, network: Network) -> None:
+def _capacities(builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
     """(5), (6), (27): what passes through a place fits it, and a closed centre holds nothing.
 
     By the balance, opening stock plus inflow equals outflow plus closing stock.
@@ -90,7 +90,7 @@ def _capacities(builder: Builder, problem: Problem, network: Network) -> None:
         builder.require("max_centres", "", True, network.opened, at_most=problem.max_centres)
 
 
-def _lanes(builder: Builder, network: Network) -> None:
+def _lanes(builder: Builder, network: SupplyNetwork) -> None:
     """(15)-(18): a lane that carries anything is used, and only lanes to open centres are."""
     limits = network.limits
     allowed = network.supply_used.times(limits.purchase, "swit")
@@ -101,7 +101,7 @@ def _lanes(builder: Builder, network: Network) -> None:
     builder.require("lane_to_open_centre", "wct", lanes, network.transfer_used - network.opened, at_most=0)
 
 
-def keep_reserve(builder: Builder, problem: Problem, network: Network) -> None:
+def keep_reserve(builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
     """The centres' stock at the end of each period covers the reserve."""
     builder.require("reserve", "it", problem.reserved > 0, network.centre_stock, at_least=problem.reserved)
 
@@ -115,7 +115,7 @@ def limit_sources(builder: Builder, problem: Problem, network: Sources) -> None:
     builder.require("donation_target", "", donations.target > 0, effect, at_least=donations.target)
 
 
-def _leftover(builder: Builder, problem: Problem, network: Network) -> None:
+def _leftover(builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
     """Each item's final stock, over all places, is at most its limit.
 
     In a shortage, as in `Problem.leftover_allowed`: inflow <= allowance + max(0, delivered - initial).

@@ -12,7 +12,7 @@ from pelln_pipeline.optimise.milp.frontier import LOW_PRIORITY, LOWEST_PRIORITY,
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.follower.optimality import pooled_markets
 from pelln_pipeline.optimise.model.limits import offers_ahead
-from pelln_pipeline.optimise.model.network import Network, Sources
+from pelln_pipeline.optimise.model.network import Sources, SupplyNetwork
 from pelln_pipeline.problem.problem import Problem
 
 _FOLLOWER = ("offer_used", "offer_full", "gift_used", "gift_full", "worth_reaches")
@@ -44,7 +44,7 @@ def strengthen_sources(builder: Builder, problem: Problem, sources: Sources, lan
     _offers_cover_the_need(builder, problem, sources)
 
 
-def strengthen_lanes(builder: Builder, problem: Problem, network: Network) -> None:
+def strengthen_lanes(builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
     _initial_stock_leaves(builder, problem, network)
     _purchases_leave(builder, problem, network)
     _transfers_are_delivered(builder, problem, network)
@@ -78,7 +78,7 @@ def _offers_cover_the_need(builder: Builder, problem: Problem, sources: Sources)
     builder.require("offers_cover", "iu", where, covered, at_least=short)
 
 
-def _initial_stock_leaves(builder: Builder, problem: Problem, network: Network) -> None:
+def _initial_stock_leaves(builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
     """initial <= initial * lanes out so far + stock."""
     initial = problem.warehouses.initial[..., None].repeat(problem.periods, axis=2)
     gone = (
@@ -88,7 +88,7 @@ def _initial_stock_leaves(builder: Builder, problem: Problem, network: Network) 
     builder.require("initial_stock_leaves", "wit", initial > 0, gone, at_least=initial)
 
 
-def _purchases_leave(builder: Builder, problem: Problem, network: Network) -> None:
+def _purchases_leave(builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
     """purchase <= its limit * lanes out in this period (and the next) + the stock after that."""
     most = network.limits.purchase
     for ahead in range(min(problem.periods, _PERIODS_FOLLOWED)):
@@ -99,7 +99,7 @@ def _purchases_leave(builder: Builder, problem: Problem, network: Network) -> No
         builder.require("purchases_leave", "swit", where, network.purchases - lanes - stock, at_most=0)
 
 
-def _transfers_are_delivered(builder: Builder, problem: Problem, network: Network) -> None:
+def _transfers_are_delivered(builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
     """transfer <= the period's whole need * lane + the centre's stock."""
     need = problem.required.sum(axis=0)
     useful = network.transfer_used.times(need, "it") + network.centre_stock
@@ -107,7 +107,7 @@ def _transfers_are_delivered(builder: Builder, problem: Problem, network: Networ
     builder.require("transfers_are_delivered", "wcit", where, network.transfers - useful, at_most=0)
 
 
-def _centres_are_supplied(builder: Builder, problem: Problem, network: Network) -> None:
+def _centres_are_supplied(builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
     """A centre opens only to receive goods. To serve more than its initial stock, it has used a lane by then."""
     bare = ~problem.must_open
     builder.require("opens_for_goods", "c", bare, network.opened - network.transfer_used, at_most=0)
@@ -117,7 +117,7 @@ def _centres_are_supplied(builder: Builder, problem: Problem, network: Network) 
         builder.require("sites_are_supplied", "nct", short & (serves.index >= 0), serves - lanes, at_most=0)
 
 
-def strengthen_by_centre(builder: Builder, problem: Problem, network: Network, likely: Bools) -> None:
+def strengthen_by_centre(builder: Builder, problem: Problem, network: SupplyNetwork, likely: Bools) -> None:
     """For a problem of one item: follow the goods for the sites that a centre is likely to serve in period `u`.
 
     No lane need carry more of them than those sites require, which is far less than the lane could carry.

@@ -40,7 +40,7 @@ OFFER = _record("trip depot kind shift visit after", "price share")
 EDIT = _record("action first second third")
 STOP = _record("trip depot kind shift client")  # Rows of these, with their loads, pass trips in and out.
 TOTALS = _record(
-    "trips shifts centres free_trips free_visits listed_trips waiting pending offers edits stamp work steps refusals "
+    "trips centres free_trips free_visits listed_trips waiting pending offers edits stamp work steps refusals "
     "best_stops",
     "minutes cost missing penalty_before least_price least_refused best_missing best_minutes best_cost",
 )
@@ -96,8 +96,6 @@ class Controls(NamedTuple):
     temperature: float
     minute_weight: float
     cost_weight: float
-    trip_price: float  # in the objective, for each trip and each shift, to free them for clients that wait
-    shift_price: float
     money: float  # for opening and driving
     most_centres: float
     typical_load: float  # of a client, in truckloads

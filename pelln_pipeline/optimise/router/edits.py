@@ -209,7 +209,6 @@ def _count_in_shift(instance: Instance, state: State, trip: int, sign: int) -> N
             state.vehicles[period, own.kind] += sign
         base.shifts += sign
         base.listed = max(base.listed, own.shift + 1)
-        totals.shifts += sign
         totals.cost += sign * state.periods[period].repeats * kind.cost_per_shift
     shift.trips += sign
     shift.minutes += sign * own.minutes

@@ -16,8 +16,7 @@ _NEGLIGIBLE = 1e-4
 @helper
 def objective(state: State, controls: Controls) -> float:
     totals = state.totals[0]
-    prices = controls.trip_price * totals.trips + controls.shift_price * totals.shifts
-    return float(controls.minute_weight * totals.minutes + controls.cost_weight * totals.cost + prices)
+    return float(controls.minute_weight * totals.minutes + controls.cost_weight * totals.cost)
 
 
 @helper
@@ -72,7 +71,7 @@ def offer_new_trip(
     minutes += 0.0 if start.trips else start.opening_minutes
     price = _price(instance, state, controls, depot, kind, shift, minutes, km)
     if price < np.inf:
-        _list(state, -1, depot, kind, shift, -1, -1, price + controls.trip_price, share)
+        _list(state, -1, depot, kind, shift, -1, -1, price, share)
 
 
 @helper
@@ -216,7 +215,7 @@ def _price(
     if totals.cost + cost > controls.money:
         totals.least_refused = min(totals.least_refused, price)
         return np.inf
-    return float(price + begins_shift * controls.shift_price)
+    return float(price)
 
 
 @helper

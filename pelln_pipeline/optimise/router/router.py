@@ -27,10 +27,14 @@ _FIRST_COST_ODDS, _COST_ODDS = 0.05, (1e-8, 1e3)
 _REFUSED_SHARE, _COST_RISE, _COST_FALL = 0.2, 1.3, 0.8
 # Where not all sites can be reached, each penalty is this many times the highest usual one, so that minutes count last.
 _OUT_OF_REACH = 10
+# With one kind of vehicle only depots can be exchanged, which gains far less often.
+_DEPOTS_ONLY = 0.2
+# A shift without limits is taken to hold so many trips, to spread its cost over them.
+_TRIPS_A_SHIFT = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Snapshot:
+class StoredTrips:
     """A solution as the kernel writes it, which is quicker to copy than to turn into routes."""
 
     stops: np.ndarray
@@ -82,6 +86,10 @@ class Router:
         self._need = np.zeros_like(self._state.due)
         self._cost_odds = _FIRST_COST_ODDS if self.money < math.inf else _COST_ODDS[0]
         self._penalty_growth = self._parameters.penalty_growth
+        has_kinds, has_centres = len(self._instance.kinds) > 1, len(problem.centres.names) > 1
+        chance = self._parameters.exchange_chance
+        self._exchange_chance = float(chance if has_kinds else has_centres * chance * _DEPOTS_ONLY)
+        self._least_penalty: Floats = np.zeros(0)  # [client]
         self._measure()
         self._add(start)
         self.require(need := problem.required if need is None else need)
@@ -108,10 +116,10 @@ class Router:
     def clients(self) -> int:
         return len(self._clients)
 
-    def best(self) -> Snapshot:
+    def best(self) -> StoredTrips:
         state, rows = self._state, self._totals["best_stops"]
         stops, loads = state.best_stops[:rows].copy(), state.best_loads[:rows].copy()
-        return Snapshot(stops, loads, self._groups, len(self._problem.sites), len(state.centres))
+        return StoredTrips(stops, loads, self._groups, len(self._problem.sites), len(state.centres))
 
     @property
     def lacks_money(self) -> bool:
@@ -194,7 +202,6 @@ class Router:
     def _run(self, temperature: float, changed: Ints, work: int) -> None:
         parameters, problem, before = self._parameters, self._problem, int(self._totals["work"])
         minute_weight = 0.0 if self._for_cost else 1 / (1 + self._cost_odds)
-        is_scarce = bool(self._totals["waiting"])
         most_centres = (
             math.inf
             if problem.max_centres is None
@@ -204,19 +211,13 @@ class Router:
             temperature=float(temperature),
             minute_weight=minute_weight,
             cost_weight=(1 - minute_weight) * self._minutes_a_unit_of_money,
-            trip_price=parameters.trip_price
-            * self._typical_trip
-            * is_scarce
-            * (problem.fleet.vehicles is not None),
-            shift_price=parameters.shift_price * self._typical_trip * is_scarce,
             money=float(self.money),
             most_centres=float(most_centres),
             typical_load=self._typical_load,
             penalty_growth=self._penalty_growth,
             mean_removed=float(parameters.mean_removed),
             neighbours=parameters.neighbours,
-            exchange_chance=float(parameters.exchange_chance)
-            / (1 if len(self._instance.kinds) > 1 else 5 if len(self._state.centres) > 1 else math.inf),
+            exchange_chance=self._exchange_chance,
             whole_site_chance=float(parameters.whole_site_chance),
         )
         seed = int(self._random.integers(2**31))
@@ -237,13 +238,13 @@ class Router:
         self._ways = np.nan_to_num(ways, posinf=0)
         repeats = state.periods["repeats"].mean()
         trip = float(self._ways.sum() / max(np.isfinite(ways).sum(), 1)) or 1.0
-        self._typical_trip = repeats * trip
         self._typical_leg = repeats * (
             float(np.median(legs[legs < BARRED / 2].tolist() or [0])) or trip / _NEAREST
         )
         rates = [
             vehicle.cost_per_km * vehicle.legs.km_a_minute
-            + vehicle.cost_per_shift / min(vehicle.shift_minutes, trip * vehicle.max_trips, 10 * trip)
+            + vehicle.cost_per_shift
+            / min(vehicle.shift_minutes, trip * min(vehicle.max_trips, _TRIPS_A_SHIFT))
             for vehicle in kinds
         ]
         self._minutes_a_unit_of_money = 1 / (

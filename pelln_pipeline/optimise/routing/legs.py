@@ -13,7 +13,7 @@ from pelln_pipeline.problem.problem import Kind, Problem, Roads
 SHIFT_TOLERANCE = 1e-6
 
 
-class Legs:
+class LegTable:
     """Loading is part of each leg from a centre, and a stop part of each leg to a site. A barred leg takes inf."""
 
     def __init__(self, problem: Problem, kind: Kind) -> None:
@@ -76,12 +76,12 @@ class Legs:
 
 
 # Problems that differ only in their quantities or limits share these tables.
-_known: WeakKeyDictionary[Kind | Roads, Legs] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Kind | Roads, LegTable] = WeakKeyDictionary()
 
 
-def legs_of(problem: Problem, kind: Kind) -> Legs:
+def legs_of(problem: Problem, kind: Kind) -> LegTable:
     key = kind if problem.fleet.kinds else problem.roads
     found = _known.get(key)
     if found is None or (found.stop_minutes != problem.stop_minutes).any():
-        found = _known[key] = Legs(problem, kind)
+        found = _known[key] = LegTable(problem, kind)
     return found

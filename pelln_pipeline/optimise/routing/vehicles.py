@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
-from pelln_pipeline.optimise.routing.legs import SHIFT_TOLERANCE, Legs, legs_of
+from pelln_pipeline.optimise.routing.legs import SHIFT_TOLERANCE, LegTable, legs_of
 from pelln_pipeline.problem.problem import Problem
 
 # Far below any real unit's size, and below what the verifier lets pass.
@@ -28,7 +28,7 @@ class Vehicle:
     size: Floats  # [item, measure], of one unit
     capacity: Floats  # [measure]
     usable: Floats  # [measure]: the most that whole units can add up to
-    legs: Legs
+    legs: LegTable
     cost_per_km: float
     cost_per_shift: float
     count: float

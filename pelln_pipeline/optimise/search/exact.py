@@ -1,6 +1,7 @@
 """Branch and bound on a model that is exact or a relaxation: first the minutes, then the cost."""
 
 import math
+from enum import IntEnum
 
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.request import Request
@@ -13,23 +14,33 @@ from pelln_pipeline.optimise.state.search import Search
 COST_TOLERANCE = 1e-5
 
 
+class Precision(IntEnum):
+    """Each is tried if the solution of the one before does not become a plan."""
+
+    DIVISIBLE_TRANSFERS = 0
+    WHOLE_TRANSFERS = 1
+    TIGHTEST_TOLERANCE = 2
+
+
 def least_minutes(search: Search, model: Model, seconds: float = math.inf) -> bool:
     """Return when the minutes are settled, time is up, or the model's best solution cannot be driven.
 
     True in that last case, when a truer model may do better.
     """
     until = search.clock.now + seconds
-    care = 0  # 1 asks for whole transfers, 2 for the tightest tolerance as well
-    while care <= 2 and not search.over:
+    precision = Precision.DIVISIBLE_TRANSFERS
+    while not search.over:
         request = Request(
             seconds=until - search.clock.now,
             cutoff=search.cutoff,
             absolute_gap=search.tolerance,
-            strict=care == 2,
+            strict=precision == Precision.TIGHTEST_TOLERANCE,
             on_solution=search.offer_later(model),
             on_bound=search.raise_bound,
         )
-        answer = search.run(model.program(model.minutes, whole_units=care > 0), request)
+        answer = search.run(
+            model.program(model.minutes, whole_units=precision >= Precision.WHOLE_TRANSFERS), request
+        )
         search.raise_bound(answer.bound)
         if answer.solution is None:
             return False
@@ -39,14 +50,16 @@ def least_minutes(search: Search, model: Model, seconds: float = math.inf) -> bo
         if not model.cost.tighten(answer.solution):
             if not drivable(model, answer.solution):
                 return True
-            care += 1
+            if precision == Precision.TIGHTEST_TOLERANCE:
+                return False
+            precision = Precision(precision + 1)
     return False
 
 
 def least_cost(search: Search, model: Model, seconds: float = math.inf) -> bool:
     """Among the plans that take no more minutes than the best, find the cheapest. Returns as above."""
     until = search.clock.now + seconds
-    care = 0  # as for the minutes
+    precision = Precision.DIVISIBLE_TRANSFERS
     while search.best is not None and not search.cheapest:
         figures = search.best.figures
         if figures.guaranteed == 0:
@@ -55,12 +68,12 @@ def least_cost(search: Search, model: Model, seconds: float = math.inf) -> bool:
         request = Request(
             seconds=until - search.clock.now,
             cutoff=figures.guaranteed / model.cost.unit - COST_TOLERANCE,
-            strict=care == 2,
+            strict=precision == Precision.TIGHTEST_TOLERANCE,
             on_solution=search.offer_later(model),
             should_stop=lambda: search.clock.left <= 0 or search.cheapest,
         )
         answer = search.run(
-            model.program(model.cost.guaranteed, whole_units=care > 0).capping(
+            model.program(model.cost.guaranteed, whole_units=precision >= Precision.WHOLE_TRANSFERS).capping(
                 model.minutes, search.tie_minutes
             ),
             request,
@@ -73,9 +86,9 @@ def least_cost(search: Search, model: Model, seconds: float = math.inf) -> bool:
         if answer.solution is None or not answer.finished:
             return False
         if not model.cost.tighten(answer.solution):
-            if care == 2 or not drivable(model, answer.solution):
+            if precision == Precision.TIGHTEST_TOLERANCE or not drivable(model, answer.solution):
                 return True
-            care += 1
+            precision = Precision(precision + 1)
     return False
 
 

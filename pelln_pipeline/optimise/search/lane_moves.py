@@ -10,7 +10,7 @@ from pelln_pipeline.optimise.milp.frontier import Root
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.pseudo_costs import PseudoCosts
 from pelln_pipeline.optimise.milp.tree import Tree
-from pelln_pipeline.optimise.model.model import Model, Skeleton
+from pelln_pipeline.optimise.model.model import Model, NetworkModel
 from pelln_pipeline.optimise.model.network import LANES
 from pelln_pipeline.optimise.state.completion import Incumbent
 from pelln_pipeline.optimise.state.search import Search
@@ -108,13 +108,13 @@ def lane_focus(problem: Problem, used: Mapping[str, Bools], random: np.random.Ge
     return dict(zip(LANES, (supply, transfer), strict=True))
 
 
-def keep_lanes(model: Skeleton, program: Program, lanes: Mapping[str, Bools]) -> Program:
+def keep_lanes(model: NetworkModel, program: Program, lanes: Mapping[str, Bools]) -> Program:
     variables = model.builder.variables
     kept = np.concatenate([variables[name].index[lanes[name]] for name in LANES])
     return program.fixing(kept[kept >= 0], 1)
 
 
-def only_lanes(model: Skeleton, program: Program, lanes: Mapping[str, Bools]) -> Program:
+def only_lanes(model: NetworkModel, program: Program, lanes: Mapping[str, Bools]) -> Program:
     variables = model.builder.variables
     barred = np.concatenate([variables[name].index[~lanes[name]] for name in LANES])
     return program.fixing(barred[barred >= 0], 0)
@@ -160,7 +160,7 @@ def explore_plans(
 
 def around(
     problem: Problem,
-    model: Skeleton,
+    model: NetworkModel,
     program: Program,
     used: Mapping[str, Bools],
     opened: Bools,

@@ -38,7 +38,7 @@ def run_search(
     report(search.progress())
     if search.clock.left <= 0:
         return search
-    with _brisk_threads(), ThreadPoolExecutor(1, thread_name_prefix="pelln-search") as pool:
+    with _short_thread_switches(), ThreadPoolExecutor(1, thread_name_prefix="pelln-search") as pool:
         try:
             running = pool.submit(copy_context().run, choose_and_search, search)
             while wait([running], _POLL_S).not_done:
@@ -66,7 +66,7 @@ def _drop_surplus(search: Search) -> None:
 
 
 @contextlib.contextmanager
-def _brisk_threads() -> Iterator[None]:
+def _short_thread_switches() -> Iterator[None]:
     usual = sys.getswitchinterval()
     sys.setswitchinterval(_SWITCH_S)
     try:

@@ -14,7 +14,7 @@ from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.relaxation import Relaxation, Relaxed
 from pelln_pipeline.optimise.milp.request import Request
-from pelln_pipeline.optimise.model.follower.response import Response
+from pelln_pipeline.optimise.model.follower.response import FollowerProblem
 from pelln_pipeline.optimise.shortage.shares import Shares
 from pelln_pipeline.optimise.state.objective import reach_weights
 from pelln_pipeline.optimise.state.search import Search
@@ -207,7 +207,7 @@ class _Filling:
         network = model.network
         inflow = network.purchases.value(relaxed).sum(axis=0) + network.donations.value(relaxed)
         for share in tried if inflow.any() and not model.problem.leader_buys else ():
-            response = Response(model.problem, network.limits, inflow * share)
+            response = FollowerProblem(model.problem, network.limits, inflow * share)
             answer = search.run(response.builder.program(response.risk), Request()).solution
             if answer is not None:
                 given = model.builder.solution(response.choices(answer))

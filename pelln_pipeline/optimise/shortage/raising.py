@@ -5,14 +5,16 @@ rises, so each minute that it saves becomes goods. Single cells are then topped 
 """
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Ints
 from pelln_pipeline.optimise.router.building import RouterLimits
-from pelln_pipeline.optimise.router.router import Router, Snapshot
+from pelln_pipeline.optimise.router.router import Router, StoredTrips
 from pelln_pipeline.optimise.routing.route import Route, delivered
 from pelln_pipeline.optimise.state.objective import is_fairer, levels, priorities, reach_weights
 from pelln_pipeline.optimise.state.search import Search
@@ -27,6 +29,8 @@ _TOP_UP = 0.01
 _NEXT_TIER = 1.1
 # Later rounds only even out a few well-served sites.
 _MOST_ROUNDS = 4
+# Searches in a row that find no fairer shares, after which the time is better spent on the minutes.
+_RESTARTS = 6
 # The seconds in which a round settles: a start, and so much for the square of the sites.
 _LEAST_ROUND_S, _S_A_SITE_SQUARED = 0.2, 3e-3
 
@@ -46,6 +50,26 @@ class Raising:
     random: np.random.Generator
 
     def run(self) -> list[Route]:
+        """The fairest trips of several independent searches, as many as there are cores and time for."""
+        problem, clock = self.search.problem, self.search.clock
+        best: list[Route] = []
+        lock, without_gain = threading.Lock(), 0
+
+        def restart(own: Raising) -> None:
+            nonlocal best, without_gain
+            took = 0.0
+            while without_gain < _RESTARTS and (not took or clock.left > took):
+                began, routes = clock.now, own._by_rounds()
+                with lock:
+                    is_gain = is_fairer(problem, delivered(problem, routes), delivered(problem, best))
+                    best, without_gain = (routes, 0) if is_gain else (best, without_gain + 1)
+                took = clock.now - began + 1e-9
+
+        seeds = self.random.spawn(min(self.search.cores, _RESTARTS))
+        self.search.together(*(partial(restart, replace(self, random=random)) for random in seeds))
+        return best
+
+    def _by_rounds(self) -> list[Route]:
         problem, clock = self.search.problem, self.search.clock
         best: list[Route] = []
         most, free = self.most, self.most > 0
@@ -53,9 +77,9 @@ class Raising:
             settling_s = _LEAST_ROUND_S + _S_A_SITE_SQUARED * float(free.any(axis=1).sum()) ** 2
             seconds = min(self.search.options.parameters.shortage.raising * clock.left, settling_s)
             router, most = self._first(most, free, best, seconds)
-            snapshot, quantities = self._climb(router, most, free, seconds)
+            stored, quantities = self._climb(router, most, free, seconds)
             level = levels(problem, quantities)[free & (quantities < most)].min(initial=math.inf)
-            routes = self._topped_up(snapshot.routes(), quantities)
+            routes = self.topped_up(stored.routes())
             if best and not is_fairer(problem, delivered(problem, routes), delivered(problem, best)):
                 break
             best, quantities = routes, delivered(problem, routes)
@@ -75,7 +99,14 @@ class Raising:
         limits = replace(
             self.limits, money=self.money(need), vehicles=None if start else self.limits.vehicles
         )
-        return Router(self.search, limits, self.random, start=start or (), need=need, alike=self.most)
+        return Router(
+            self.search,
+            limits,
+            self.random,
+            start=start or (),
+            need=need,
+            alike=np.concatenate([self.most, need]),
+        )
 
     def _first(self, most: Ints, free: Bools, earlier: list[Route], seconds: float) -> tuple[Router, Ints]:
         """A complete solution at some level, and `most` without the sites that even a unit cannot reach."""
@@ -97,15 +128,15 @@ class Raising:
                 too_high = level
         return best, most
 
-    def _climb(self, router: Router, most: Ints, free: Bools, seconds: float) -> tuple[Snapshot, Ints]:
+    def _climb(self, router: Router, most: Ints, free: Bools, seconds: float) -> tuple[StoredTrips, Ints]:
         """The last complete solution, and its quantities."""
         problem, trace = self.search.problem, self.search.trace
-        snapshot, reached = router.best(), router.need() - router.due()
+        stored, reached = router.best(), router.need() - router.due()
         need, rise, waited = reached, _FIRST_RISE, 0
         for _ in router.batches(seconds):
             waited += 1
             if router.is_complete:
-                snapshot, reached = router.best(), need
+                stored, reached = router.best(), need
                 trace.note(
                     "share", float((reached / np.maximum(problem.required, 1))[reached > 0].min(initial=1))
                 )
@@ -122,11 +153,12 @@ class Raising:
             router.money = self.money(need)
             router.require(need)
             waited = 0
-        return snapshot, reached
+        return stored, reached
 
-    def _topped_up(self, routes: list[Route], quantities: Ints) -> list[Route]:
+    def topped_up(self, routes: list[Route]) -> list[Route]:
         """Progressive filling without moving any load: a cell is fixed once no trip, old or new, can bring it more."""
-        problem, router = self.search.problem, self._router(quantities, routes)
+        problem, quantities = self.search.problem, delivered(self.search.problem, routes)
+        router = self._router(quantities, routes)
         for most in (self.most, self.top):
             free = quantities < most
             while free.any():

@@ -92,10 +92,16 @@ class Rationing:
         self._ideal = ideal.quantities if ideal and ideal.finished else None
         self._random = np.random.default_rng(time_budget.options.seed)
         self._whole_sites_fit = True
+        self._raising: Raising | None = None
         self.best: Ration | None = None
 
     def run(self) -> Ration | None:
         """None only if no plan was found in time, not even one that delivers nothing."""
+        with self._trace.stage("rationing"):
+            self._run()
+        return self.best
+
+    def _run(self) -> None:
         problem, choices = self._problem, self._possible.sum()
         is_small = (
             driving_is_limited(problem)
@@ -111,7 +117,15 @@ class Rationing:
                 self._on_routes(every_route(problem, self._possible), are_all=True)
         if self.best is None:
             self._supply([], {})
-        return self.best
+
+    def topped_up(self, routes: Sequence[Route]) -> Ration | None:
+        """More than the best quantities, if these shorter trips for them leave time or money to deliver more."""
+        if self._raising is None or self._is_proven:
+            return None
+        before = self.best
+        with self._trace.stage("topping up"):
+            self._supply(self._raising.topped_up(list(routes)), {})
+        return None if self.best is before else self.best
 
     @property
     def _is_proven(self) -> bool:
@@ -171,10 +185,10 @@ class Rationing:
         search = time_budget.helper(problem, _RAISING_WITH_SUPPLY if has_supply else _RAISING)
         limits = RouterLimits(allowed, vehicles=whole_vehicles(search, values), opened=opened)
         money = _money_for_driving(replace(problem, kept_open=opened), most, supply_cost)
+        top = most if has_supply else problem.required
+        self._raising = Raising(search, limits, most, top, money, self._random)
         with self._trace.stage("raising"):
-            routes = Raising(
-                search, limits, most, most if has_supply else problem.required, money, self._random
-            ).run()
+            routes = self._raising.run()
         is_valid = self._supply(routes, values)
         if routes and (has_supply or not is_valid) and not self._is_proven:
             with self._trace.stage("levelling on the trips"):

@@ -75,7 +75,7 @@ class _Steps:
             choices = np.setdiff1d(np.flatnonzero(program.integer), shares.goods)
             goods = shares.goods[program.integer[shares.goods]]
             request = Request(
-                seconds=_STEP * search.clock.left, nodes=_NODES, absolute_gap=_PREFERENCE / 10, brisk=True
+                seconds=_STEP * search.clock.left, nodes=_NODES, absolute_gap=_PREFERENCE / 10, is_brief=True
             )
             found = None
             if self._start is not None:

@@ -30,6 +30,8 @@ _ITERATIONS_A_NODE = 100
 _STEP_WORK = 1e-3
 # A plan that is being completed at the limit may take this share of the limit longer, or these seconds.
 _GRACE, _GRACE_S = 0.03, 0.6
+# Where it would be the only plan, each of its programs gets these seconds however late it is.
+_FOR_ONLY_PLAN_S = 0.2
 
 
 class Search:
@@ -132,11 +134,8 @@ class Search:
 
     def _complete(self, program: Program, request: Request) -> Answer:
         clock = self.clock.whole
-        seconds = (
-            math.inf
-            if clock.counts_work
-            else clock.limit + max(_GRACE * clock.limit, _GRACE_S) - clock.seconds
-        )
+        left = clock.limit + max(_GRACE * clock.limit, _GRACE_S) - clock.seconds
+        seconds = math.inf if clock.counts_work else left if self.best else max(left, _FOR_ONLY_PLAN_S)
         return self._solve(program, replace(request, seconds=seconds)) if seconds > 0 else NO_ANSWER
 
     def steps(self, seconds: float) -> Callable[[], bool]:

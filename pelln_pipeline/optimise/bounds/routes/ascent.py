@@ -1,8 +1,8 @@
 """Lagrange multipliers for one period's routing, by subgradient ascent.
 
-Any multipliers give a bound. Each stop is worth something by them, and the cheapest route through a site says by how
-much that worth is too high or too low for each bucket. Corrected by that, the worth of no trip exceeds its minutes.
-So the ascent need not converge, and may look at few routes, as long as its last multipliers are priced on all.
+Any multipliers give a bound. Pricing finds the route of least reduced cost through each site, and each site's dual
+price is corrected by that, which makes the prices feasible for every route. So the ascent need not converge, and may
+look at few routes, as long as its last multipliers are priced on all.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.optimise.bounds.routes.buckets import Buckets, Catchment
-from pelln_pipeline.optimise.bounds.routes.capacity_cuts import Tolls
+from pelln_pipeline.optimise.bounds.routes.capacity_cuts import CapacityCutMultipliers
 from pelln_pipeline.optimise.bounds.routes.multipliers import Multipliers
 from pelln_pipeline.optimise.bounds.routes.pricing import cheapest_routes
 
@@ -22,9 +22,9 @@ _FIRST_STEP, _LATER_STEP, _LAST_STEP = 0.22, 0.12, 0.01
 # A site's scale is the way to its near sites, plus this share of its radial bound, so that the sites of a tight
 # cluster far away can move too.
 _RADIAL_SCALE = 0.3
-# A fee's scale, of a usual round trip. A scarce kind may save about that much on each trip.
-_FEE_SCALE = 0.3
-# Steps after which the likeliest pairs of a site and a centre are chosen anew, since the rents move sites.
+# The scale of the multiplier on a kind's trips, in usual round trips. A scarce kind may save that much on each.
+_KIND_LIMIT_SCALE = 0.3
+# Steps after which the likeliest pairs of a site and a centre are chosen anew, since the prices of room move sites.
 _STEPS_A_CATCHMENT = 10
 # A limit that is passed by this share counts as much as a site that is not served.
 _WELL_PASSED = 0.2
@@ -51,13 +51,15 @@ class Ascent:
         # One for each rule: a site gets its need, and its calls; there are enough trips, and not too many of a kind.
         self._needs = Multipliers(scale, signed=True)
         self._visits = Multipliers(scale * buckets.splits)
-        self._bounty = Multipliers(scale.mean(keepdims=True))
-        self._fees = Multipliers(np.where(buckets.most_trips < np.inf, _FEE_SCALE * way.mean(), 0))
-        self._tolls = Tolls(buckets.truckloads, scale)
+        self._trip_floor = Multipliers(scale.mean(keepdims=True))
+        self._kind_limits = Multipliers(
+            np.where(buckets.most_trips < np.inf, _KIND_LIMIT_SCALE * way.mean(), 0)
+        )
+        self._cuts = CapacityCutMultipliers(buckets.truckloads, scale)
         self._least_trips = np.ceil(buckets.truckloads.sum() - 1e-9)
         self._most_trips = np.where(buckets.most_trips < np.inf, buckets.most_trips, 0)
         # [choice, centre]: for a unit of room. They only say which centre serves a site, and change no price.
-        self.rents = Multipliers(np.zeros((0, len(buckets.room))))
+        self.room_prices = Multipliers(np.zeros((0, len(buckets.room))))
         self._radial = buckets.radial
 
     @property
@@ -65,9 +67,9 @@ class Ascent:
         return float(
             self._needs.value.sum()
             + self._visits.value @ self.buckets.least_calls
-            + self._bounty.value[0] * self._least_trips
-            - self._fees.value @ self._most_trips
-            + self._tolls.owed
+            + self._trip_floor.value[0] * self._least_trips
+            - self._kind_limits.value @ self._most_trips
+            + self._cuts.constant
         )
 
     def climb(self, choices: Bools, pairs: int, progress: Callable[[], float]) -> None:
@@ -76,14 +78,14 @@ class Ascent:
         Only so many `pairs` of a site and a centre are looked at, the likeliest.
         """
         buckets = self.buckets
-        first = _LATER_STEP if len(self.rents.value) else _FIRST_STEP
-        self.rents = Multipliers(choices * self._scale.sum() / max(buckets.units.sum(), 1))
+        first = _LATER_STEP if len(self.room_prices.value) else _FIRST_STEP
+        self.room_prices = Multipliers(choices * self._scale.sum() / max(buckets.units.sum(), 1))
         barred = np.where(choices[:, None] & buckets.possible, 0, np.inf)  # [choice, site, centre]
         sees_all = np.isfinite(barred).any(axis=0).sum() <= pairs
         catchments: list[Catchment] = []
         steps = 0
         while (done := progress()) < 1:
-            charges = self.rents.value[:, None] * buckets.units[:, None] + barred
+            charges = self.room_prices.value[:, None] * buckets.units[:, None] + barred
             detours = self._level_radial(charges)
             if not steps or (not sees_all and steps % _STEPS_A_CATCHMENT == 0):
                 farthest = np.sort(detours[np.isfinite(detours)])[:pairs][-1]
@@ -105,8 +107,8 @@ class Ascent:
 
     def _price(self, catchments: Sequence[Catchment]) -> Priced:
         buckets = self.buckets
-        loads, by_leg = np.arange(buckets.full + 1), self._tolls.by_leg()
-        worth = self._visits.value[:, None] * self._calls + self._tolls.by_stop()[:, None]
+        loads, by_leg = np.arange(buckets.full + 1), self._cuts.by_leg()
+        worth = self._visits.value[:, None] * self._calls + self._cuts.by_stop()[:, None]
         local = self._needs.value / buckets.need
         prices, kinds = np.full(buckets.possible.shape, np.inf), np.zeros(buckets.possible.shape, np.int64)
         routes = []
@@ -116,7 +118,7 @@ class Ascent:
             if by_leg is not None:
                 legs[:-1, :-1] += by_leg if len(sites) == len(by_leg) else by_leg[sites][:, sites]
             for ends in (legs[-1, :-1], legs[:-1, -1]):  # Half at each end keeps a symmetric table so.
-                ends += (self._fees.value[area.kind] - self._bounty.value[0]) / 2
+                ends += (self._kind_limits.value[area.kind] - self._trip_floor.value[0]) / 2
             radial = self._radial[sites, area.centre]
             own = worth[sites, columns] + np.outer(radial + local[sites], loads[columns])
             excess, stops = cheapest_routes(legs, area.near, own, buckets.least[sites], buckets.need[sites])
@@ -130,21 +132,21 @@ class Ascent:
         buckets, count = self.buckets, len(self.buckets.need)
         priced = self._price(catchments)
         serves = (priced.prices + charges).argmin(axis=2)[..., None] == np.arange(len(buckets.room))
-        self.rents.move((buckets.units @ serves / np.maximum(buckets.room, 1) - 1) / _WELL_PASSED, step)
+        self.room_prices.move((buckets.units @ serves / np.maximum(buckets.room, 1) - 1) / _WELL_PASSED, step)
 
         sites, loads, onward, trips, by_kind = self._driven(catchments, priced, serves.mean(axis=0))
         self._needs.move(1 - np.bincount(sites, trips * loads, count) / buckets.need, step)
         self._visits.move(
             buckets.least_calls - np.bincount(sites, trips * self._calls[sites, loads], count), step
         )
-        self._bounty.move(np.array([self._least_trips - by_kind.sum()]), step)
-        self._fees.move((by_kind / np.maximum(self._most_trips, 1) - 1) / _WELL_PASSED, step)
+        self._trip_floor.move(np.array([self._least_trips - by_kind.sum()]), step)
+        self._kind_limits.move((by_kind / np.maximum(self._most_trips, 1) - 1) / _WELL_PASSED, step)
         if (
             sees_all and self._has_cuts
-        ):  # A route that was not looked at could earn several tolls for next to no load.
+        ):  # A route that was not looked at could earn several cuts' multipliers for next to no load.
             legs = onward >= 0
             stops = np.bincount(sites, trips, count).astype(float)
-            self._tolls.move(stops, sites[legs], onward[legs], trips[legs], step)
+            self._cuts.move(stops, sites[legs], onward[legs], trips[legs], step)
 
     def _level_radial(self, charges: Floats) -> Floats:
         """Let a bucket be worth its radial bound, but no more at a far centre than where it would be served.

@@ -47,7 +47,7 @@ class RouteBound:
         search, estimates = self._search, self._estimates
         until = search.clock.now + seconds
         plain = RoutingBound(0.0, estimates.least_minutes.copy())
-        with_rents = RoutingBound(0.0, estimates.least_minutes.copy())
+        with_room = RoutingBound(0.0, estimates.least_minutes.copy())
         for number, periods in enumerate(self._groups):
             if search.over or search.clock.now >= until:
                 break
@@ -58,13 +58,13 @@ class RouteBound:
             if (prices := self._climb(ascent, choices, own)) is None:
                 continue
             # The network's model may know the centres' room only loosely, so a second bound charges for it.
-            buckets, rents = ascent.buckets, ascent.rents.value[0]
-            charged = prices + np.outer(buckets.units, rents)
+            buckets, room_prices = ascent.buckets, ascent.room_prices.value[0]
+            charged = prices + np.outer(buckets.units, room_prices)
             plain = _with(plain, periods, buckets, choices[0], ascent.constant, prices)
-            with_rents = _with(
-                with_rents, periods, buckets, choices[0], ascent.constant - rents @ buckets.room, charged
+            with_room = _with(
+                with_room, periods, buckets, choices[0], ascent.constant - room_prices @ buckets.room, charged
             )
-        return [plain] if plain.constant == with_rents.constant else [plain, with_rents]
+        return [plain] if plain.constant == with_room.constant else [plain, with_room]
 
     def _ascent(self, group: int) -> Ascent | None:
         """None if no site needs a whole bucket."""

@@ -10,12 +10,17 @@ import numpy as np
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.problem.problem import Problem
 
 
 def add_kkt(
-    builder: Builder, problem: Problem, network: Network, markets: Bools, worth: Expression, most_worth: float
+    builder: Builder,
+    problem: Problem,
+    network: SupplyNetwork,
+    markets: Bools,
+    worth: Expression,
+    most_worth: float,
 ) -> None:
     """Make the follower optimal for each item and period of `markets`, given the worth of the target."""
     offers, donations = problem.offers, problem.donations

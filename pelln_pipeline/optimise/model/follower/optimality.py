@@ -12,11 +12,11 @@ from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.follower.kkt import add_kkt
 from pelln_pipeline.optimise.model.follower.merit_order import add_merit_order
-from pelln_pipeline.optimise.model.network import Network, Sources
+from pelln_pipeline.optimise.model.network import Sources, SupplyNetwork
 from pelln_pipeline.problem.problem import Problem
 
 
-def add_paper_follower(builder: Builder, problem: Problem, network: Network) -> None:
+def add_paper_follower(builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
     if problem.leader_buys:
         return
     most = float(breakpoints(problem).max(initial=0))
@@ -28,7 +28,7 @@ def add_paper_follower(builder: Builder, problem: Problem, network: Network) -> 
     add_kkt(builder, problem, network, np.ones(problem.donations.limit.shape, dtype=bool), worth, most)
 
 
-def add_follower(builder: Builder, problem: Problem, network: Network) -> None:
+def add_follower(builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
     """A merit order wherever the lanes allow one, and complementary slackness elsewhere."""
     worth = add_pooled_follower(builder, problem, network)
     if not (pooled := pooled_markets(problem)).all() and not problem.leader_buys:

@@ -12,7 +12,7 @@ from pelln_pipeline.problem.problem import Problem
 _ZERO = 1e-6
 
 
-class Response:
+class FollowerProblem:
     """The least risky way to fill each warehouse's inflow [warehouse, item, period]."""
 
     def __init__(self, problem: Problem, limits: Limits, inflow: Floats) -> None:

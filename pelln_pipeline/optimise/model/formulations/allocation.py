@@ -4,11 +4,11 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.optimise.milp.program import Builder
-from pelln_pipeline.optimise.model.assignment import Assignment, add_assignment, supply_from
+from pelln_pipeline.optimise.model.assignment import SiteAssignment, add_assignment, supply_from
 from pelln_pipeline.optimise.model.fleet import limit_fleet, vehicle_loads
 from pelln_pipeline.optimise.model.formulations.interface import Routing
 from pelln_pipeline.optimise.model.formulations.zones import Zones
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.vehicles import largest_load, vehicles
 from pelln_pipeline.problem.problem import Problem
@@ -25,7 +25,7 @@ class Allocation(Routing):
         zones: Zones,
         builder: Builder,
         problem: Problem,
-        network: Network | None,
+        network: SupplyNetwork | None,
         *,
         whole_sites: bool = False,
         fill: float = 1.0,
@@ -53,14 +53,13 @@ class Allocation(Routing):
 
     def serving(self, solution: Floats) -> Bools:
         """[site, centre, period]: the centre sends something to the site's zone."""
-        sends = (
-            self.assignment.amounts_in(solution, period).any(axis=2)
-            for period in range(self.zones.of.shape[1])
+        by_period = enumerate(self.zones.of.T)
+        return np.stack(
+            [self.assignment.amounts_in(solution, t)[zone].any(axis=2) for t, zone in by_period], axis=2
         )
-        return np.stack([own[zone_of] for own, zone_of in zip(sends, self.zones.of.T, strict=True)], axis=2)
 
 
-def _limit_lone_sites(builder: Builder, problem: Problem, zones: Zones, assignment: Assignment) -> None:
+def _limit_lone_sites(builder: Builder, problem: Problem, zones: Zones, assignment: SiteAssignment) -> None:
     """A site gets no more than its one centre holds, or its one trip carries."""
     if single_source(problem):
         room = np.where(zones.possible, problem.centres.capacity, 0).max(axis=1)

@@ -9,14 +9,16 @@ from pelln_pipeline.optimise.milp.expression import Expression, Terms
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.assignment import add_serving
 from pelln_pipeline.optimise.model.formulations.interface import Routing
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.optimise.routing.enumeration.clusters import Cluster
 from pelln_pipeline.optimise.routing.route import Route
 from pelln_pipeline.problem.problem import Problem
 
 
 class ClusterChoice(Routing):
-    def __init__(self, clusters: Sequence[Cluster], builder: Builder, problem: Problem, network: Network):
+    def __init__(
+        self, clusters: Sequence[Cluster], builder: Builder, problem: Problem, network: SupplyNetwork
+    ):
         self._clusters = clusters
         self.chosen = chosen = builder.binaries("chosen", "k", np.ones(len(clusters)))
         period = np.array([cluster.period for cluster in clusters], dtype=int)

@@ -7,13 +7,15 @@ import numpy as np
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.formulations.interface import Routing
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.optimise.routing.route import Route, dispatched, length
 from pelln_pipeline.problem.problem import Problem
 
 
 class FixedRoutes(Routing):
-    def __init__(self, routes: Sequence[Route], builder: Builder, problem: Problem, network: Network) -> None:
+    def __init__(
+        self, routes: Sequence[Route], builder: Builder, problem: Problem, network: SupplyNetwork
+    ) -> None:
         self._routes = list(routes)
         minutes, self.most_cost = length(problem, routes)
         one = builder.add("routes_driven", "", 1.0, 1.0, integer=True)

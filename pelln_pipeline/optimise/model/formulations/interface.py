@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.optimise.routing.route import Route
 from pelln_pipeline.problem.problem import Problem
 
@@ -22,4 +22,4 @@ class Routing:
         return None
 
 
-RoutingForm = Callable[[Builder, Problem, Network], Routing]
+RoutingForm = Callable[[Builder, Problem, SupplyNetwork], Routing]

@@ -15,7 +15,7 @@ from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.assignment import add_assignment, supply_from
 from pelln_pipeline.optimise.model.fleet import limit_fleet
 from pelln_pipeline.optimise.model.formulations.interface import Routing
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.optimise.model.shift_packing import pack_shifts
 from pelln_pipeline.optimise.routing.enumeration.routes import one_by_one
 from pelln_pipeline.optimise.routing.loads import pack
@@ -42,7 +42,7 @@ class RouteChoice(Routing):
         routes: Sequence[Route],
         builder: Builder,
         problem: Problem,
-        network: Network,
+        network: SupplyNetwork,
         *,
         whole_loads: bool = False,
         whole_shifts: bool = False,

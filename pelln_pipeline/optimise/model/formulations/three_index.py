@@ -11,7 +11,7 @@ from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.assignment import add_serving
 from pelln_pipeline.optimise.model.formulations.interface import Routing
-from pelln_pipeline.optimise.model.network import Network
+from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.optimise.routing.enumeration.routes import trips_needed
 from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.route import Route
@@ -43,7 +43,7 @@ def size(problem: Problem) -> int:
 
 
 class ThreeIndex(Routing):
-    def __init__(self, builder: Builder, problem: Problem, network: Network) -> None:
+    def __init__(self, builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
         if size(problem) > MOST_BINARIES:
             raise PellnError(
                 f"The paper's formulation would need {size(problem):,} routing variables for this case, and "
@@ -94,7 +94,7 @@ class ThreeIndex(Routing):
         pairs = self._calls[:, None].repeat(self._at_centre.shape[1], axis=1)
         builder.require("own_centre", "ncvt", pairs, visits + leaves - serves, at_most=1)
 
-    def _any_centre(self, builder: Builder, leaves: Expression, network: Network) -> None:
+    def _any_centre(self, builder: Builder, leaves: Expression, network: SupplyNetwork) -> None:
         """Without `one_centre`: a truck takes its whole load from the centre that it leaves."""
         each = self._problem.required.sum(axis=0)[:, None] * self._running  # i v t
         most = np.broadcast_to(each, (self._at_centre.shape[1], *each.shape))

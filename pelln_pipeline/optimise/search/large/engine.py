@@ -17,6 +17,7 @@ from pelln_pipeline.optimise.search.large.polishing import Polishing
 from pelln_pipeline.optimise.state.search import Search
 
 T = TypeVar("T")
+Work = Callable[[np.random.Generator], None]
 
 # With one core, the share of the limit after which a search without a plan lets the bound look for a proof.
 _BEFORE_BOUNDING = 0.4
@@ -69,14 +70,12 @@ class LargeEngine:
                 self._second_round()
         if found and not search.over:
             with search.trace.stage("polish"):
-                self._polish(
-                    Polishing(search, min(found, key=lambda one: one.minutes)), self._clock.limit, self._cores
-                )
+                self._polish(Polishing(search, min(found, key=lambda candidate: candidate.minutes)))
 
-    def _on_threads(self, work: Callable[[np.random.Generator], None], threads: int) -> None:
-        self._search.together(
-            *(partial(work, random) for random in self._random.spawn(min(threads, _MOST_THREADS)))
-        )
+    def _on_every_core(self, work: Work, first: Work | None = None) -> None:
+        """Each thread has its own random numbers. `first` replaces the work of one of them."""
+        tasks = [first or work, *[work] * (min(self._cores, _MOST_THREADS) - 1)]
+        self._search.together(*map(partial, tasks, self._random.spawn(len(tasks))))
 
     def _running(self, until: float) -> bool:
         return not self._search.over and self._clock.now < until
@@ -94,7 +93,7 @@ class LargeEngine:
                 if self._running(until):
                     candidates.try_choice(choice, each, random)
 
-        self._on_threads(work, self._cores)
+        self._on_every_core(work)
 
     def _second_round(self) -> None:
         ranked = sorted(self._candidates.found, key=lambda candidate: candidate.minutes)
@@ -112,37 +111,25 @@ class LargeEngine:
                 while polishing.lane_share and self._running(until):
                     polishing.improve_lanes(random)
 
-        self._on_threads(work, self._cores)
+        self._on_every_core(work)
 
-    def _polish(self, polishing: Polishing, until: float, threads: int) -> None:
-        """One thread gives the lanes their share of the time, before each of its turns at the trips."""
-        clock, began = self._clock, self._clock.now
-        lane_share, turns = polishing.lane_share * threads, _TURNS_WITH_LANES if polishing.lane_share else 1
+    def _polish(self, polishing: Polishing) -> None:
+        longest = self._clock.left / (_TURNS_WITH_LANES if polishing.lane_share else 1)
+        with_lanes = partial(self._share_with_lanes, polishing, longest) if polishing.lane_share else None
+        self._on_every_core(partial(self._reroute, polishing, math.inf, longest), with_lanes)
 
-        def with_lanes(random: np.random.Generator) -> None:
-            polishing.choose_all_lanes(min(lane_share, self._parameters.all_lanes) * clock.left)
-            on_lanes, turn = clock.now - began, (until - began) * (1 - lane_share) / _TURNS_WITH_LANES
-            while self._running(until):
-                if (
-                    (now := clock.now) - began > on_lanes / lane_share
-                    or turn <= 0
-                    or clock.left < 3 * clock.reserve
-                ):
-                    polishing.improve_lanes(random)
-                    on_lanes += clock.now - now
-                else:
-                    self._reroute(
-                        polishing,
-                        now + min(turn, self._settling_s, clock.left * (1 - lane_share)),
-                        turn,
-                        random,
-                    )
-
-        def trips_only(random: np.random.Generator) -> None:
-            self._reroute(polishing, until, (until - began) / turns, random)
-
-        work = [with_lanes if lane_share else trips_only, *[trips_only] * (min(threads, _MOST_THREADS) - 1)]
-        self._search.together(*map(partial, work, self._random.spawn(len(work))))
+    def _share_with_lanes(self, polishing: Polishing, longest: float, random: np.random.Generator) -> None:
+        """This thread gives the lanes their share of all threads' time, and takes turns at the trips in the rest."""
+        clock, began, share = self._clock, self._clock.now, polishing.lane_share * self._cores
+        polishing.choose_all_lanes(min(share, self._parameters.all_lanes) * clock.left)
+        on_lanes = clock.now - began
+        while not self._search.over:
+            now, turn = clock.now, min(self._settling_s, (1 - share) * min(longest, clock.left))
+            if on_lanes < share * (now - began) or turn <= clock.reserve or clock.left < 3 * clock.reserve:
+                polishing.improve_lanes(random)
+                on_lanes += clock.now - now
+            else:
+                self._reroute(polishing, now + turn, turn, random)
 
     def _reroute(
         self, polishing: Polishing, until: float, longest: float, random: np.random.Generator

@@ -87,8 +87,9 @@ class Polishing:
             )
             if plan is not None and plan.beats(before):
                 self.candidate.plan = plan
-            elif self._keeps_dispatch or np.array_equal(
-                *(dispatched(problem, own) for own in (routes, before.routes))
+            elif (
+                self._keeps_dispatch
+                or (dispatched(problem, routes) == dispatched(problem, before.routes)).all()
             ):
                 self._spare_share /= 2
             else:

@@ -14,7 +14,7 @@ from pelln_pipeline.optimise.search.exact import least_cost, least_minutes
 from pelln_pipeline.optimise.search.small.improver import Improver
 from pelln_pipeline.optimise.search.small.layouts import Layouts, lane_bounds
 from pelln_pipeline.optimise.search.small.roots import (
-    Context,
+    TreeContext,
     coarse_tree,
     exact_tree,
     on_every_route,
@@ -61,7 +61,7 @@ class SmallEngine:
             if self._many_lanes and self._parameters.lane_moves
             else None
         )
-        context = Context(search, self._market, layouts, improver.listen if improver else lambda *_: None)
+        context = TreeContext(search, self._market, layouts, improver.listen if improver else lambda *_: None)
         if improver and len(search.problem.items) > 1 and self._parameters.has_coarse_tree:
             with search.trace.stage("coarse tree"):
                 self._least_minutes(coarse_tree(context), improver, exact=False)

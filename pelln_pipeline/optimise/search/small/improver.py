@@ -1,7 +1,7 @@
 """Better plans from small restrictions of the model: a few lanes, and the clusters of the better routings.
 
-A move searches the exact model, or the coarse one, whose nodes are several times cheaper. A coarse solution, a
-*sketch*, is then tried on the exact model, with a few lanes to spare in case the items do not fit it.
+A move searches the exact model, or the coarse one, whose nodes are several times cheaper. A coarse solution
+is then tried on the exact model, with a few lanes to spare in case the items do not fit it.
 A *guide* is the set of lanes that one of the bounding tree's relaxations uses. The *elite* are the best verified
 plans, one for each *kind*: a layout and a set of active suppliers.
 """
@@ -23,7 +23,7 @@ from pelln_pipeline.optimise.milp.pseudo_costs import PseudoCosts
 from pelln_pipeline.optimise.model.coarse import CoarseModel
 from pelln_pipeline.optimise.model.formulations.cluster_choice import ClusterChoice
 from pelln_pipeline.optimise.model.limits import MarketBounds
-from pelln_pipeline.optimise.model.model import Model, Skeleton
+from pelln_pipeline.optimise.model.model import Model, NetworkModel
 from pelln_pipeline.optimise.model.network import LANES
 from pelln_pipeline.optimise.routing.enumeration.clusters import driven_variants, likely_assignment
 from pelln_pipeline.optimise.search.lane_moves import (
@@ -41,7 +41,7 @@ from pelln_pipeline.optimise.state.search import Search
 # Only the clusters of the better routings are offered, which keeps each restriction small.
 _CLUSTERS_A_PERIOD = 40
 # Nodes for one move, few enough to allow many moves. A move gets more until there is a plan to start from, and
-# trying a sketch gets fewer, because its lanes are nearly all decided.
+# trying a coarse solution gets fewer, because its lanes are nearly all decided.
 _NODES, _FIRST_PLAN_NODES, _TRIAL_NODES = 50, 150, 25
 # The share of turns that start from a guide, which brings in new lanes. Of the others, the share that searches the
 # lanes of two elite plans together; the rest refine one.
@@ -52,7 +52,7 @@ _EXACT_TURNS = 0.7
 _GUIDES_KEPT = 30
 # New lanes in a move. It gets the fewest if all its other lanes are free too; the coarse model can afford the most.
 _NEW_LANES_FREE, _NEW_LANES_EXACT, _NEW_LANES_COARSE = 5, 10, 14
-# Lanes to spare in the second trial of a sketch, for items that its own lanes cannot bring. About one move's worth.
+# Lanes to spare in the second trial of a coarse solution, for items that its own lanes cannot bring.
 _SPARE_LANES = 12
 # The chance to start from the best elite plan, else from the next, and so on. It leaves the others half the turns.
 _BEST_ELITE_CHANCE = 0.5
@@ -70,7 +70,7 @@ Lanes = dict[str, Bools]
 
 
 @dataclass(frozen=True, eq=False)
-class _Sketch:
+class _LaneSet:
     layout: int
     lanes: Lanes
     minutes: float
@@ -103,13 +103,13 @@ class Improver:
         self._coarse_costs, self._exact_costs = PseudoCosts(), PseudoCosts()
         self._guides: dict[tuple[int, bytes], list[tuple[float, int, Lanes]]] = {}
         self._tried: Counter[tuple[int, bytes]] = Counter()
-        self._started_from: Counter[_Sketch] = Counter()
+        self._started_from: Counter[_LaneSet] = Counter()
         self._numbers = itertools.count()
         self._lock = threading.Lock()
-        self._elite: dict[tuple[int, bytes], _Sketch] = {}  # the lanes of verified plans
+        self._elite: dict[tuple[int, bytes], _LaneSet] = {}  # the lanes of verified plans
         self._seen: set[tuple[int, bytes]] = set()
 
-    def listen(self, layout: int, model: Skeleton, solution: Floats) -> None:
+    def listen(self, layout: int, model: NetworkModel, solution: Floats) -> None:
         """Note the lanes of a relaxation, ranked by its minutes plus about what rounding them would add."""
         problem, variables = self._search.problem, model.builder.variables
         shares = [variables[name].value(solution) for name in LANES]
@@ -134,7 +134,7 @@ class Improver:
         else:
             start = self._pick(self._elite.values())
             self._started_from[start] += 1
-            others = [sketch for sketch in self._elite.values() if sketch is not start]
+            others = [lane_set for lane_set in self._elite.values() if lane_set is not start]
             if others and random.random() < _CROSSED_TURNS:
                 other = self._pick(others)
                 self._move(start, {name: start.lanes[name] | other.lanes[name] for name in LANES})
@@ -142,18 +142,18 @@ class Improver:
                 self._move(start, None)
         return True
 
-    def _pick(self, plans: Iterable[_Sketch]) -> _Sketch:
+    def _pick(self, plans: Iterable[_LaneSet]) -> _LaneSet:
         tries = self._started_from
         ranked = sorted(plans, key=lambda plan: plan.minutes * (1 + _ELITE_RETRY_PENALTY * tries[plan]))
         return ranked[min(self._random.geometric(_BEST_ELITE_CHANCE), len(ranked)) - 1]
 
-    def _move(self, start: _Sketch, among: Lanes | None) -> None:
+    def _move(self, start: _LaneSet, among: Lanes | None) -> None:
         """Search `among` these lanes and a few others, all free to change; or else around a part of the start's."""
         search, random = self._search, self._random
         models, opened = self._models(start.layout), self._layouts.sets[start.layout]
-        # With every lane free, the best sketch seldom fits the items. It is still the quicker way to a first plan.
+        # With every lane free, the best coarse solution seldom fits the items. It still gives a first plan sooner.
         exact = random.random() < _EXACT_TURNS if among is None else bool(self._elite)
-        model: Skeleton = models.exact if exact else models.coarse
+        model: NetworkModel = models.exact if exact else models.coarse
         program = models.exact_program if exact else models.coarse_program
         if among is None:
             count = _NEW_LANES_EXACT if exact else _NEW_LANES_COARSE
@@ -166,10 +166,10 @@ class Improver:
             self._keep(
                 start.layout, explore_plans(search, models.exact, program, cutoff, _NODES, self._exact_costs)
             )
-        elif (sketch := self._sketch(start, program)) is not None:
-            self._realise(sketch, start.minutes)
+        elif (lane_set := self._best_coarse(start, program)) is not None:
+            self._try_exactly(lane_set, start.minutes)
 
-    def _next_guide(self) -> _Sketch | None:
+    def _next_guide(self) -> _LaneSet | None:
         with self._lock:
             kinds = [kind for kind, heap in self._guides.items() if heap]
             kind = min(
@@ -180,10 +180,12 @@ class Improver:
             if kind is None:
                 return None
             self._tried[kind] += 1
-            return _Sketch(kind[0], heapq.heappop(self._guides[kind])[2], self._search.cutoff * _GUIDE_MARGIN)
+            return _LaneSet(
+                kind[0], heapq.heappop(self._guides[kind])[2], self._search.cutoff * _GUIDE_MARGIN
+            )
 
-    def _sketch(self, start: _Sketch, program: Program) -> _Sketch | None:
-        """The best new sketch that is no worse than `start`."""
+    def _best_coarse(self, start: _LaneSet, program: Program) -> _LaneSet | None:
+        """The best new coarse solution that is no worse than `start`."""
         model, best = self._models(start.layout).coarse, None
 
         def take(solution: Floats) -> float:
@@ -191,7 +193,7 @@ class Improver:
             lanes = {name: model.builder.variables[name].value(solution) > 0.5 for name in LANES}
             if _identity(start.layout, lanes) in self._seen:
                 return math.inf
-            best = _Sketch(start.layout, lanes, model.minutes.total(solution))
+            best = _LaneSet(start.layout, lanes, model.minutes.total(solution))
             return best.minutes
 
         explore(
@@ -204,24 +206,24 @@ class Improver:
         )
         return best
 
-    def _realise(self, sketch: _Sketch, to_beat: float) -> None:
-        """Try a sketch on the exact model: with exactly its lanes, then with some to spare."""
-        search, models = self._search, self._models(sketch.layout)
-        self._seen.add(_identity(sketch.layout, sketch.lanes))
-        model, opened = models.exact, self._layouts.sets[sketch.layout]
+    def _try_exactly(self, lane_set: _LaneSet, to_beat: float) -> None:
+        """Try a coarse solution on the exact model: with exactly its lanes, then with some to spare."""
+        search, models = self._search, self._models(lane_set.layout)
+        self._seen.add(_identity(lane_set.layout, lane_set.lanes))
+        model, opened = models.exact, self._layouts.sets[lane_set.layout]
         plan = None
         for spare in (0, _SPARE_LANES):
             cutoff = plan.figures.minutes - search.tolerance if plan else to_beat + 1e-6
-            if cutoff >= sketch.minutes - 1e-6:
-                lanes = nearby_lanes(search.problem, sketch.lanes, opened, self._random, spare)
+            if cutoff >= lane_set.minutes - 1e-6:
+                lanes = nearby_lanes(search.problem, lane_set.lanes, opened, self._random, spare)
                 program = only_lanes(model, models.exact_program, lanes)
                 program = program if spare else keep_lanes(model, program, lanes)
                 plan = explore_plans(search, model, program, cutoff, _TRIAL_NODES, self._exact_costs) or plan
-        self._keep(sketch.layout, plan)
+        self._keep(lane_set.layout, plan)
 
     def _keep(self, layout: int, plan: Incumbent | None) -> None:
         if plan is not None:
-            found = _Sketch(layout, {name: plan.values[name] > 0.5 for name in LANES}, plan.figures.minutes)
+            found = _LaneSet(layout, {name: plan.values[name] > 0.5 for name in LANES}, plan.figures.minutes)
             self._seen.add(_identity(found.layout, found.lanes))
             kind = _kind(found.layout, found.lanes)
             if kind not in self._elite or found.minutes <= self._elite[kind].minutes:

@@ -12,7 +12,7 @@ from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.coarse import CoarseModel
 from pelln_pipeline.optimise.model.formulations.free_deliveries import FreeDeliveries
 from pelln_pipeline.optimise.model.limits import MarketBounds
-from pelln_pipeline.optimise.model.model import Skeleton
+from pelln_pipeline.optimise.model.model import NetworkModel
 from pelln_pipeline.optimise.routing.enumeration.centre_sets import CentreSets
 from pelln_pipeline.optimise.routing.enumeration.clusters import Cluster
 from pelln_pipeline.optimise.state.search import Search
@@ -63,5 +63,5 @@ class Layouts:
         """The clusters that a plan of this layout within these minutes can use."""
         return self._routing.clusters(layout, most_minutes - self.bounds[layout], most)
 
-    def restrict(self, layout: int, model: Skeleton, program: Program) -> Program:
+    def restrict(self, layout: int, model: NetworkModel, program: Program) -> Program:
         return program.fixing(model.network.opened.columns, self.sets[layout]) if self._is_listed else program

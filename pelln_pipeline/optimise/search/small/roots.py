@@ -17,7 +17,7 @@ from pelln_pipeline.optimise.model.formulations.interface import RoutingForm
 from pelln_pipeline.optimise.model.formulations.route_choice import MOST_SITES, RouteChoice
 from pelln_pipeline.optimise.model.formulations.three_index import ThreeIndex
 from pelln_pipeline.optimise.model.limits import MarketBounds
-from pelln_pipeline.optimise.model.model import Model, Skeleton
+from pelln_pipeline.optimise.model.model import Model, NetworkModel
 from pelln_pipeline.optimise.routing.enumeration.clusters import has_shortcuts, likely_assignment
 from pelln_pipeline.optimise.routing.enumeration.routes import every_route
 from pelln_pipeline.optimise.routing.reach import servable
@@ -31,11 +31,11 @@ _FEW_SITES = 5
 # The share of nodes spent diving for solutions. The search for cost starts with a plan and is mostly a proof.
 _DIVING_FOR_MINUTES, _DIVING_FOR_COST = 0.2, 0.05
 
-Listener = Callable[[int, Skeleton, Floats], None]  # layout, model, solution
+Listener = Callable[[int, NetworkModel, Floats], None]  # layout, model, solution
 
 
 @dataclass(frozen=True, eq=False)
-class Context:
+class TreeContext:
     search: Search
     market: MarketBounds
     layouts: Layouts
@@ -52,7 +52,7 @@ def on_every_route(problem: Problem, among: Bools | bool = True) -> RoutingForm:
     return partial(RouteChoice, every_route(problem, servable(problem) & among))
 
 
-def coarse_tree(context: Context) -> Tree:
+def coarse_tree(context: TreeContext) -> Tree:
     search = context.search
     tree = Tree(search.clock, lambda: search.cutoff, diving=0)
     for layout in np.flatnonzero(np.isfinite(context.layouts.bounds)).tolist():
@@ -60,7 +60,7 @@ def coarse_tree(context: Context) -> Tree:
     return tree
 
 
-def exact_tree(context: Context, *, for_cost: bool) -> Tree:
+def exact_tree(context: TreeContext, *, for_cost: bool) -> Tree:
     """For the least minutes; or, `for_cost`, for the least cost among plans as fast as the best."""
     search, layouts = context.search, context.layouts
     unit = money_unit(search.problem)
@@ -89,7 +89,7 @@ def exact_tree(context: Context, *, for_cost: bool) -> Tree:
 
 
 class _CoarseRoot(Root):
-    def __init__(self, context: Context, layout: int) -> None:
+    def __init__(self, context: TreeContext, layout: int) -> None:
         search = context.search
         columns = context.layouts.clusters(layout, search.cutoff)
         model = CoarseModel(
@@ -113,7 +113,7 @@ class _ExactRoot(Root):
 
     def __init__(
         self,
-        context: Context,
+        context: TreeContext,
         tree: Tree,
         layout: int,
         for_cost: bool,
