@@ -5,7 +5,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import backfills, commands, engine, fleets, guarantee, networks, pipeline, reports, roads
+from benchmarks import (
+    ablation,
+    backfills,
+    commands,
+    engine,
+    fleets,
+    guarantee,
+    networks,
+    pipeline,
+    reports,
+    roads,
+)
 from benchmarks.table import Run, markdown
 
 SUITES = {
@@ -20,6 +31,7 @@ SUITES = {
         engine.cvrp,
         *networks.PARTS,
         *fleets.PARTS,
+        ablation.ablation,
         *roads.PARTS,
         guarantee.guarantee,
         guarantee.backtest_time,
@@ -63,7 +75,7 @@ def main() -> None:
         nargs="+",
         default=(),
         metavar="NAME",
-        help="of the public sets and of fleet, such as p01 boat",
+        help="of the public sets, of fleet and of scarce, or parts of ablation, such as p01 boat basing",
     )
     parser.add_argument(
         "--alone", action="store_true", help="leave out PyVRP, VROOM and the paper's formulation"

@@ -1,6 +1,7 @@
 """Real and tight networks, and shortages. Each benchmark yields the rows of one table."""
 
 import math
+import re
 import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -14,10 +15,15 @@ import pandas as pd
 
 from benchmarks.made_up import made_up_case, ration_goods
 from benchmarks.measure import Measured, measure
+from benchmarks.scarce_cases import nearest_neighbour_share, scarce_hours
 from benchmarks.table import Row, Run
 from benchmarks.tight_network import shape_of, tight_network
 from pelln_pipeline import Plan, load_case, plan_case, verify_plan
+from pelln_pipeline.prepare import prepare
 
+_FIELD = Path(__file__).parent.parent / "tests" / "cases" / "field"
+_KNOWN_SHARES = {"hours-sites-get-nothing": 0.359, "budget-site-gets-nothing": 0.5, "shortage-no-plan": 1.0}
+_SCARCE_HOURS = ((100, 1), (300, 1), (300, 2), (1000, 1))  # sites and seed
 _TIGHT_SECONDS = 5
 _GOODS_SHARE = 0.6  # of what the made-up response requires
 
@@ -31,14 +37,14 @@ class _Attempt:
 
 
 def tight_networks(run: Run) -> Iterator[Row]:
-    """A row for each seed that gets no plan or overruns the limit by over 10% plus 2 s, then the totals."""
+    """A row for each seed that gets no plan or overruns the limit by over a second, then the totals."""
     limit = min(run.seconds, _TIGHT_SECONDS)
     settings = {"solver": "highs", "time_limit_s": limit, "gap": 1 if run.first_plan_only else 0}
     attempts = []
     with ProcessPoolExecutor(2, mp_context=get_context("spawn")) as pool:
         for attempt in pool.map(partial(_attempt, run.scratch, settings), run.seeds):
             attempts.append(attempt)
-            if attempt.outcome != "plan" or attempt.seconds > 1.1 * limit + 2:
+            if attempt.outcome != "plan" or attempt.seconds > limit + 1:
                 yield {
                     "seed": str(attempt.seed),
                     "outcome": f"{attempt.outcome} {attempt.detail}".strip(),
@@ -99,7 +105,7 @@ def large_shortage(run: Run) -> Iterator[Row]:
 def field_networks(run: Run) -> Iterator[Row]:
     """Each case keeps its own time limit."""
     for name, target in (("many-small-centres", 8930), ("huge-road", 288)):
-        found = measure(Path(__file__).parent.parent / "tests" / "cases" / "field" / name)
+        found = measure(_FIELD / name)
         yield {"case": name, "at most": target, **result(found)}
 
 
@@ -142,4 +148,23 @@ def sharing(plan: Plan, goods: pd.Series) -> Row:
     }
 
 
-PARTS = (tight_networks, madagascar, large_shortage, field_networks)
+def scarce(run: Run) -> Iterator[Row]:
+    """Trucks or money are what is scarce. The baseline is a known plan's lowest share, or that of plain trips."""
+    cases = {name: (_FIELD / name, share) for name, share in _KNOWN_SHARES.items()}
+    for sites, seed in _SCARCE_HOURS:
+        folder = scarce_hours(run.scratch / f"hours-{sites}-{seed}", seed, sites)
+        cases[folder.name] = folder, nearest_neighbour_share(prepare(load_case(folder)).problem)
+    for name, (folder, baseline) in cases.items():
+        if run.includes(name):
+            found = measure(folder, time_limit_s=run.seconds)
+            lowest = min((row.delivered / row.required for row in found.plan.shortfalls), default=1)
+            limit = re.search(r"all such shares above ([\d.]+)%", " ".join(found.plan.notices))
+            shares = {
+                "baseline %": 100 * baseline,
+                "lowest share %": 100 * lowest,
+                "proven limit %": limit and limit[1],
+            }
+            yield {"case": name, **shares, "trips": len(found.plan.trips), "seconds": found.seconds}
+
+
+PARTS = (scarce, tight_networks, madagascar, large_shortage, field_networks)

@@ -1,0 +1,97 @@
+"""What each part of the engine is worth: the same solves with and without it, over several seeds."""
+
+import math
+import statistics
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from benchmarks.fleet_cases import bicol_fleet_case
+from benchmarks.made_up import made_up_case
+from benchmarks.measure import apart
+from benchmarks.public_cases import public_case
+from benchmarks.scarce_cases import scarce_hours
+from benchmarks.table import Row, Run
+from pelln_pipeline import load_case
+from pelln_pipeline.optimise.options import Options
+from pelln_pipeline.optimise.parameters import Parameters
+from pelln_pipeline.optimise.solve import solve
+from pelln_pipeline.prepare import prepare
+
+_SEEDS = (0, 1, 2)
+Change = tuple[tuple[str, float], ...]  # each as "group.field" of `Parameters`, and its value
+
+# Each part, what switches it off, and cases in which it runs.
+_PARTS: dict[str, tuple[Change, tuple[str, ...]]] = {
+    "small engine": ((("method.table_steps_a_second", 0),), ("5x5x4x6x3", "10x10x5x8x3")),
+    "its first plan": ((("small.first_plan", 0),), ("10x10x5x8x3",)),
+    "its market bounds": ((("small.market_bounds", 0),), ("10x10x5x8x3",)),
+    "its lane moves": ((("small.lane_moves", 0),), ("10x10x5x8x3",)),
+    "its coarse tree": ((("small.has_coarse_tree", False),), ("10x10x5x8x3",)),
+    "every route": ((("method.most_routes", 0),), ("mixed", "shifts")),
+    "race, first round": ((("large.first_round", 0),), ("coord100-10-2", "100 sites")),
+    "race, second round": ((("large.second_round", 0),), ("coord100-10-2", "100 sites")),
+    "lane moves": ((("large.least_for_lanes", 0), ("large.most_for_lanes", 0)), ("100 sites", "bicol-fleet")),
+    "all lanes at once": ((("large.all_lanes", 0),), ("100 sites", "bicol-fleet")),
+    "basing": ((("large.basing", 0),), ("bicol-fleet",)),
+    "exchange of vehicles": ((("router.exchange_chance", 0),), ("HVRP19", "madagascar")),
+    "removal of whole sites": ((("router.whole_site_chance", 0),), ("S76D3", "madagascar")),
+    "growing penalties": ((("router.penalty_growth", 1.0),), ("HVRP19", "scarce hours")),
+    "raising by annealing": ((("shortage.raising", 0),), ("scarce hours",)),
+    "route bound": ((("bound.first_routes", 0), ("bound.only_routes", 0)), ("coord100-10-2", "100 sites")),
+    "its later choices": ((("bound.later_routes", 0),), ("coord100-10-2", "100 sites")),
+    "its capacity cuts": ((("bound.has_capacity_cuts", False),), ("coord100-10-2", "S76D3")),
+    "market bounds": ((("bound.market", 0),), ("100 sites", "bicol-fleet")),
+    "farthest stop": ((("bound.farthest_stop", 0),), ("madagascar",)),
+}
+
+
+def ablation(run: Run) -> Iterator[Row]:
+    """Means over the seeds. `--cases` names parts."""
+
+    @cache
+    def means(case: str, change: Change) -> list[float]:
+        folder = _case(run, case)
+        figures = [apart(_solve, folder, change, run.seconds, seed) for seed in _SEEDS]
+        return [statistics.mean(column) for column in zip(*figures, strict=True)]
+
+    for part, (change, cases) in _PARTS.items():
+        for case in cases if run.includes(part) else ():
+            (minutes, gap, share), (other_minutes, other_gap, other_share) = (
+                means(case, ()),
+                means(case, change),
+            )
+            yield {
+                "without": part,
+                "case": case,
+                "minutes, more %": 100 * (other_minutes / minutes - 1),
+                "gap %": gap,
+                "gap without %": other_gap,
+                "lowest share, points more": other_share - share if share < 100 else None,
+            }
+
+
+def _case(run: Run, name: str) -> Path:
+    folder = run.scratch / name
+    if name == "100 sites":
+        return made_up_case(folder, 100, 8, 4, 5, 3)
+    if name == "scarce hours":
+        return scarce_hours(folder, 0, 300)
+    if name == "bicol-fleet":
+        return bicol_fleet_case(run.data, folder)
+    if file := next((run.data / "public").glob(f"*/{name}.*"), None):
+        return public_case(file, folder)
+    return next((run.data / "cases").glob(f"**/{name}"))
+
+
+def _solve(folder: Path, change: Change, seconds: float, seed: int) -> tuple[float, float, float]:
+    """The minutes, the gap and the lowest share, the last two in percent."""
+    parameters = Parameters()
+    for name, value in change:
+        group, field = name.split(".")
+        parameters = replace(parameters, **{group: replace(getattr(parameters, group), **{field: value})})
+    options = Options(solver="highs", time_limit_s=seconds, seed=seed, parameters=parameters)
+    plan = solve(prepare(load_case(folder)).problem, options).plan
+    share = min((row.delivered / row.required for row in plan.shortfalls), default=1)
+    return plan.minutes or math.nan, 100 * (math.nan if plan.gap is None else plan.gap), 100 * share
