@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.fleet_cases import bicol_fleet_case
 from benchmarks.made_up import made_up_case
-from benchmarks.measure import apart
+from benchmarks.networks import FIELD
 from benchmarks.public_cases import public_case
 from benchmarks.scarce_cases import scarce_hours
 from benchmarks.table import Row, Run
@@ -43,7 +43,8 @@ _PARTS: dict[str, tuple[Change, tuple[str, ...]]] = {
     "its later choices": ((("bound.later_routes", 0),), ("coord100-10-2", "100 sites")),
     "its capacity cuts": ((("bound.has_capacity_cuts", False),), ("coord100-10-2", "S76D3")),
     "market bounds": ((("bound.market", 0),), ("100 sites", "bicol-fleet")),
-    "farthest stop": ((("bound.farthest_stop", 0),), ("madagascar",)),
+    "two-index bound": ((("bound.two_index", 0),), ("madagascar",)),
+    "farthest stop": ((("bound.farthest_stop", 0),), ("many-small-centres",)),
 }
 
 
@@ -53,7 +54,7 @@ def ablation(run: Run) -> Iterator[Row]:
     @cache
     def means(case: str, change: Change) -> list[float]:
         folder = _case(run, case)
-        figures = [apart(_solve, folder, change, run.seconds, seed) for seed in _SEEDS]
+        figures = [_solve(folder, change, run.seconds, seed) for seed in _SEEDS]
         return [statistics.mean(column) for column in zip(*figures, strict=True)]
 
     for part, (change, cases) in _PARTS.items():
@@ -82,7 +83,7 @@ def _case(run: Run, name: str) -> Path:
         return bicol_fleet_case(run.data, folder)
     if file := next((run.data / "public").glob(f"*/{name}.*"), None):
         return public_case(file, folder)
-    return next((run.data / "cases").glob(f"**/{name}"))
+    return next((run.data / "cases").glob(f"**/{name}"), FIELD / name)
 
 
 def _solve(folder: Path, change: Change, seconds: float, seed: int) -> tuple[float, float, float]:

@@ -21,7 +21,7 @@ from benchmarks.tight_network import shape_of, tight_network
 from pelln_pipeline import Plan, load_case, plan_case, verify_plan
 from pelln_pipeline.prepare import prepare
 
-_FIELD = Path(__file__).parent.parent / "tests" / "cases" / "field"
+FIELD = Path(__file__).parent.parent / "tests" / "cases" / "field"
 _KNOWN_SHARES = {"hours-sites-get-nothing": 0.359, "budget-site-gets-nothing": 0.5, "shortage-no-plan": 1.0}
 _SCARCE_HOURS = ((100, 1), (300, 1), (300, 2), (1000, 1))  # sites and seed
 _TIGHT_SECONDS = 5
@@ -105,7 +105,7 @@ def large_shortage(run: Run) -> Iterator[Row]:
 def field_networks(run: Run) -> Iterator[Row]:
     """Each case keeps its own time limit."""
     for name, target in (("many-small-centres", 8930), ("huge-road", 288)):
-        found = measure(_FIELD / name)
+        found = measure(FIELD / name)
         yield {"case": name, "at most": target, **result(found)}
 
 
@@ -150,7 +150,7 @@ def sharing(plan: Plan, goods: pd.Series) -> Row:
 
 def scarce(run: Run) -> Iterator[Row]:
     """Trucks or money are what is scarce. The baseline is a known plan's lowest share, or that of plain trips."""
-    cases = {name: (_FIELD / name, share) for name, share in _KNOWN_SHARES.items()}
+    cases = {name: (FIELD / name, share) for name, share in _KNOWN_SHARES.items()}
     for sites, seed in _SCARCE_HOURS:
         folder = scarce_hours(run.scratch / f"hours-{sites}-{seed}", seed, sites)
         cases[folder.name] = folder, nearest_neighbour_share(prepare(load_case(folder)).problem)

@@ -63,6 +63,8 @@ class BoundParameters:
     later_routes: float = 0.06
     market: float = 0.04
     farthest_stop: float = 0.25
+    # It runs only with few sites, where the router settles early and no route bound needs the time.
+    two_index: float = 0.7
     has_capacity_cuts: bool = True
     # With so few sites the other bounds are as good as the route bound, which is then not worth loading.
     few_sites: int = 12

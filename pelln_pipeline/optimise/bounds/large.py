@@ -12,12 +12,14 @@ from pelln_pipeline.optimise.bounds.flows import has_no_flow
 from pelln_pipeline.optimise.bounds.market import market_bounds
 from pelln_pipeline.optimise.bounds.pooled import PooledAllocation, RoutingBound, tells_periods_apart
 from pelln_pipeline.optimise.bounds.routes.bound import RouteBound
+from pelln_pipeline.optimise.bounds.two_index import TwoIndex
 from pelln_pipeline.optimise.milp.frontier import Root
 from pelln_pipeline.optimise.milp.pseudo_costs import PseudoCosts
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.milp.tree import Tree
 from pelln_pipeline.optimise.model.coarse import CoarseModel
 from pelln_pipeline.optimise.model.follower.optimality import pooled_markets
+from pelln_pipeline.optimise.model.formulations.interface import RoutingForm
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.routing.estimates import Estimates
@@ -40,6 +42,8 @@ _OVERRUN = 1.5
 _MOST_OFFERS = 60
 # Sites times centres times periods, for the bound by farthest stops. Its relaxation then takes a few seconds.
 _MOST_CHOICES = 15_000
+# Centres times periods times sites to the fourth power, for the two-index bound. Its columns are then few enough.
+_MOST_TWO_INDEX_ENTRIES = 150_000
 
 
 class _Watched(Root):
@@ -66,25 +70,28 @@ class Bounding:
         self._costs = PseudoCosts()  # Every tree has the same columns.
         self._tightened: set[bytes] = set()
 
+    def start(self, seconds: float) -> None:
+        """What is worth knowing before there is a plan: the radial bound, and whether there can be one at all."""
+        search = self._search
+        with search.trace.stage("bound"):
+            self._raise_to_nearest(self._bounds[0])
+            if search.best is None and has_no_flow(
+                search, seconds, whole_choices=fleet_is_limited(search.problem)
+            ):
+                search.raise_bound(math.inf)
+
     def run(self, likely: Sequence[Bools], seconds: float) -> None:
         """`likely` are choices of centres, the best first."""
-        with self._search.trace.stage("bound"):
-            self._run(likely, seconds)
+        if not self._search.over:
+            with self._search.trace.stage("bound"):
+                self._run(likely, seconds)
 
     def _run(self, likely: Sequence[Bools], seconds: float) -> None:
         shares = self._search.options.parameters.bound
         search, problem, clock = self._search, self._search.problem, self._search.clock
         began, until = clock.now, clock.now + seconds
-        self._raise_to_nearest(self._bounds[0])
-        if search.best is None and has_no_flow(search, seconds, whole_choices=fleet_is_limited(problem)):
-            search.raise_bound(math.inf)
-        if (
-            shares.farthest_stop
-            and centres_run_out(problem)
-            and self._estimates.possible.sum() <= _MOST_CHOICES
-        ):
-            with search.trace.stage("farthest stop"):
-                self._by_farthest_stop(shares.farthest_stop * seconds)
+        if centres_run_out(problem):
+            self._by_item(seconds)
         if search.over:
             return
         if problem.offers.capacity.size <= _MOST_OFFERS:
@@ -154,9 +161,20 @@ class Bounding:
             search.raise_bound(tree.bound)
         return None
 
-    def _by_farthest_stop(self, seconds: float) -> None:
+    def _by_item(self, seconds: float) -> None:
+        """The bounds that know which centre holds which item: the strongest that the case's size allows."""
+        search, possible = self._search, self._estimates.possible
+        shares = search.options.parameters.bound
+        if shares.two_index and possible.size * len(possible) ** 3 <= _MOST_TWO_INDEX_ENTRIES:
+            with search.trace.stage("two-index"):
+                self._by_relaxation(TwoIndex, shares.two_index * seconds)
+        elif shares.farthest_stop and possible.sum() <= _MOST_CHOICES:
+            with search.trace.stage("farthest stop"):
+                self._by_relaxation(FarthestStop, shares.farthest_stop * seconds)
+
+    def _by_relaxation(self, routing: RoutingForm, seconds: float) -> None:
         search = self._search
-        model = Model(search.problem, FarthestStop, tight=False)
+        model = Model(search.problem, routing, tight=False)
         program = model.program(model.minutes).relaxing(model.builder.variables["amounts"].columns)
         search.raise_bound(
             search.run(program.relaxing(), Request(seconds=_OVERRUN * seconds, interior=True)).bound

@@ -1,7 +1,7 @@
 """From a choice of centres to a verified plan whose trips can be improved."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,14 +11,16 @@ from pelln_pipeline.optimise.first_plan.assigning import assign_sites, match_sit
 from pelln_pipeline.optimise.first_plan.basing import base_vehicles
 from pelln_pipeline.optimise.first_plan.siting import Choice, Siting
 from pelln_pipeline.optimise.first_plan.supply import Supply
+from pelln_pipeline.optimise.first_plan.truck_packing import pack_trips
 from pelln_pipeline.optimise.first_plan.whole_model import cheapest_assignment
 from pelln_pipeline.optimise.router.building import RouterLimits
 from pelln_pipeline.optimise.router.router import Router
 from pelln_pipeline.optimise.routing.estimates import Estimates
 from pelln_pipeline.optimise.routing.money import driving_money
 from pelln_pipeline.optimise.routing.reach import single_source
+from pelln_pipeline.optimise.routing.route import Route
 from pelln_pipeline.optimise.routing.stock_limits import centres_are_limited
-from pelln_pipeline.optimise.routing.vehicles import driving_costs_money
+from pelln_pipeline.optimise.routing.vehicles import driving_costs_money, is_plain
 from pelln_pipeline.optimise.state.completion import Incumbent
 from pelln_pipeline.optimise.state.search import Search
 
@@ -80,7 +82,14 @@ class Candidates:
                 continue
             self.tried.clear()
             self._lacks_vehicles = False
-            if problem.warehouses.names or math.isfinite(problem.budget) or problem.max_centres:
+            # Where sites have one centre, `assign_sites` has already shared out the stock and the trips.
+            is_shared_out = single_source(problem) or not centres_are_limited(problem)
+            if (
+                problem.warehouses.names
+                or math.isfinite(problem.budget)
+                or problem.max_centres
+                or not is_shared_out
+            ):
                 self.try_whole_model(min(_WHOLE_MODEL * limit, until - self._clock.now), 2 * seconds, random)
 
     def shortlist(self, random: np.random.Generator) -> list[Choice]:
@@ -105,9 +114,7 @@ class Candidates:
             other = self._routed(RouterLimits(matched, limits.money), 0, random, 0)
             router = min(router, other, key=lambda one: (not one.is_complete, one.minutes))
         if is_packing and not router.is_complete:
-            patience = _ASSIGNING * self._clock.limit * (1 if self.found else min(self._attempts, _ROUND))
-            if (assigned := assign_sites(search, self._estimates, allowed, patience, random)) is not None:
-                router = self._routed(RouterLimits(assigned, limits.money), seconds, random, _OVERTIME)
+            router = self._packed(limits, seconds, random) or router
         if not router.is_complete and problem.fleet.kinds and not router.lacks_money:
             self._lacks_vehicles = True
             self.siting.narrow(len(choice))
@@ -122,12 +129,29 @@ class Candidates:
             found = cheapest_assignment(search, self._estimates, random.uniform(1.0, 1.4), seconds)
         if found is not None:
             allowed, values = found
-            limits = RouterLimits(allowed, driving_money(search.problem), values["deliveries"])
+            loads = values["deliveries"]
+            limits = RouterLimits(allowed, driving_money(search.problem), loads, loads=loads)
             router = self._routed(limits, routing_seconds, random, _OVERTIME)
             self._supply(router, self._from(values["opened"] > 0.5), routing_seconds, random, values)
 
     def _from(self, opened: Bools) -> Bools:
         return np.asarray(self._estimates.possible & opened[:, None])
+
+    def _packed(self, limits: RouterLimits, seconds: float, random: np.random.Generator) -> Router | None:
+        """Pack the sites into centres, route them, and if need be pack them into the trips."""
+        search, problem = self._search, self._search.problem
+        patience = _ASSIGNING * self._clock.limit * (1 if self.found else min(self._attempts, _ROUND))
+        if (assigned := assign_sites(search, self._estimates, limits.allowed, patience, random)) is None:
+            return None
+        loads = np.einsum("nct,nit->cit", assigned, problem.required, dtype=float)
+        limits = RouterLimits(assigned, limits.money, loads=loads)
+        can_repack = is_plain(problem) and problem.fleet.vehicles and not problem.fleet.split_deliveries
+        router = self._routed(limits, seconds, random, 0 if can_repack else _OVERTIME)
+        if router.is_complete or not can_repack:
+            return router
+        with search.trace.stage("packing"):
+            routes = pack_trips(problem, assigned, router.best().routes(), search.steps(patience), random)
+        return self._routed(limits, seconds, random, _OVERTIME, routes) if routes else router
 
     def _routed(
         self,
@@ -135,9 +159,10 @@ class Candidates:
         seconds: float,
         random: np.random.Generator,
         overtime: float,
+        start: Sequence[Route] = (),
     ) -> Router:
         with self._search.trace.stage("routing"):
-            router = Router(self._search, limits, random, for_cost=self._for_cost)
+            router = Router(self._search, limits, random, start=start, for_cost=self._for_cost)
             router.anneal(seconds, _HEAT)
             router.complete(overtime * seconds, _HEAT)
             return router

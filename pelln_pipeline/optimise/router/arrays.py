@@ -25,7 +25,8 @@ ITEM = _record("", "kg m3 truckloads")  # of one unit
 PERIOD = _record("repeats", "trips_left")
 # `is_open` is whether it is open even without a trip.
 CENTRE = _record("trips is_open", "opening_cost")
-DEPOT = _record("centre period trips", "opening_minutes")
+# Its `reserved_trips` are already taken from the period's `trips_left`.
+DEPOT = _record("centre period trips reserved_trips", "opening_minutes")
 # `waiting_at` is its position in `State.waiting`. `weight` is what leaving it short counts for in the best solution.
 CLIENT = _record("site period first_visit waiting_at is_pending", "weight penalty")
 # A trip is a ring of visits, of which its `head` is the depot. `sibling` is the same client's next visit, and

@@ -21,6 +21,7 @@ from pelln_pipeline.optimise.routing.vehicles import (
     Vehicle,
     largest_load,
     quickest_round_trip,
+    sizes,
     vehicles,
 )
 from pelln_pipeline.problem.problem import Problem
@@ -46,6 +47,9 @@ class RouterLimits:
     most_dispatched: Floats | None = None  # [centre, item, period]
     vehicles: Floats | None = None  # [centre, kind, period]: the most, in the first solution only
     opened: Bools | bool = False  # [centre]
+    loads: Floats | None = (
+        None  # [centre, item, period]: what a model has assigned, for which trips are reserved
+    )
 
 
 def instance_of(problem: Problem) -> Instance:
@@ -95,7 +99,10 @@ def empty_state(
     )
     state.totals["free_trips"], state.totals["free_visits"] = trips, visits
     state.periods["repeats"] = [len(periods) for periods in groups]
-    state.periods["trips_left"] = math.inf if problem.fleet.vehicles is None else problem.fleet.vehicles
+    reserved = _reserved_trips(problem, limits.loads)[:, firsts]
+    most_trips = math.inf if problem.fleet.vehicles is None else problem.fleet.vehicles
+    state.depots["reserved_trips"] = reserved.T.ravel()
+    state.periods["trips_left"] = most_trips - reserved.sum(axis=0)
     state.centres["is_open"] = problem.must_open | limits.opened
     state.centres["opening_cost"] = problem.opening_cost / driving_rate(problem)
     state.bases["most_vehicles"] = math.inf if limits.vehicles is None else by_client(limits.vehicles, firsts)
@@ -121,8 +128,8 @@ def _instance(problem: Problem) -> Instance:
     between += between.T
     np.fill_diagonal(between, -np.inf)
     items = np.zeros(len(problem.items), arrays.ITEM)
-    for name, sizes in zip(("kg", "m3"), kinds[0].size.T, strict=False):
-        items[name] = sizes
+    for name, size in zip(("kg", "m3"), kinds[0].size.T, strict=False):
+        items[name] = size
     # A weightless item must still count as something that is due.
     items["truckloads"] = np.maximum((kinds[0].size / largest_load(problem)).max(axis=1), 1e-12)
     round_trip = np.ascontiguousarray(quickest_round_trip(problem))
@@ -163,6 +170,14 @@ def _most_trips(problem: Problem, need: Ints) -> int:
     from_each = 1 if single_source(problem) else min(len(problem.centres.names), len(problem.items) + 1)
     wanted = len(need) * from_each + len(problem.centres.names) + 2 * math.ceil(full)
     return int(min(wanted, 1 + min(problem.fleet.vehicles or math.inf, _MOST_TRIPS)))
+
+
+def _reserved_trips(problem: Problem, loads: Floats | None) -> Floats:
+    """[centre, period]. Without these, the first centres to be routed would take trips that the last ones need."""
+    if loads is None or problem.fleet.vehicles is None:
+        return np.zeros(problem.centres.capacity.shape)
+    trips = np.ceil((sizes(problem, loads) / largest_load(problem)).max(axis=2) - 1e-6)
+    return np.asarray(trips * (trips.sum(axis=0) <= problem.fleet.vehicles))
 
 
 def _pools(problem: Problem, periods: Sequence[int], most_dispatched: Floats | None) -> tuple[Ints, Floats]:

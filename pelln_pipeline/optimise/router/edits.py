@@ -190,9 +190,10 @@ def _count_at_depot(state: State, depot: int, sign: int) -> None:
     if centre.trips == (sign < 0) and not centre.is_open:
         totals.cost += sign * centre.opening_cost
         totals.centres += sign
+    if max(own.trips, own.trips + sign) > own.reserved_trips:
+        period.trips_left -= sign
     own.trips += sign
     centre.trips += sign
-    period.trips_left -= sign
     totals.trips += sign
 
 

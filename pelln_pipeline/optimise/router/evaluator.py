@@ -59,9 +59,9 @@ def offer_new_trip(
     vehicle, start = instance.kinds[kind], state.depots[depot]
     here, there = start.centre, len(state.centres) + state.clients[client].site
     minutes = instance.minutes_back[kind, there, here] + instance.minutes[kind, there, here]
-    if minutes > vehicle.shift_minutes or state.periods[start.period].trips_left < 1:
+    if minutes > vehicle.shift_minutes or not state.totals[0].free_trips:
         return
-    if not state.totals[0].free_trips:
+    if start.trips >= start.reserved_trips and state.periods[start.period].trips_left < 1:
         return
     share = _share(instance, state, client, depot, vehicle.kg, vehicle.m3)
     if share <= 0:

@@ -152,8 +152,11 @@ def _accept(instance: Instance, state: State, client: int, chosen: int) -> int:
         move_to_shift(instance, state, trip, offer.shift)
     if visit < 0:
         visit = add_visit(instance, state, client, after)
+    # The order of filling decides how much room whole units waste, so it varies.
+    first = int(np.random.random() * len(instance.items)) if offer.share < 1 else 0
     for share in (offer.share, 1.0):
-        for item in range(len(instance.items)):
+        for rank in range(len(instance.items)):
+            item = (first + rank) % len(instance.items)
             wanted = int(state.due[client, item] * share)
             units = units_that_fit(instance, state, trip, item, wanted) if wanted else 0
             if units:

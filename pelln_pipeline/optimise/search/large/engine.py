@@ -19,7 +19,7 @@ from pelln_pipeline.optimise.state.search import Search
 T = TypeVar("T")
 Work = Callable[[np.random.Generator], None]
 
-# With one core, the share of the limit after which a search without a plan lets the bound look for a proof.
+# The share of the limit after which a search without a plan lets the whole bound look for a proof.
 _BEFORE_BOUNDING = 0.4
 # Candidates in the second round, and how far behind they may be: polishing gains about 2% on a short run.
 _FINALISTS, _FINALIST_MARGIN = 4, 1.02
@@ -54,12 +54,16 @@ class LargeEngine:
         search, siting, limit = self._search, self._candidates.siting, self._clock.limit
         likely = [siting.mask(choice) for _, choice in siting.ranked(math.inf, self._random)]
         bounding, shares = Bounding(search, self._estimates), search.options.parameters.bound
-        if self._cores == 1:
-            self.first_plan(_BEFORE_BOUNDING * limit)
-            bounding.run(likely, shares.on_one_core * limit)
-            self._find_plans()
+        seconds = limit * (shares.on_one_core if self._cores == 1 else shares.beside_search)
+        self._together(partial(self.first_plan, _BEFORE_BOUNDING * limit), partial(bounding.start, seconds))
+        self._together(partial(bounding.run, likely, seconds), self._find_plans)
+
+    def _together(self, *tasks: Callable[[], None]) -> None:
+        if self._cores > 1:
+            self._search.together(*tasks)
         else:
-            search.together(self._find_plans, partial(bounding.run, likely, shares.beside_search * limit))
+            for task in tasks:
+                task()
 
     def _find_plans(self) -> None:
         search, found = self._search, self._candidates.found
