@@ -30,6 +30,9 @@ class RouteBound:
         problem = search.problem
         groups = [periods for periods in like_periods(problem) if estimates.truckloads[:, periods[0]].any()]
         self._groups = sorted(groups, key=lambda periods: -estimates.truckloads[:, periods].sum())
+        # A kind that is based at one centre is priced only there.
+        reaches = np.array([np.isfinite(kind.round_trip).any(axis=0) for kind in vehicles(problem)])
+        self._kinds_a_centre = float(reaches.sum(axis=0).mean())
         stops_a_trip = estimates.needy.sum() / max(estimates.truckloads.sum(), 1)
         buckets = int(np.clip(_BUCKETS_A_STOP * stops_a_trip, *_USUAL_BUCKETS))
         while buckets > _FEWEST_BUCKETS and len(groups) * self._least_seconds(buckets) > seconds:
@@ -110,7 +113,7 @@ class RouteBound:
 
     def _pricing_seconds(self, buckets: int, sites: float, centres: int) -> float:
         state = _STATE_S + _A_BUCKET_S * buckets + _A_SITE_S * sites
-        return centres * len(vehicles(self._search.problem)) * (_CALL_S + sites * buckets * state)
+        return centres * self._kinds_a_centre * (_CALL_S + sites * buckets * state)
 
 
 def _with(

@@ -1,7 +1,7 @@
 """One period's routing with loads in whole buckets, which is a relaxation.
 
 Needs are rounded down. Where whole truckloads can bring whole needs in fractions, they can in whole buckets too,
-since that is a flow. LegTable take the shortest way past other sites, so a stop with nothing to leave can be dropped.
+since that is a flow. Legs take the shortest way past other sites, so a stop with nothing to leave can be dropped.
 Only the main measure of a load counts, and a trip may outlast a shift.
 """
 
