@@ -12,6 +12,7 @@ from benchmarks import (
     engine,
     fleets,
     guarantee,
+    limits,
     networks,
     pipeline,
     reports,
@@ -31,6 +32,7 @@ SUITES = {
         engine.cvrp,
         *networks.PARTS,
         *fleets.PARTS,
+        limits.limits,
         ablation.ablation,
         *roads.PARTS,
         guarantee.guarantee,
@@ -75,7 +77,7 @@ def main() -> None:
         nargs="+",
         default=(),
         metavar="NAME",
-        help="of the public sets, of fleet and of scarce, or parts of ablation, such as p01 boat basing",
+        help="of the public sets, of fleet, scarce and limits, or parts of ablation, such as p01 boat basing",
     )
     parser.add_argument(
         "--alone", action="store_true", help="leave out PyVRP, VROOM and the paper's formulation"

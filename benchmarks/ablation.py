@@ -7,11 +7,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from benchmarks.fleet_cases import bicol_fleet_case
-from benchmarks.made_up import made_up_case
-from benchmarks.networks import FIELD
-from benchmarks.public_cases import public_case
-from benchmarks.scarce_cases import scarce_hours
+from benchmarks.named_cases import named_case
 from benchmarks.table import Row, Run
 from pelln_pipeline import load_case
 from pelln_pipeline.optimise.options import Options
@@ -30,13 +26,12 @@ _PARTS: dict[str, tuple[Change, tuple[str, ...]]] = {
     "its lane moves": ((("small.lane_moves", 0),), ("10x10x5x8x3",)),
     "its coarse tree": ((("small.has_coarse_tree", False),), ("10x10x5x8x3",)),
     "every route": ((("method.most_routes", 0),), ("mixed", "shifts")),
-    "race, first round": ((("large.first_round", 0),), ("coord100-10-2", "100 sites")),
-    "race, second round": ((("large.second_round", 0),), ("coord100-10-2", "100 sites")),
+    "race": ((("large.race", 0),), ("coord100-10-2", "100 sites")),
     "lane moves": ((("large.least_for_lanes", 0), ("large.most_for_lanes", 0)), ("100 sites", "bicol-fleet")),
     "all lanes at once": ((("large.all_lanes", 0),), ("100 sites", "bicol-fleet")),
     "basing": ((("large.basing", 0),), ("bicol-fleet",)),
     "exchange of vehicles": ((("router.exchange_chance", 0),), ("HVRP19", "madagascar")),
-    "removal of whole sites": ((("router.whole_site_chance", 0),), ("S76D3", "madagascar")),
+    "removal of whole sites": ((("router.whole_site_chance", 0),), ("bicol-fleet",)),
     "growing penalties": ((("router.penalty_growth", 1.0),), ("HVRP19", "scarce hours")),
     "raising by annealing": ((("shortage.raising", 0),), ("scarce hours",)),
     "route bound": ((("bound.first_routes", 0), ("bound.only_routes", 0)), ("coord100-10-2", "100 sites")),
@@ -44,7 +39,7 @@ _PARTS: dict[str, tuple[Change, tuple[str, ...]]] = {
     "its capacity cuts": ((("bound.has_capacity_cuts", False),), ("coord100-10-2", "S76D3")),
     "market bounds": ((("bound.market", 0),), ("100 sites", "bicol-fleet")),
     "two-index bound": ((("bound.two_index", 0),), ("madagascar",)),
-    "farthest stop": ((("bound.farthest_stop", 0),), ("many-small-centres",)),
+    "that and the farthest stop": ((("bound.two_index", 0), ("bound.farthest_stop", 0)), ("madagascar",)),
 }
 
 
@@ -53,7 +48,7 @@ def ablation(run: Run) -> Iterator[Row]:
 
     @cache
     def means(case: str, change: Change) -> list[float]:
-        folder = _case(run, case)
+        folder = named_case(run, case)
         figures = [_solve(folder, change, run.seconds, seed) for seed in _SEEDS]
         return [statistics.mean(column) for column in zip(*figures, strict=True)]
 
@@ -71,19 +66,6 @@ def ablation(run: Run) -> Iterator[Row]:
                 "gap without %": other_gap,
                 "lowest share, points more": other_share - share if share < 100 else None,
             }
-
-
-def _case(run: Run, name: str) -> Path:
-    folder = run.scratch / name
-    if name == "100 sites":
-        return made_up_case(folder, 100, 8, 4, 5, 3)
-    if name == "scarce hours":
-        return scarce_hours(folder, 0, 300)
-    if name == "bicol-fleet":
-        return bicol_fleet_case(run.data, folder)
-    if file := next((run.data / "public").glob(f"*/{name}.*"), None):
-        return public_case(file, folder)
-    return next((run.data / "cases").glob(f"**/{name}"), FIELD / name)
 
 
 def _solve(folder: Path, change: Change, seconds: float, seed: int) -> tuple[float, float, float]:

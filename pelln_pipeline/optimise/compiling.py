@@ -1,6 +1,6 @@
 """Inner loops that numba compiles. Nothing is compiled or loaded until a solve first calls one.
 
-Compiling takes about a minute, once for each installation, and does not count against a solve's limit.
+Compiling takes about half a minute, once for each installation, and does not count against a solve's limit.
 `python -m pelln_pipeline.optimise.precompile` does it ahead of time.
 """
 

@@ -37,9 +37,8 @@ class SmallParameters:
 class LargeParameters:
     """Shares of the limit, in the large engine."""
 
-    # The two rounds of the race among choices of centres. They leave the winner over half, which gains most.
-    first_round: float = 0.2
-    second_round: float = 0.18
+    # For the race among choices of centres. A second round among the best few gained nothing.
+    race: float = 0.2
     # The lanes get at least the first and at most the second. Between those they get twice their share of the
     # minutes, since a minute of lanes takes more search to save than one of trips.
     least_for_lanes: float = 0.15
@@ -85,7 +84,7 @@ class RouterParameters:
     neighbours: int = 20
     # That a step begins by giving a trip another kind of vehicle or another depot.
     exchange_chance: float = 0.3
-    # That a site which loses one stop loses its others too.
+    # That a site with one centre, which loses one stop, loses its others too.
     whole_site_chance: float = 0.3
     # For an undelivered typical load, in round trips: at first, and its factors at each failed try and each batch.
     penalty: float = 2.0

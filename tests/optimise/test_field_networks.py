@@ -2,11 +2,16 @@
 
 from collections import Counter
 
+import numpy as np
 import pytest
 
+from benchmarks.public_cases import write_case
 from benchmarks.tight_network import shape_of, tight_network
 from pelln_pipeline import load_case, plan_case, verify_plan
 from pelln_pipeline.optimise.options import Options
+from pelln_pipeline.optimise.router.building import RouterLimits
+from pelln_pipeline.optimise.router.router import Router
+from pelln_pipeline.optimise.routing.reach import servable
 from pelln_pipeline.optimise.search.running import run_search
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.prepare import prepare
@@ -80,6 +85,34 @@ def test_a_tight_network_gets_a_plan(seed, tmp_path):
     verdict = verify_plan(load_case(tmp_path), known)
     assert verdict.violations == ()
     assert planned(tmp_path, gap=1).bound <= verdict.figures.minutes + 1e-4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [76, 109, 231, 251, 310, 491])
+def test_a_network_with_no_trip_to_spare_gets_a_plan(seed, tmp_path):
+    """Each centre needs all of its trips, so the router fails unless they are reserved and packed."""
+    tight_network(tmp_path, seed)
+    assert "trips" in shape_of(seed).tight
+    assert planned(tmp_path, gap=1, work_limit=10).has_decisions
+
+
+def test_a_site_of_many_truckloads_can_change_its_centre(tmp_path):
+    """Far is routed first and fills North, which sends all of Near's 20 loads the long way from South."""
+    roads = [("North", "Far", 100), ("South", "Far", 101), ("North", "Near", 5), ("South", "Near", 90)]
+    tables = {
+        "settings": ("setting,value", [("vehicle_capacity_kg", 10), ("one_centre", True)]),
+        "items": ("item,weight_kg,per_person", [("kit", 1, 1)]),
+        "centres": ("centre", [("North",), ("South",)]),
+        "sites": ("site,population", [("Far", 200), ("Near", 200)]),
+        "stock": ("place,item,initial", [("North", "kit", 200), ("South", "kit", 200)]),
+        "roads": ("origin,destination,minutes", roads),
+    }
+    problem = prepare(load_case(write_case(tmp_path, tables))).problem
+    search = TimeBudget.of(Options(work_limit=1)).search(problem)
+    router = Router(search, RouterLimits(servable(problem)), np.random.default_rng(0))
+    assert router.minutes == 20 * 2 * (100 + 90)
+    router.anneal(0.2)
+    assert router.minutes == 20 * 2 * (101 + 5)
 
 
 def test_many_suppliers_of_one_warehouse_are_not_too_large():

@@ -32,7 +32,9 @@ def proven(problem):
     at_any_size = Parameters(bound=BoundParameters(few_sites=0))
     search = TimeBudget.of(Options(solver="highs", work_limit=10, parameters=at_any_size)).search(problem)
     centres = len(problem.centres.names)
-    Bounding(search, Estimates(problem)).run(list(np.eye(centres, dtype=bool)), 5)
+    bounding = Bounding(search, Estimates(problem))
+    bounding.start(5)
+    bounding.run(list(np.eye(centres, dtype=bool)), 5)
     return search.bound
 
 

@@ -21,7 +21,7 @@ _PRICED_STEPS, _PRICED_SWAPS = 2, 12
 _KICK = 3
 # The minutes of a site out of reach, in whole plans, so that reaching it comes before any saving.
 _OUT_OF_REACH = 1e3
-# Passing the allowance by all that is spent weighs this share of a site out of reach: ten whole plans.
+# Passing the money by all that is spent weighs this share of a site out of reach: ten whole plans.
 _OVERSPENT = 0.01
 # Having no room at all weighs this many sites out of reach, so that more room always ranks better.
 _NO_ROOM = 100
@@ -78,18 +78,16 @@ class Siting:
         self._most = min(self._most, max(int(_NARROWING * centres), len(self._stocked), 1))
 
     def ranked(
-        self, allowance: float, random: np.random.Generator, restarts: int = 0
+        self, money: float, random: np.random.Generator, restarts: int = 0
     ) -> list[tuple[float, Choice]]:
-        """Promising choices that spend at most the allowance, with their estimated minutes, best first.
+        """Promising choices that spend at most this money, with their estimated minutes, best first.
 
         If none does, those that spend least come first.
         """
 
         def score(choice: Choice, priced: bool) -> float:
             minutes, spend = self._evaluate(choice, priced=priced)
-            return float(
-                minutes + _OVERSPENT * self._out_of_reach * max(spend - allowance, 0) / max(spend, 1e-9)
-            )
+            return float(minutes + _OVERSPENT * self._out_of_reach * max(spend - money, 0) / max(spend, 1e-9))
 
         until = self._clock.now + min(self._seconds * (restarts + 1), self._clock.left)
 

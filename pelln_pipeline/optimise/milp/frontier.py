@@ -75,9 +75,8 @@ class Node:
     age: int
     branch: Branch = field(compare=False)
     limits: NDArray[np.float32] = field(compare=False)  # [lower or upper, whole column]
-    origin: tuple[int, int, float, float] | None = field(
-        compare=False
-    )  # the branching that made it: up or down, column, distance moved, parent's value
+    # The branching that made it: up or down, column, distance moved, parent's value.
+    origin: tuple[int, int, float, float] | None = field(compare=False)
     basis: Any = field(default=None, compare=False)  # the parent's
 
     def bounds(self) -> tuple[Floats, Floats]:

@@ -19,9 +19,7 @@ class Request:
     strict: bool = False  # the tightest integrality tolerance, for when a flow leaked through the usual one
     heuristics: bool = True  # off where another search supplies the plans
     presolve: bool = True
-    is_brief: bool = (
-        False  # for one of many small programs, which must not spend long on restarts and probing
-    )
+    is_brief: bool = False  # for one of many small programs, with no time for restarts and probing
     interior: bool = False  # for one large linear program, of which only the value matters
     on_solution: Callable[[Floats], None] | None = None
     on_bound: Callable[[float], None] | None = None

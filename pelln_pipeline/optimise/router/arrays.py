@@ -51,9 +51,7 @@ class Instance(NamedTuple):
     """What no search changes."""
 
     minutes: Annotated[Floats, float, 3]  # [kind, from, to], with loading and stops
-    minutes_back: Annotated[
-        Floats, float, 3
-    ]  # [kind, to, from], so that legs to a place lie together in memory
+    minutes_back: Annotated[Floats, float, 3]  # [kind, to, from], which is quicker to read for one place
     km: Annotated[Floats, float, 3]  # [table, from, to]
     kinds: Annotated[Any, KIND, 1]
     items: Annotated[Any, ITEM, 1]

@@ -11,8 +11,8 @@ from pelln_pipeline.optimise.router.recreate import fill_one_trip
 # The most stops in one string; the chance that it spares some in its middle, and that it spares one more. They are
 # the method's published values.
 _LONGEST_STRING, _SPARING, _SPARING_MORE = 10, 0.5, 0.7
-# Other stops of a site that go with it. A site with more has whole truckloads, which would only be put back.
-_MOST_OTHER_STOPS = 4
+# Other stops of a site that go with it. A site with more would make a step too slow.
+_MOST_OTHER_STOPS = 40
 # Waiting clients near the ruin that get another try. More would each find the same room gone.
 _MOST_RETRIED = 4
 # The nearest sites, or centres, among which a trip looks for another vehicle. Farther ones seldom suit it.
@@ -39,8 +39,8 @@ def remove_strings(instance: Instance, state: State, controls: Controls, seed: i
             strings -= 1
             if not strings:
                 break
-    # Without its other stops, a site can be divided anew or change centre.
-    for number in range(first, totals.pending):
+    # A site that has one centre can change it only without its other stops.
+    for number in range(first, totals.pending if instance.one_centre and len(state.centres) > 1 else 0):
         own = state.clients[state.pending[number]]
         if own.first_visit >= 0 and np.random.random() < controls.whole_site_chance:
             for _ in range(_MOST_OTHER_STOPS):

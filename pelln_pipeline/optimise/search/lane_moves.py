@@ -16,6 +16,7 @@ from pelln_pipeline.optimise.state.completion import Incumbent
 from pelln_pipeline.optimise.state.search import Search
 from pelln_pipeline.problem.problem import Problem
 
+_WAREHOUSES, _CENTRES, _PERIODS = range(3)  # the axes of the transfer lanes
 # Lanes in use that one move may change: few enough for a short search. The number is scaled by a random factor in
 # this range, so that moves differ in size.
 _FOCUS_LANES, _FOCUS_SCALE = 10, (0.5, 1.3)
@@ -89,21 +90,20 @@ def nearby_lanes(
 def lane_focus(problem: Problem, used: Mapping[str, Bools], random: np.random.Generator) -> dict[str, Bools]:
     """The lanes of a few warehouses, centres or periods, enough to hold about `_FOCUS_LANES` of those in use."""
     supply, transfer = (np.zeros_like(used[name]) for name in LANES)
-    kind = random.choice(3, p=_FOCUS_CHANCES)
-    if kind == 2:
+    axis = random.choice((_WAREHOUSES, _CENTRES, _PERIODS), p=_FOCUS_CHANCES)
+    if axis == _PERIODS:
         order = np.roll(np.arange(problem.periods), -random.integers(problem.periods))
     else:
-        order = random.permutation(transfer.shape[kind])
+        order = random.permutation(transfer.shape[axis])
     for at in order:
-        if kind == 0:
+        if axis == _WAREHOUSES:
             supply[:, at] = transfer[at] = True
-        elif kind == 1:
+        elif axis == _CENTRES:
             transfer[:, at] = used["transfer_used"][:, at].any()
         else:
             supply[..., at] = transfer[..., at] = True
-        if (supply & used["supply_used"]).sum() + (
-            transfer & used["transfer_used"]
-        ).sum() >= _FOCUS_LANES * random.uniform(*_FOCUS_SCALE):
+        in_focus = (supply & used["supply_used"]).sum() + (transfer & used["transfer_used"]).sum()
+        if in_focus >= _FOCUS_LANES * random.uniform(*_FOCUS_SCALE):
             break
     return dict(zip(LANES, (supply, transfer), strict=True))
 

@@ -114,7 +114,9 @@ def _other_limits(
     names = [sentence.partition(":")[2].strip(" .") for sentence, _ in limits]
     if problem.one_centre and len(problem.centres.names) > 1 and single_source(problem):
         names.append("set one_centre to false")
-    advice = f"Stock is left that the limits together hold back. One of these may help: {'; '.join(names)}."
+    advice = (
+        f"Stock is left over, and no single limit is the cause. One of these may help: {'; '.join(names)}."
+    )
     return [(left, advice)] if names else []
 
 

@@ -141,9 +141,8 @@ class Ascent:
         )
         self._trip_floor.move(np.array([self._least_trips - by_kind.sum()]), step)
         self._kind_limits.move((by_kind / np.maximum(self._most_trips, 1) - 1) / _WELL_PASSED, step)
-        if (
-            sees_all and self._has_cuts
-        ):  # A route that was not looked at could earn several cuts' multipliers for next to no load.
+        # A route that was not looked at could earn several cuts' multipliers for next to no load.
+        if sees_all and self._has_cuts:
             legs = onward >= 0
             stops = np.bincount(sites, trips, count).astype(float)
             self._cuts.move(stops, sites[legs], onward[legs], trips[legs], step)

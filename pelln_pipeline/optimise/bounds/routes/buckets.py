@@ -81,9 +81,7 @@ class Buckets:
             kind.least_moving[self.sites] / own
             for kind, own in zip(vehicles(problem), self.capacity, strict=True)
         ]
-        self.radial: Floats = np.where(
-            self.possible, np.min(radial, axis=0), 0
-        )  # [site, centre], for a bucket
+        self.radial: Floats = np.where(self.possible, np.min(radial, axis=0), 0)  # [site, centre], a bucket
         self.least_calls: Floats = np.ceil(self.need / self.full)
         self.most_trips: Floats = np.array(
             [kind.count and kind.count * kind.shifts * kind.max_trips for kind in vehicles(problem)],

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from pelln_pipeline.arrays import Bools, Floats, Ints
 
 Lengths = NDArray[np.complex128]
-Route = list[int]
+Stops = list[int]  # of one trip, in order
 # Table entries in one step of `relax`. They take a megabyte, which keeps the work in the processor's cache.
 _CHUNK = 1 << 16
 
@@ -125,20 +125,20 @@ class ClusterTable:
         saves = self.trucks[first | second] < self.trucks[first] + self.trucks[second]
         return np.asarray(saves | (first == 0) | (second == 0))
 
-    def routes(self, sites: int, centre: int) -> list[Route]:
+    def routes(self, sites: int, centre: int) -> list[Stops]:
         """The trips behind `length[sites, centre]`."""
         last = int(np.argmin(self._ends[0][sites, :, centre] + self._back[:, centre]))
-        below: list[Route] = []
+        below: list[Stops] = []
         return [self._trace_half(0, sites, last, centre, below), *below]
 
-    def _trace_half(self, way: int, sites: int, last: int, centre: int, below: list[Route]) -> Route:
+    def _trace_half(self, way: int, sites: int, last: int, centre: int, below: list[Stops]) -> Stops:
         part, rest = self._divide(sites)
         options = self._passes[way][rest, last, centre] + self._subtree[part, last, centre]
         best = int(np.argmin(np.where(self._one_trip(part, rest), options, np.inf)))
         below.extend(self._trace_subtree(int(part[best]), last, centre))
         return [*self._trace_up_to(way, int(rest[best]), last, centre, below), last]
 
-    def _trace_up_to(self, way: int, sites: int, site: int, centre: int, below: list[Route]) -> Route:
+    def _trace_up_to(self, way: int, sites: int, site: int, centre: int, below: list[Stops]) -> Stops:
         if not sites:
             return []
         legs = self._between[site] if way else self._between[:, site]
@@ -146,7 +146,7 @@ class ClusterTable:
             way, sites, int(np.argmin(self._ends[way][sites, :, centre] + legs)), centre, below
         )
 
-    def _trace_subtree(self, sites: int, site: int, centre: int) -> Iterator[Route]:
+    def _trace_subtree(self, sites: int, site: int, centre: int) -> Iterator[Stops]:
         given_up = int(np.argmin([table[sites, site, centre] for table in self._subtrees]))
         yield from ([site] for _ in range(self._directs[site] - given_up))
         while sites != 1 << site:
@@ -161,11 +161,11 @@ class ClusterTable:
             yield from self._trace_shared(int(part[best]), site, centre)
             sites, given_up = int(rest[best]), given_up - int(replaces[best])
 
-    def _trace_shared(self, sites: int, site: int, centre: int) -> list[Route]:
+    def _trace_shared(self, sites: int, site: int, centre: int) -> list[Stops]:
         part, rest = self._divide(sites)
         options = self._passes[0][part, site, centre] + self._passes[-1][rest, site, centre]
         best = int(np.argmin(np.where(self._one_trip(part, rest), options, np.inf)))
-        below: list[Route] = []
+        below: list[Stops] = []
         outward = self._trace_up_to(0, int(part[best]), site, centre, below)
         homeward = self._trace_up_to(len(self._passes) - 1, int(rest[best]), site, centre, below)
         return [[*outward, site, *reversed(homeward)], *below]

@@ -21,10 +21,6 @@ Work = Callable[[np.random.Generator], None]
 
 # The share of the limit after which a search without a plan lets the whole bound look for a proof.
 _BEFORE_BOUNDING = 0.4
-# Candidates in the second round, and how far behind they may be: polishing gains about 2% on a short run.
-_FINALISTS, _FINALIST_MARGIN = 4, 1.02
-# A candidate that took this share of the limit to build is too large for a second round to tell anything.
-_SLOW_CANDIDATE = 0.1
 # Threads beyond this mostly wait for the interpreter.
 _MOST_THREADS = 8
 # The seconds in which annealing settles: a start, and so much for the square of the sites. Further turns then
@@ -70,8 +66,7 @@ class LargeEngine:
         self.first_plan(self._clock.limit)
         if found and not search.over:
             with search.trace.stage("race"):
-                self._first_round()
-                self._second_round()
+                self._race()
         if found and not search.over:
             with search.trace.stage("polish"):
                 self._polish(Polishing(search, min(found, key=lambda candidate: candidate.minutes)))
@@ -84,9 +79,9 @@ class LargeEngine:
     def _running(self, until: float) -> bool:
         return not self._search.over and self._clock.now < until
 
-    def _first_round(self) -> None:
+    def _race(self) -> None:
         """A first plan that was slow to make shows that there is little time for a race."""
-        candidates, seconds = self._candidates, self._parameters.first_round * self._clock.limit
+        candidates, seconds = self._candidates, self._parameters.race * self._clock.limit
         choices = candidates.shortlist(self._random)[: max(int(seconds / max(candidates.took, 1e-3) / 2), 1)]
         until = self._clock.now + seconds
         each = min(0.9 * seconds * min(self._cores, 2) / max(len(choices), 4), self._settling_s)
@@ -96,24 +91,6 @@ class LargeEngine:
             for choice in _drain(queue):
                 if self._running(until):
                     candidates.try_choice(choice, each, random)
-
-        self._on_every_core(work)
-
-    def _second_round(self) -> None:
-        ranked = sorted(self._candidates.found, key=lambda candidate: candidate.minutes)
-        distinct = {candidate.plan.plan.centres: candidate for candidate in reversed(ranked)}.values()
-        close = [c for c in ranked if c in distinct and c.minutes <= ranked[0].minutes * _FINALIST_MARGIN]
-        finalists = deque(close[:_FINALISTS])
-        if len(finalists) < 2 or self._candidates.took > _SLOW_CANDIDATE * self._clock.limit:
-            return
-        seconds = self._parameters.second_round * self._clock.limit / math.ceil(len(finalists) / self._cores)
-
-        def work(random: np.random.Generator) -> None:
-            for candidate in _drain(finalists):
-                polishing, until = Polishing(self._search, candidate), self._clock.now + seconds
-                self._reroute(polishing, until - polishing.lane_share * seconds, math.inf, random)
-                while polishing.lane_share and self._running(until):
-                    polishing.improve_lanes(random)
 
         self._on_every_core(work)
 

@@ -3,7 +3,7 @@
 A move searches the exact model, or the coarse one, whose nodes are several times cheaper. A coarse solution
 is then tried on the exact model, with a few lanes to spare in case the items do not fit it.
 A *guide* is the set of lanes that one of the bounding tree's relaxations uses. The *elite* are the best verified
-plans, one for each *kind*: a layout and a set of active suppliers.
+plans, one for each *region* of the search: a layout and a set of active suppliers.
 """
 
 import heapq
@@ -48,7 +48,7 @@ _NODES, _FIRST_PLAN_NODES, _TRIAL_NODES = 50, 150, 25
 _GUIDED_TURNS, _CROSSED_TURNS = 0.2, 0.5
 # The share of refining turns on the exact model: it is slower, but sees what merging the items hides.
 _EXACT_TURNS = 0.7
-# Guides of one kind. The tree supplies them faster than they can be tried.
+# Guides of one region. The tree supplies them faster than they can be tried.
 _GUIDES_KEPT = 30
 # New lanes in a move. It gets the fewest if all its other lanes are free too; the coarse model can afford the most.
 _NEW_LANES_FREE, _NEW_LANES_EXACT, _NEW_LANES_COARSE = 5, 10, 14
@@ -61,7 +61,7 @@ _LEAST_LANE_USE = 1e-4
 # Dropping a partly used lane is taken to add this many times the minutes that it now counts for, since its goods
 # must go a worse way. Opening it adds the rest of its minutes, and rounding takes the lesser.
 _DROPPING_FACTOR = 2
-# Each try makes a kind's guides, or an elite plan, look this share slower, so that close rivals get their turn.
+# Each try makes a region's guides, or an elite plan, look this share slower, so that close rivals get their turn.
 _GUIDE_RETRY_PENALTY, _ELITE_RETRY_PENALTY = 0.02, 0.006
 # A guide's plan may be this much slower than the best, since its lanes can still be part of the winner.
 _GUIDE_MARGIN = 1.09
@@ -120,7 +120,7 @@ class Improver:
         )
         lanes = {name: share > _LEAST_LANE_USE for name, share in zip(LANES, shares, strict=True)}
         with self._lock:
-            heap = self._guides.setdefault(_kind(layout, lanes), [])
+            heap = self._guides.setdefault(_region(layout, lanes), [])
             heapq.heappush(heap, (model.minutes.total(solution) + rounding, next(self._numbers), lanes))
             del heap[_GUIDES_KEPT:]
 
@@ -171,17 +171,17 @@ class Improver:
 
     def _next_guide(self) -> _LaneSet | None:
         with self._lock:
-            kinds = [kind for kind, heap in self._guides.items() if heap]
-            kind = min(
-                kinds,
-                key=lambda k: self._guides[k][0][0] * (1 + _GUIDE_RETRY_PENALTY * self._tried[k]),
+            regions = [region for region, heap in self._guides.items() if heap]
+            region = min(
+                regions,
+                key=lambda one: self._guides[one][0][0] * (1 + _GUIDE_RETRY_PENALTY * self._tried[one]),
                 default=None,
             )
-            if kind is None:
+            if region is None:
                 return None
-            self._tried[kind] += 1
+            self._tried[region] += 1
             return _LaneSet(
-                kind[0], heapq.heappop(self._guides[kind])[2], self._search.cutoff * _GUIDE_MARGIN
+                region[0], heapq.heappop(self._guides[region])[2], self._search.cutoff * _GUIDE_MARGIN
             )
 
     def _best_coarse(self, start: _LaneSet, program: Program) -> _LaneSet | None:
@@ -225,12 +225,12 @@ class Improver:
         if plan is not None:
             found = _LaneSet(layout, {name: plan.values[name] > 0.5 for name in LANES}, plan.figures.minutes)
             self._seen.add(_identity(found.layout, found.lanes))
-            kind = _kind(found.layout, found.lanes)
-            if kind not in self._elite or found.minutes <= self._elite[kind].minutes:
-                self._elite[kind] = found
+            region = _region(found.layout, found.lanes)
+            if region not in self._elite or found.minutes <= self._elite[region].minutes:
+                self._elite[region] = found
 
 
-def _kind(layout: int, lanes: Lanes) -> tuple[int, bytes]:
+def _region(layout: int, lanes: Lanes) -> tuple[int, bytes]:
     return layout, lanes["supply_used"].any(axis=1).tobytes()
 
 
