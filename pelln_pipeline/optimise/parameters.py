@@ -53,7 +53,7 @@ class LargeParameters:
 class BoundParameters:
     """The large engine's bound."""
 
-    # The most of the limit: on a thread beside the search, and with one core. With few lanes it ends much sooner.
+    # The most of the time left: on a thread beside the search, and with one core. With few lanes it ends much sooner.
     beside_search: float = 0.7
     on_one_core: float = 0.3
     # The rest are shares of that. The first route bound gets more where no tree can follow it.

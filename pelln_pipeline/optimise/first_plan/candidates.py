@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -106,12 +106,15 @@ class Candidates:
         """The router assigns the sites too, unless they are too hard to fit into the centres."""
         self.tried.add(choice)
         search, problem, began = self._search, self._search.problem, self._clock.now
-        allowed = self._from(self.siting.mask(choice))
-        limits = RouterLimits(allowed, driving_money(problem), vehicles=base_vehicles(search, allowed))
+        allowed = self._from(opened := self.siting.mask(choice))
+        # Centres that the budget allows are paid for beforehand, since no single site would repay opening one.
+        opened &= not self._for_cost and self.siting.spend(choice) <= problem.budget - problem.idle_cost
+        money = driving_money(replace(problem, kept_open=opened | problem.kept_open))
+        limits = RouterLimits(allowed, money, vehicles=base_vehicles(search, allowed), opened=opened)
         is_packing = single_source(problem) and len(choice) > 1 and centres_are_limited(problem)
         router = self._routed(limits, seconds, random, 0 if is_packing else _OVERTIME)
         if is_packing and (matched := match_sites(problem, self._estimates, allowed)) is not None:
-            other = self._routed(RouterLimits(matched, limits.money), 0, random, 0)
+            other = self._routed(replace(limits, allowed=matched, vehicles=None), 0, random, 0)
             router = min(router, other, key=lambda one: (not one.is_complete, one.minutes))
         if is_packing and not router.is_complete:
             router = self._packed(limits, seconds, random) or router
@@ -144,7 +147,7 @@ class Candidates:
         if (assigned := assign_sites(search, self._estimates, limits.allowed, patience, random)) is None:
             return None
         loads = np.einsum("nct,nit->cit", assigned, problem.required, dtype=float)
-        limits = RouterLimits(assigned, limits.money, loads=loads)
+        limits = replace(limits, allowed=assigned, vehicles=None, loads=loads)
         can_repack = is_plain(problem) and problem.fleet.vehicles and not problem.fleet.split_deliveries
         router = self._routed(limits, seconds, random, 0 if can_repack else _OVERTIME)
         if router.is_complete or not can_repack:
@@ -193,7 +196,9 @@ class Candidates:
                 self.found.append(Candidate(plan, allowed))
             if plan or is_last or not driving_costs_money(problem) or not problem.budget < cost < math.inf:
                 break
+            if (money := router.cost + driving_money(problem, cost)) <= 0:
+                break
             with search.trace.stage("routing"):
-                router.spend_at_most(router.cost + driving_money(problem, cost))
+                router.spend_at_most(money)
                 router.complete(_OVERTIME * seconds, _HEAT)
         return cost

@@ -50,9 +50,11 @@ class LargeEngine:
         search, siting, limit = self._search, self._candidates.siting, self._clock.limit
         likely = [siting.mask(choice) for _, choice in siting.ranked(math.inf, self._random)]
         bounding, shares = Bounding(search, self._estimates), search.options.parameters.bound
-        seconds = limit * (shares.on_one_core if self._cores == 1 else shares.beside_search)
-        self._together(partial(self.first_plan, _BEFORE_BOUNDING * limit), partial(bounding.start, seconds))
-        self._together(partial(bounding.run, likely, seconds), self._find_plans)
+        share = shares.on_one_core if self._cores == 1 else shares.beside_search
+        self._together(
+            partial(self.first_plan, _BEFORE_BOUNDING * limit), partial(bounding.start, share * limit)
+        )
+        self._together(partial(bounding.run, likely, share * self._clock.left), self._find_plans)
 
     def _together(self, *tasks: Callable[[], None]) -> None:
         if self._cores > 1:
