@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 
 import duckdb
 import pandas as pd
@@ -7,7 +8,7 @@ import pytest
 
 from pelln_pipeline import load_case
 from pelln_pipeline.assets.running.instance import open_instance
-from pelln_pipeline.optimise.solve import Solved, solve
+from pelln_pipeline.optimise.solve import solve
 from pelln_pipeline.store.output import Output
 from tests.support import edit
 
@@ -119,7 +120,7 @@ def test_an_interrupted_or_forced_solve_is_run_again(pelln, sari_copy, monkeypat
 
     def interrupted_at_first(*arguments):
         solves.append(solves[0] if solves else solve(*arguments))
-        return Solved(solves[0].plan, solves[0].seconds, interrupted=len(solves) == 1)
+        return replace(solves[0], interrupted=len(solves) == 1)
 
     monkeypatch.setattr("pelln_pipeline.stages.solving.solve", interrupted_at_first)
     for flags, count in (((), 1), ((), 2), ((), 2), (("--force",), 3)):

@@ -91,7 +91,7 @@ def test_check_shows_the_fleet(run, pelln):
 
 
 def test_the_files_carry_the_vehicle_and_the_clock(run):
-    files, tables = folder_contents(run.case, run.prepared, PLAN)
+    files, tables = folder_contents(run.case, run.prepared, PLAN, Solution(PLAN, 0, ""))
     assert tables["stops"]["arrival_minute"].tolist() == [55, 55, 25]
     book = openpyxl.load_workbook(io.BytesIO(files["plan.xlsx"]))
     assert list(book["Vehicles used"].values)[1] == (VAN, "1", 2, "as needed", "1 at North, 1 at South")

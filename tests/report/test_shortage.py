@@ -12,6 +12,7 @@ from pelln_pipeline.plan.wording import SHORTAGE_HINT
 from pelln_pipeline.report.comparison import compare
 from pelln_pipeline.report.need import percent
 from pelln_pipeline.stages.publishing import folder_contents
+from pelln_pipeline.stages.solving import Solution
 from tests.stages import page, prepared_scenario
 
 TABLES = {
@@ -97,7 +98,9 @@ def test_the_terminal_leads_with_the_need_met_and_what_would_help(printed):
 
 
 def test_the_workbook_leads_with_the_same_and_has_no_empty_sheet(run):
-    book = openpyxl.load_workbook(io.BytesIO(folder_contents(run.case, run.prepared, PLAN)[0]["plan.xlsx"]))
+    book = openpyxl.load_workbook(
+        io.BytesIO(folder_contents(run.case, run.prepared, PLAN, Solution(PLAN, 0, ""))[0]["plan.xlsx"])
+    )
     assert book.sheetnames == [
         "Summary",
         "Need met by site",
@@ -120,7 +123,9 @@ def test_the_workbook_leads_with_the_same_and_has_no_empty_sheet(run):
 
 
 def test_geojson_gives_each_site_its_share(run):
-    places = json.loads(folder_contents(run.case, run.prepared, PLAN)[0]["places.geojson"])["features"]
+    places = json.loads(
+        folder_contents(run.case, run.prepared, PLAN, Solution(PLAN, 0, ""))[0]["places.geojson"]
+    )["features"]
     shares = {place["properties"]["name"]: place["properties"]["share_met"] for place in places}
     assert shares == {"North": None, "South": None, "Ash": 0.625, "Birch": 0.425}
 
@@ -155,7 +160,7 @@ def test_a_plan_that_can_deliver_nothing_is_shown_too(printed, report, run):
     plan = PLAN.model_copy(update={"trips": (), "minutes": 0, "bound": 0, "shortfalls": tuple(nothing)})
     assert printed(plan)[0].endswith("It meets 0% of the need.")
     assert "rice\t0\t400\t0%" in report(plan).inner_text("#need")
-    assert "plan.xlsx" in folder_contents(run.case, run.prepared, plan)[0]
+    assert "plan.xlsx" in folder_contents(run.case, run.prepared, plan, Solution(plan, 0, ""))[0]
 
 
 def test_a_refusal_names_the_setting_first_and_once(printed, report):

@@ -26,7 +26,7 @@ class TwoIndex(Routing):
         self.assignment = add_assignment(builder, problem, need, possible, whole_sites=False)
         supply_from(builder, problem, network, self.assignment)
         minutes = _leg_minutes(problem)
-        drivable = np.isfinite(minutes)[..., None] & possible.any(axis=0)[:, None, None]
+        drivable = np.isfinite(minutes)[..., None] & np.asarray(possible.any(axis=0))[:, None, None]
         legs = builder.add("legs", "cabt", np.inf, where=drivable, integer=True)
         through = legs.sum("b") - legs.sum("a").rename({"b": "a"})
         builder.require("legs_connect", "cat", drivable.any(axis=2) | drivable.any(axis=1), through, equal=0)
@@ -43,15 +43,8 @@ class TwoIndex(Routing):
         brought, stock = self.assignment.amounts.times(sets, "gn"), stock_limits(problem).of_centres
         wanted = np.einsum("gn,nit->git", sets, need)[:, None]
         most, truckloads = np.minimum(wanted, stock), vehicles(problem)[0].size / largest_load(problem)
-        # Where a centre could bring a set all that it needs, the rows of its single sites say as much.
-        tells = (
-            reached[:, :, None]
-            & (most > 0)
-            & ((wanted > stock) | (sets.sum(axis=1) == 1)[:, None, None, None])
-        )
-        builder.require(
-            "carried_if_entered", "gcit", tells, brought - entering.times(most, "gcit"), at_most=0
-        )
+        carried = brought - entering.times(most, "gcit")
+        builder.require("carried_if_entered", "gcit", reached[:, :, None] & (most > 0), carried, at_most=0)
         overflows = reached[..., None] & (np.einsum("gcit,im->gctm", most, truckloads) > 1)
         builder.require(
             "loads_are_carried", "gctm", overflows, brought.times(truckloads, "im") - entering, at_most=0
