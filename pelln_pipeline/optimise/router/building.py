@@ -47,9 +47,8 @@ class RouterLimits:
     most_dispatched: Floats | None = None  # [centre, item, period]
     vehicles: Floats | None = None  # [centre, kind, period]: the most, in the first solution only
     opened: Bools | bool = False  # [centre]
-    loads: Floats | None = (
-        None  # [centre, item, period]: what a model has assigned, for which trips are reserved
-    )
+    # [centre, item, period]: what a model has assigned, for which trips are reserved
+    loads: Floats | None = None
 
 
 def instance_of(problem: Problem) -> Instance:
