@@ -27,6 +27,7 @@ _PARTS: dict[str, tuple[Change, tuple[str, ...]]] = {
     "its coarse tree": ((("small.has_coarse_tree", False),), ("10x10x5x8x3",)),
     "every route": ((("method.most_routes", 0),), ("mixed", "shifts")),
     "race": ((("large.race", 0),), ("coord100-10-2", "100 sites")),
+    "its final": ((("large.final", 0),), ("coord100-10-3",)),
     "lane moves": ((("large.least_for_lanes", 0), ("large.most_for_lanes", 0)), ("100 sites", "bicol-fleet")),
     "all lanes at once": ((("large.all_lanes", 0),), ("100 sites", "bicol-fleet")),
     "basing": ((("large.basing", 0),), ("bicol-fleet",)),

@@ -12,12 +12,11 @@ import pandas as pd
 import pyvrp
 from pyvrp.stop import MaxRuntime
 
-from benchmarks.made_up import made_up_case
+from benchmarks.made_up import SHAPES, made_up_case
 from benchmarks.measure import Measured, apart, measure
 from benchmarks.public_cases import best_known, public_case
 from benchmarks.table import Row, Run
 
-_MADE_UP = {100: (8, 4, 5, 3), 1000: (30, 10, 12, 4)}  # centres, warehouses, suppliers, periods
 _BUDGET_SHARE = 0.97  # of what the plan without a budget costs
 
 
@@ -122,7 +121,7 @@ def bicol(run: Run) -> Iterator[Row]:
 
 def made_up(run: Run) -> Iterator[Row]:
     """The budget binds: it is less than the cost of the plan that a short run without one finds."""
-    for sites, shape in _MADE_UP.items():
+    for sites, shape in SHAPES.items():
         case = made_up_case(run.scratch / f"made-up-{sites}", sites, *shape)
         free = measure(case, time_limit_s=run.seconds / 4).plan.cost
         assert free is not None

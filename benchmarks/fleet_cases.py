@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.made_up import made_up_case
+from benchmarks.made_up import SHAPES, made_up_case
 from benchmarks.public_cases import write_case
 
 _VOLUME_M3 = {"food": 0.018, "water": 0.012, "hygiene": 0.03}
@@ -31,7 +31,7 @@ def madagascar_fleet_case(data: Path, folder: Path) -> Path:
 
 def large_fleet_case(folder: Path) -> Path:
     """The made-up response of 1,000 sites, with three kinds of vehicle that work seven shifts a period."""
-    made_up_case(folder, 1000, 30, 10, 12, 4)
+    made_up_case(folder, 1000, *SHAPES[1000])
     items, sites = pd.read_csv(folder / "items.csv"), pd.read_csv(folder / "sites.csv")
     items.assign(volume_m3=items["item"].map(_VOLUME_M3)).to_csv(folder / "items.csv", index=False)
     sites.assign(stop_minutes=_STOP_MINUTES).to_csv(folder / "sites.csv", index=False)

@@ -15,6 +15,9 @@ _KM_A_DEGREE = 111
 # Where the goods of a shortage come from. Suppliers sell the rest.
 _IN_STOCK, _DONATED = 0.15, 0.1
 
+# By the number of sites: the centres, warehouses, suppliers and periods of the suites' usual cases.
+SHAPES = {100: (8, 4, 5, 3), 1000: (30, 10, 12, 4)}
+
 
 def made_up_case(
     folder: Path,

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.made_up import made_up_case, ration_goods
+from benchmarks.made_up import SHAPES, made_up_case, ration_goods
 from benchmarks.measure import Measured, measure
 from benchmarks.scarce_cases import nearest_neighbour_share, scarce_hours
 from benchmarks.table import Row, Run
@@ -96,7 +96,7 @@ def madagascar(run: Run) -> Iterator[Row]:
 
 def large_shortage(run: Run) -> Iterator[Row]:
     """The goods arrive in step with the need, so every fair share is the same."""
-    folder = made_up_case(run.scratch / "large-shortage", 1000, 30, 10, 12, 4)
+    folder = made_up_case(run.scratch / "large-shortage", 1000, *SHAPES[1000])
     goods = ration_goods(folder, _GOODS_SHARE)
     found = measure(folder, time_limit_s=run.seconds, allow_shortage=True)
     yield {"sites": 1000, **sharing(found.plan, goods), **result(found), "peak MB": found.peak_mb}

@@ -3,7 +3,7 @@
 import shutil
 from collections.abc import Iterator
 
-from benchmarks.made_up import made_up_case
+from benchmarks.made_up import SHAPES, made_up_case
 from benchmarks.pipeline import command
 from benchmarks.table import Row, Run
 
@@ -20,7 +20,7 @@ def reports(run: Run) -> Iterator[Row]:
 
     cases = {
         "bicol": run.data / "cases" / "bicol",
-        "1,000 sites": made_up_case(run.scratch / "report", 1000, 30, 10, 12, 4),
+        "1,000 sites": made_up_case(run.scratch / "report", 1000, *SHAPES[1000]),
     }
     for name, case in cases.items():
         out = run.scratch / f"report-{case.name}"

@@ -37,8 +37,9 @@ class SmallParameters:
 class LargeParameters:
     """Shares of the limit, in the large engine."""
 
-    # For the race among choices of centres. A second round among the best few gained nothing.
+    # For the race among choices of centres, and for a final among the best few. The winner keeps over half.
     race: float = 0.2
+    final: float = 0.18
     # The lanes get at least the first and at most the second. Between those they get twice their share of the
     # minutes, since a minute of lanes takes more search to save than one of trips.
     least_for_lanes: float = 0.15

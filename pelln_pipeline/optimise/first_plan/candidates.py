@@ -107,10 +107,16 @@ class Candidates:
         self.tried.add(choice)
         search, problem, began = self._search, self._search.problem, self._clock.now
         allowed = self._from(opened := self.siting.mask(choice))
-        # Centres that the budget allows are paid for beforehand, since no single site would repay opening one.
+        # Chosen centres are paid for beforehand, in money and in lanes, since no single site would repay opening one.
         opened &= not self._for_cost and self.siting.spend(choice) <= problem.budget - problem.idle_cost
         money = driving_money(replace(problem, kept_open=opened | problem.kept_open))
-        limits = RouterLimits(allowed, money, vehicles=base_vehicles(search, allowed), opened=opened)
+        limits = RouterLimits(
+            allowed,
+            money,
+            vehicles=base_vehicles(search, allowed),
+            opened=opened,
+            counts_lanes=choice == self.siting.widest,
+        )
         is_packing = single_source(problem) and len(choice) > 1 and centres_are_limited(problem)
         router = self._routed(limits, seconds, random, 0 if is_packing else _OVERTIME)
         if is_packing and (matched := match_sites(problem, self._estimates, allowed)) is not None:

@@ -47,6 +47,7 @@ class RouterLimits:
     most_dispatched: Floats | None = None  # [centre, item, period]
     vehicles: Floats | None = None  # [centre, kind, period]: the most, in the first solution only
     opened: Bools | bool = False  # [centre]
+    counts_lanes: bool = True  # whether using a centre adds the minutes of a lane into it
     # [centre, item, period]: what a model has assigned, for which trips are reserved
     loads: Floats | None = None
 
@@ -106,7 +107,7 @@ def empty_state(
     state.centres["opening_cost"] = problem.opening_cost / driving_rate(problem)
     state.bases["most_vehicles"] = math.inf if limits.vehicles is None else by_client(limits.vehicles, firsts)
     state.depots["period"], state.depots["centre"] = np.divmod(np.arange(depots), centres)
-    state.depots["opening_minutes"] = np.tile(lane_minutes(problem), len(groups))
+    state.depots["opening_minutes"] = np.tile(lane_minutes(problem), len(groups)) * limits.counts_lanes
     state.clients["period"], state.clients["site"] = np.divmod(np.arange(clients), sites)
     state.clients["first_visit"] = state.clients["waiting_at"] = -1
     state.clients["weight"] = 1

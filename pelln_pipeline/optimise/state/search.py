@@ -148,9 +148,9 @@ class Search:
 
         return go_on
 
-    def together(self, *tasks: Callable[[], object]) -> None:
+    def together(self, *tasks: Callable[[], object], cores: int | None = None) -> None:
         """Run the tasks side by side if there are cores for that, and otherwise in order."""
-        if self.cores == 1:
+        if (cores or self.cores) == 1:
             for task in tasks:
                 task()
             return

@@ -21,6 +21,8 @@ Work = Callable[[np.random.Generator], None]
 
 # The share of the limit after which a search without a plan lets the whole bound look for a proof.
 _BEFORE_BOUNDING = 0.4
+# Choices in the final, and how far behind they may be: a longer run gains about 1% on the race's.
+_FINALISTS, _FINALIST_MARGIN = 4, 1.012
 # Threads beyond this mostly wait for the interpreter.
 _MOST_THREADS = 8
 # The seconds in which annealing settles: a start, and so much for the square of the sites. Further turns then
@@ -51,17 +53,9 @@ class LargeEngine:
         likely = [siting.mask(choice) for _, choice in siting.ranked(math.inf, self._random)]
         bounding, shares = Bounding(search, self._estimates), search.options.parameters.bound
         share = shares.on_one_core if self._cores == 1 else shares.beside_search
-        self._together(
-            partial(self.first_plan, _BEFORE_BOUNDING * limit), partial(bounding.start, share * limit)
-        )
-        self._together(partial(bounding.run, likely, share * self._clock.left), self._find_plans)
-
-    def _together(self, *tasks: Callable[[], None]) -> None:
-        if self._cores > 1:
-            self._search.together(*tasks)
-        else:
-            for task in tasks:
-                task()
+        together = partial(search.together, cores=self._cores)
+        together(partial(self.first_plan, _BEFORE_BOUNDING * limit), partial(bounding.start, share * limit))
+        together(partial(bounding.run, likely, share * self._clock.left), self._find_plans)
 
     def _find_plans(self) -> None:
         search, found = self._search, self._candidates.found
@@ -69,6 +63,7 @@ class LargeEngine:
         if found and not search.over:
             with search.trace.stage("race"):
                 self._race()
+                self._final()
         if found and not search.over:
             with search.trace.stage("polish"):
                 self._polish(Polishing(search, min(found, key=lambda candidate: candidate.minutes)))
@@ -93,6 +88,24 @@ class LargeEngine:
             for choice in _drain(queue):
                 if self._running(until):
                     candidates.try_choice(choice, each, random)
+
+        self._on_every_core(work)
+
+    def _final(self) -> None:
+        """The race cannot tell close choices apart. Where lanes matter more than trips, a final cannot either."""
+        ranked = sorted(self._candidates.found, key=lambda candidate: candidate.minutes)
+        distinct = {candidate.plan.plan.centres: candidate for candidate in reversed(ranked)}.values()
+        close = [
+            one for one in ranked if one in distinct and one.minutes <= ranked[0].minutes * _FINALIST_MARGIN
+        ]
+        finalists = deque(Polishing(self._search, candidate) for candidate in close[:_FINALISTS])
+        if len(finalists) < 2 or finalists[0].lane_share:
+            return
+        seconds = self._parameters.final * self._clock.limit / math.ceil(len(finalists) / self._cores)
+
+        def work(random: np.random.Generator) -> None:
+            for polishing in _drain(finalists):
+                self._reroute(polishing, self._clock.now + seconds, math.inf, random)
 
         self._on_every_core(work)
 
