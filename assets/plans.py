@@ -161,7 +161,7 @@ def solution(
             _TRACE_ROWS,
         ),
         trace=preview(trace[~is_time].iloc[::-1], _TRACE_ROWS),
-        **floats(minutes=plan.minutes, bound=plan.bound, solve_seconds=found.seconds),
+        **floats(minutes=plan.minutes, bound=plan.bound, waiting=plan.waiting, solve_seconds=found.seconds),
     )
 
 

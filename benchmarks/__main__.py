@@ -8,6 +8,7 @@ from pathlib import Path
 from benchmarks import (
     ablation,
     backfills,
+    clock,
     commands,
     engine,
     fleets,
@@ -32,6 +33,7 @@ SUITES = {
         engine.cvrp,
         *networks.PARTS,
         *fleets.PARTS,
+        *clock.PARTS,
         limits.limits,
         ablation.ablation,
         *roads.PARTS,
@@ -49,6 +51,7 @@ SUITES = {
 GROUPS = {
     "networks": [part.__name__ for part in networks.PARTS],
     "fleets": [part.__name__ for part in fleets.PARTS],
+    "clocks": [part.__name__ for part in clock.PARTS],
     "roads": [part.__name__ for part in roads.PARTS],
 }
 

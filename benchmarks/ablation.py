@@ -26,6 +26,8 @@ _PARTS: dict[str, tuple[Change, tuple[str, ...]]] = {
     "its lane moves": ((("small.lane_moves", 0),), ("10x10x5x8x3",)),
     "its coarse tree": ((("small.has_coarse_tree", False),), ("10x10x5x8x3",)),
     "every route": ((("method.most_routes", 0),), ("mixed", "shifts")),
+    "recombining": ((("large.recombining", 0),), ("R108", "vfmpfv13")),
+    "exchange of tails": ((("router.tail_chance", 0),), ("RC108",)),
     "race": ((("large.race", 0),), ("coord100-10-2", "100 sites")),
     "its final": ((("large.final", 0),), ("coord100-10-3",)),
     "lane moves": ((("large.least_for_lanes", 0), ("large.most_for_lanes", 0)), ("100 sites", "bicol-fleet")),

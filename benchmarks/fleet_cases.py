@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.made_up import SHAPES, made_up_case
@@ -36,6 +37,21 @@ def large_fleet_case(folder: Path) -> Path:
     items.assign(volume_m3=items["item"].map(_VOLUME_M3)).to_csv(folder / "items.csv", index=False)
     sites.assign(stop_minutes=_STOP_MINUTES).to_csv(folder / "sites.csv", index=False)
     return write_case(folder, {"fleet": (_HEADINGS, [(*kind, _SHIFT_MINUTES, _SHIFTS) for kind in _KINDS])})
+
+
+def large_clock_case(folder: Path) -> Path:
+    """The same, where every second site takes goods for three to six hours a day."""
+    large_fleet_case(folder)
+    sites, settings = pd.read_csv(folder / "sites.csv"), pd.read_csv(folder / "settings.csv")
+    random = np.random.default_rng(0)
+    opens = pd.Series(random.integers(7, 12, len(sites)))[::2]
+    closes = opens + random.integers(3, 7, len(opens))
+    sites.assign(opens=opens.map("{}:00".format), closes=closes.map("{}:00".format)).to_csv(
+        folder / "sites.csv", index=False
+    )
+    return write_case(
+        folder, {"settings": ("setting,value", [*settings.to_numpy(), ("shift_start", "07:00")])}
+    )
 
 
 def _copy_tables(source: Path, folder: Path) -> Path:

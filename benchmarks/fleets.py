@@ -41,18 +41,18 @@ def fleet(run: Run) -> Iterator[Row]:
 
 
 def hfvrp(run: Run) -> Iterator[Row]:
-    return _public(run, "hfvrp")
+    return public_set(run, "hfvrp")
 
 
 def mdvrp(run: Run) -> Iterator[Row]:
-    return _public(run, "mdvrp")
+    return public_set(run, "mdvrp")
 
 
 def duration(run: Run) -> Iterator[Row]:
-    return _public(run, "duration")
+    return public_set(run, "duration")
 
 
-def _public(run: Run, family: str) -> Iterator[Row]:
+def public_set(run: Run, family: str) -> Iterator[Row]:
     """A blank is a solver without valid routes. It leaves that solver's mean blank too."""
     if run.with_rivals:
         require_vroom()
@@ -74,17 +74,17 @@ def _contest(run: Run, file: Path, best: float) -> Row:
     """The solvers take turns, so each has both cores."""
     instance = read_instance(file)
     found = measure(public_case(file, run.scratch / file.stem), time_limit_s=run.seconds)
-    costs = {"above %": found.minutes - float(instance.service.sum())}
-    if run.with_rivals:
+    costs = {"above %": instance.published_value(found.plan)}
+    if run.with_rivals and instance.objective == "minutes":
         costs["PyVRP above %"] = pyvrp_cost(instance, run.seconds)
         costs["VROOM above %"] = vroom_cost(instance, run.seconds)
     above = {column: 100 * (cost / best - 1) for column, cost in costs.items()}
-    return {"case": file.stem, "best known": best, "travel": costs["above %"], **above, **result(found)}
+    return {"case": file.stem, "best known": best, "value": costs["above %"], **above, **result(found)}
 
 
 def bicol_fleet(run: Run) -> Iterator[Row]:
     found = measure(bicol_fleet_case(run.data, run.scratch / "bicol-fleet"), time_limit_s=run.seconds)
-    yield {"case": "bicol", "at most": _BICOL_KNOWN_MINUTES, **result(found), **_vehicles(found.plan)}
+    yield {"case": "bicol", "at most": _BICOL_KNOWN_MINUTES, **result(found), **vehicles_used(found.plan)}
 
 
 def madagascar_fleet(run: Run) -> Iterator[Row]:
@@ -92,16 +92,16 @@ def madagascar_fleet(run: Run) -> Iterator[Row]:
     folder = madagascar_fleet_case(run.data, run.scratch / "madagascar-fleet")
     found = measure(folder, time_limit_s=run.seconds)
     stock = pd.read_csv(folder / "stock.csv").groupby("item")["initial"].sum()
-    yield {"case": "madagascar", **sharing(found.plan, stock), **result(found), **_vehicles(found.plan)}
+    yield {"case": "madagascar", **sharing(found.plan, stock), **result(found), **vehicles_used(found.plan)}
 
 
 def large_fleet(run: Run) -> Iterator[Row]:
     found = measure(large_fleet_case(run.scratch / "large-fleet"), time_limit_s=run.seconds)
     resources = {"load s": found.prepare_s, "peak MB": found.peak_mb}
-    yield {"sites": 1000, **result(found), **resources, **_vehicles(found.plan)}
+    yield {"sites": 1000, **result(found), **resources, **vehicles_used(found.plan)}
 
 
-def _vehicles(plan: Plan) -> Row:
+def vehicles_used(plan: Plan) -> Row:
     numbers = defaultdict(set)
     for trip in plan.trips:
         numbers[str(trip.vehicle)].add(trip.number)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from benchmarks.fleet_cases import bicol_fleet_case, large_fleet_case
+from benchmarks.fleet_cases import bicol_fleet_case, large_clock_case, large_fleet_case
 from benchmarks.made_up import SHAPES, made_up_case
 from benchmarks.networks import FIELD
 from benchmarks.public_cases import public_case
@@ -16,6 +16,7 @@ def named_case(run: Run, name: str) -> Path:
         "100 sites": lambda: made_up_case(folder, 100, *SHAPES[100]),
         "1,000 sites": lambda: made_up_case(folder, 1000, *SHAPES[1000]),
         "1,000 sites with a fleet": lambda: large_fleet_case(folder),
+        "1,000 sites with hours": lambda: large_clock_case(folder),
         "scarce hours": lambda: scarce_hours(folder, 0, 300),
         "scarce hours at 1,000 sites": lambda: scarce_hours(folder, 0, 1000),
         "bicol-fleet": lambda: bicol_fleet_case(run.data, folder),

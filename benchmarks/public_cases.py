@@ -68,36 +68,59 @@ def _cvrp(file: Path, folder: Path) -> Path:
 def _fleet_case(instance: Instance, folder: Path) -> Path:
     """Each depot holds enough for every site, and each vehicle makes one trip."""
     centres = [f"centre {number}" for number in range(len(instance.depots))]
-    sites = [f"site {number}" for number in range(len(instance.sites))]
+    sites, divisor = [f"site {number}" for number in range(len(instance.sites))], instance.time_divisor
+    settings = {"split_deliveries": False, "method": "nominal", "objective": instance.objective}
+    # At this speed, a road's km are its minutes.
+    settings |= {"speed_kmh": 60, "shift_start": "00:00"}
+    hours = (
+        [(None, None)] * len(sites)
+        if instance.windows is None
+        else [map(_time, own / divisor) for own in instance.windows]
+    )
+    kinds = [
+        (
+            f"kind {number}",
+            kind.capacity,
+            kind.count,
+            centres[kind.depot],
+            kind.pace,
+            kind.shift_minutes and kind.shift_minutes / divisor,
+            1,
+            kind.fixed_cost,
+            kind.cost_per_km,
+        )
+        for number, kind in enumerate(instance.kinds)
+    ]
     return write_case(
         folder,
         {
-            "settings": ("setting,value", [("split_deliveries", False), ("method", "nominal")]),
-            "items": ("item,weight_kg,per_person", [("goods", 1, 1)]),
+            "settings": ("setting,value", settings.items()),
+            "items": ("item,weight_kg", [("goods", 1)]),
             "sites": (
-                "site,population,stop_minutes",
-                zip(sites, instance.demand, instance.service, strict=True),
+                "site,population,stop_minutes,opens,closes",
+                [
+                    (site, 1, stay / divisor, *own)
+                    for site, stay, own in zip(sites, instance.service, hours, strict=True)
+                ],
+            ),
+            "demand": (
+                "site,item,quantity",
+                [(site, "goods", units) for site, units in zip(sites, instance.demand, strict=True)],
             ),
             "centres": ("centre", [(centre,) for centre in centres]),
             "stock": ("place,item,initial", [(centre, "goods", instance.demand.sum()) for centre in centres]),
-            "roads": _roads(centres, sites, instance.distances),
+            "roads": _roads(centres, sites, instance.distances / divisor),
             "fleet": (
-                "vehicle,capacity_kg,count,centre,pace,shift_minutes,max_trips",
-                [
-                    (
-                        f"kind {number}",
-                        kind.capacity,
-                        kind.count,
-                        centres[kind.depot],
-                        kind.pace,
-                        kind.shift_minutes,
-                        1,
-                    )
-                    for number, kind in enumerate(instance.kinds)
-                ],
+                "vehicle,capacity_kg,count,centre,pace,shift_minutes,max_trips,cost_per_shift,cost_per_km",
+                kinds,
             ),
         },
     )
+
+
+def _time(minutes: float) -> str:
+    seconds = round(60 * minutes)
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
 def _roads(centres: list[str], sites: list[str], minutes: Floats) -> tuple[str, Rows]:

@@ -26,7 +26,13 @@ SELECT
     plans.reasons,
     1 - plans.short_units / nullif(plans.required_units, 0) AS share_met,
     fleets.vehicles_used,
-    fleets.vehicles
+    fleets.vehicles,
+    plans.objective,
+    plans.waiting,
+    plans.last_day,
+    plans.fuel,
+    plans.hire,
+    plans.waiting - base.waiting AS waiting_over_base
 FROM plans
 LEFT JOIN plans AS base ON base.scenario = 'base'
 LEFT JOIN fleets ON fleets.scenario = plans.scenario

@@ -10,7 +10,7 @@ from pelln_pipeline.assets.running.runs import failure_causes, plan_statuses
 from pelln_pipeline.assets.storage import AssetStore
 from pelln_pipeline.case.digest import digest
 from pelln_pipeline.stages.ingest import Snapshot
-from pelln_pipeline.stages.sharing import faster_plan, may_be_beaten
+from pelln_pipeline.stages.sharing import better_plan, may_be_beaten
 from pelln_pipeline.store.codec import fingerprint
 from pelln_pipeline.store.published import published_records
 
@@ -47,7 +47,7 @@ def beaten_scenarios(store: AssetStore) -> list[str]:
         if published.record.solution and may_be_beaten(published.plan):
             case, problem = store.checked_case().scenario(key).case, store.load(f"problem/{key}").problem
             store.forget(f"problem/{key}")  # Those of a whole study may not fit in memory.
-            if faster_plan(store.output, case, problem, published.plan, records):
+            if better_plan(store.output, case, problem, published.plan, records):
                 beaten.append(key)
     return beaten
 

@@ -35,6 +35,8 @@ NOT_NEGATIVE = Range()
 POSITIVE = Range(open_low=True)
 # Loading or a stop that takes over a week is a slip, or a placeholder that has no meaning there.
 HANDLING_MINUTES = Range(0, 7 * 24 * 60)
+# In minutes after midnight. Only something that ends may be at 24:00.
+BEFORE_MIDNIGHT = Range(0, 24 * 60, open_high=True)
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Column:
             "number": f"a number, {self.range}",
             "whole": f"a whole number, {self.range}",
             "ratio": f"a number or a fraction such as 1/4, {self.range}",
-            "date": "a date such as 2024-03-31, or a year",
+            "date": "a date such as 2024-03-31" + ", or a year" * (self.name == "date"),
             "time": "a time of day such as 07:00",
             "flag": "true or false",
             "choice": listing(self.choices, "or", most=len(self.choices)),

@@ -1,4 +1,4 @@
-"""Rules for the table `fleet`, and notices about the cells elsewhere that only a fleet gives a meaning."""
+"""Rules for the tables `fleet` and `pins`, and notices about the cells elsewhere that only a fleet gives a meaning."""
 
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.tables import HUGE
@@ -11,13 +11,25 @@ def has_fleet(review: Review) -> bool:
 
 
 def check_shift_outlasts_loading(review: Review) -> None:
-    kinds = review.sound("fleet", "loading_minutes", "shift_minutes")
+    kinds = review.sound("fleet", "loading_minutes", "shift_minutes", "nights")
+    kinds = kinds[kinds["nights"].fillna(0) == 0]
     review.flag(
         "fleet",
         kinds.index[kinds["loading_minutes"] >= kinds["shift_minutes"]],
         "shift_minutes",
         lambda row: f"Loading takes {row['loading_minutes']:g} minutes, which leaves no time for a trip.",
         "Give the shift in minutes (480 for 8 hours), or shorten loading_minutes.",
+    )
+
+
+def check_pins(review: Review) -> None:
+    pins = review.sound("pins", "centre", "vehicle")
+    review.flag(
+        "pins",
+        pins.index[(pins["centre"] == "") & (pins["vehicle"] == "")],
+        "centre",
+        "The row names neither a centre nor a vehicle.",
+        "Fill in one or both, or remove the row.",
     )
 
 

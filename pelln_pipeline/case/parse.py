@@ -137,6 +137,8 @@ def cell_remedy(column: Column, text: str) -> str:
         return suggest(text, column.choices, remedy)
     if column.name == "latitude":
         return f"{remedy} Check that latitude and longitude are not swapped."
+    if column.blank == "any day":
+        return f"{remedy} The first day of a period is day 1. A time of day belongs in opens or closes."
     if column.blank == "unlimited":
         return f"{remedy} For no limit, leave the cell blank."
     return remedy

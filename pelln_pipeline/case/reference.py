@@ -18,7 +18,7 @@ A case is a folder of `<table>.csv` files, or one `.xlsx` workbook with a sheet 
 
 - Save the tables as your spreadsheet does. [Files](files.md) lists the encodings, number formats and layouts.
 - Other files, sheets and columns are ignored, with a notice. A heading that looks like a misspelt column is
-  a fault, because ignoring it could lift a limit. So is one that seems to hold a limit or a stock.
+  a fault, because ignoring it could lift a limit. So is one that seems to hold a limit, a time limit or a stock.
 - Your own headings and sheet names are read if they are common ones. [`columns`](#columns) maps any other.
 - Names are text. No two sites, centres, warehouses or suppliers share a name.
 - A blank `item` or `period` means every one. The more specific row wins as a whole, blank cells included. A

@@ -157,11 +157,13 @@ def _parse_setting(name: str, text: str, habits: Habits) -> tuple[Any, Reading |
         raise _BadValueError(reading.cause, reading.remedy)
     value = reading.values.tolist()[0]
     remedy = cell_remedy(setting, text) + (' For no limit, write "none".' if name in LIMITS else "")
-    if pd.isna(value):
+    if pd.isna(value) or (setting.kind == "date" and len(text) <= len("2024")):
         raise _BadValueError(unreadable_cause(setting), remedy)
     in_range = not setting.is_numeric or setting.range.holds(value)
     if not in_range or (setting.choices and value not in setting.choices):
         raise _BadValueError(unaccepted_cause(setting), remedy)
     if advice := schedule_remedy(name, value):
         raise _BadValueError("The schedule cannot run with this.", advice)
-    return value, reading
+    if setting.kind == "date":
+        return value.date().isoformat(), reading
+    return int(value) if setting.kind == "time" and value.is_integer() else value, reading

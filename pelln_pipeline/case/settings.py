@@ -3,7 +3,15 @@
 from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any, Literal, get_args
 
-from pelln_pipeline.case.description import HANDLING_MINUTES, NOT_NEGATIVE, POSITIVE, Column, Kind, Range
+from pelln_pipeline.case.description import (
+    BEFORE_MIDNIGHT,
+    HANDLING_MINUTES,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Column,
+    Kind,
+    Range,
+)
 from pelln_pipeline.uncertainty.margin import Method
 
 Solver = Literal["auto", "gurobi", "highs"]
@@ -11,6 +19,7 @@ Formulation = Literal["auto", "paper"]
 DecimalMark = Literal["auto", "point", "comma"]
 DateOrder = Literal["auto", "day-first", "month-first"]
 Buyer = Literal["follower", "leader"]
+Objective = Literal["minutes", "cost", "waiting"]
 
 _CHANCE = Range(0, 1, open_low=True, open_high=True)
 
@@ -148,7 +157,8 @@ class Settings:
         ),
     )
     gap: float = field(
-        default=0.0, metadata=_about("number", "Stop within this share of the least minutes.", Range(0, 1))
+        default=0.0,
+        metadata=_about("number", "Stop within this share of the objective's least value.", Range(0, 1)),
     )
     stop_minutes: float = field(
         default=0.0,
@@ -156,9 +166,14 @@ class Settings:
             "number", "Spent at each visit to a site that gives none of its own.", HANDLING_MINUTES
         ),
     )
-    shift_start: int | None = field(  # minutes after midnight
+    shift_start: float | None = field(  # minutes after midnight
         default=None,
-        metadata=_about("time", "When shifts begin, so that trips are shown with clock times.", blank="none"),
+        metadata=_about(
+            "time",
+            "When shifts begin. Opening hours and breaks need it, and sheets then show clock times.",
+            BEFORE_MIDNIGHT,
+            blank="none",
+        ),
     )
     road_map: str = field(
         default="",
@@ -173,6 +188,24 @@ class Settings:
     max_snap_km: float = field(
         default=2.0,
         metadata=_about("number", "A place farther than this from the map's roads has no road.", POSITIVE),
+    )
+    objective: Objective = field(
+        default="minutes",
+        metadata=_about(
+            "choice",
+            "What a plan makes least. [The clock](../guide/clock.md) compares them.",
+            among=Objective,
+        ),
+    )
+    baskets: bool = field(
+        default=False,
+        metadata=_about(
+            "flag", "Whether every stop brings the same share of each item, so that rations come whole."
+        ),
+    )
+    start_date: str = field(  # as 2024-03-31
+        default="",
+        metadata=_about("date", "The date of day 1 of period 1, so that sheets show dates.", blank="none"),
     )
 
 

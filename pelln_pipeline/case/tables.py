@@ -1,7 +1,15 @@
 """Every table and column of a case. The schemas, the name checks and docs/reference/input.md follow from this."""
 
 from pelln_pipeline.case.changes import KINDS
-from pelln_pipeline.case.description import HANDLING_MINUTES, NOT_NEGATIVE, POSITIVE, Column, Range, Table
+from pelln_pipeline.case.description import (
+    BEFORE_MIDNIGHT,
+    HANDLING_MINUTES,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Column,
+    Range,
+    Table,
+)
 from pelln_pipeline.case.operation_tables import OPERATION_TABLES
 from pelln_pipeline.case.road_classes import ROAD_CLASSES
 from pelln_pipeline.case.settings import SCENARIO_SETTINGS, SETTINGS
@@ -26,6 +34,10 @@ def _optional(name: str, note: str, blank: str, within: Range = NOT_NEGATIVE) ->
 
 def _optional_whole(name: str, note: str, blank: str, within: Range = NOT_NEGATIVE) -> Column:
     return Column(name, "whole", note, required=False, blank=blank, range=within)
+
+
+def _time(name: str, note: str, blank: str, within: Range = BEFORE_MIDNIGHT) -> Column:
+    return Column(name, "time", note, required=False, blank=blank, range=within)
 
 
 def _label(name: str, note: str, blank: str) -> Column:
@@ -58,7 +70,8 @@ _AREAS = (
 _CAPACITY = _optional("capacity", "Units of opening stock plus inflow a period, over all items.", "unlimited")
 _PRIORITY = _optional(
     "priority",
-    "In a shortage, twice the priority gets twice the share. A site's and an item's are multiplied.",
+    "Twice the priority gets twice the share in a shortage, and its waiting counts twice. A site's and an "
+    "item's are multiplied.",
     "1",
     POSITIVE,
 )
@@ -106,6 +119,15 @@ _ALL = (
                 "No vehicle with a greater gross_kg stops here. It may drive through.",
                 "unlimited",
             ),
+            _time("opens", "Unloading begins no earlier in the day than this.", "any time"),
+            _time("closes", "And no later than this.", "any time", NOT_NEGATIVE),
+            _optional_whole(
+                "first_day",
+                "Unloading begins no earlier than this day of each period.",
+                "any day",
+                Range(1, MOST_SHIFTS),
+            ),
+            _optional_whole("last_day", "And no later than this day: a deadline.", "any day", Range(1)),
             *_AREAS,
         ),
         key=("site",),
@@ -201,22 +223,57 @@ _ALL = (
                 Range(0, 1000, open_low=True),
             ),
             _optional("loading_minutes", "Spent at the start of each trip.", "0", HANDLING_MINUTES),
-            _optional("shift_minutes", "The length of a shift.", "unlimited", POSITIVE),
+            _optional(
+                "shift_minutes",
+                "The length of a shift. With opening hours, days, breaks or nights it is at most 1,440, "
+                "and a blank means that.",
+                "unlimited",
+                POSITIVE,
+            ),
             _optional_whole(
                 "shifts",
-                "Shifts in a period: 7 for daily shifts in a weekly period.",
+                "Shifts in a period, one a day: 7 for a weekly period.",
                 "1",
                 Range(1, MOST_SHIFTS),
             ),
-            _optional_whole("max_trips", "The most trips in a shift.", "unlimited", Range(1)),
-            _optional("cost_per_km", "The cost of a km.", "the setting vehicle_cost_per_km"),
-            _optional("cost_per_shift", "Paid for each shift in which a vehicle makes a trip.", "0"),
+            _optional_whole("max_trips", "The most trips that start in a shift.", "unlimited", Range(1)),
+            _optional("cost_per_km", "The cost of a km, shown as fuel.", "the setting vehicle_cost_per_km"),
+            _optional(
+                "cost_per_shift", "Paid for each shift in which a vehicle is on a trip, shown as hire.", "0"
+            ),
             _optional("gross_kg", "Its full weight, for weight limits.", "0"),
             _optional(
                 "flies_kmh", "It flies in a straight line at this speed.", "it does not fly", Range(1, 10_000)
             ),
+            _time("break_start", "When the daily break begins. It lies within the shift.", "no break"),
+            _optional("break_minutes", "How long all work then pauses.", "no break"),
+            _optional_whole(
+                "nights",
+                "The most nights that a trip spends away from its centre.",
+                "0",
+                Range(0, MOST_SHIFTS),
+            ),
         ),
         key=("vehicle",),
+    ),
+    Table(
+        "pins",
+        "Who may serve a site. A visit fits a row if it comes from that centre and on that kind of vehicle. "
+        "A site with `only` rows takes only visits that fit one of them, and no visit fits a `never` row.",
+        (
+            _name("site", "The site.", "sites"),
+            Column(
+                "centre",
+                "text",
+                "A centre. Give it, a vehicle or both.",
+                False,
+                "any",
+                references=("centres",),
+            ),
+            _vehicle("A kind of vehicle.", "any"),
+            Column("rule", "choice", "What the row says.", False, "only", choices=("only", "never")),
+        ),
+        key=("site", "centre", "vehicle"),
     ),
     Table(
         "supply",

@@ -15,7 +15,7 @@ from pelln_pipeline.case.settings import DEFAULTS, SETTINGS
 from pelln_pipeline.case.tables import TABLES
 
 _LAST_ROW = 5000  # of the drop-downs
-_SCENARIO_COLUMNS = ("scenario", "study", "budget", "method", "epsilon", "confidence")
+_SCENARIO_COLUMNS = ("scenario", "study", "objective", "budget", "method", "epsilon", "confidence")
 
 
 def write_workbook(
@@ -32,7 +32,7 @@ def write_workbook(
             for place, column in enumerate(columns):
                 column = SETTINGS.get(column.name, column) if table.name == "scenarios" else column
                 # As text, Excel leaves the code 007 and the ratio 1/4 alone.
-                as_text = column.kind in ("text", "ratio") and column.name != "value"
+                as_text = column.kind in ("text", "ratio", "time") and column.name != "value"
                 sheet.set_column(
                     place,
                     place,

@@ -8,6 +8,7 @@ from types import MappingProxyType
 
 from pelln_pipeline.case import (
     change_rules,
+    clock_rules,
     coordinate_rules,
     factor_rules,
     fleet_rules,
@@ -58,7 +59,11 @@ RULES = (
     network_rules.check_coordinates,
     coordinate_rules.notice_swapped_coordinates,
     network_rules.check_demand_is_given,
+    clock_rules.check_site_limits,
+    clock_rules.check_shift_fits_a_day,
+    clock_rules.check_breaks_are_whole,
     fleet_rules.check_shift_outlasts_loading,
+    fleet_rules.check_pins,
     fleet_rules.check_flights,
     fleet_rules.notice_idle_limits,
     risk_rules.check_judged_names,
@@ -110,6 +115,10 @@ def validate(raw: RawCase, overrides: Mapping[str, str] = MappingProxyType({})) 
     variants = scenarios.read_scenarios(review, _in_file(habits, raw, "scenarios"))
     sources = [DEFAULTS, written, given, *(variant.overrides for variant in variants)]
     scenarios.check_periods(review, [source["periods"] for source in sources if "periods" in source])
+    starts = [{**DEFAULTS, **given, **variant.overrides}["shift_start"] for variant in variants]
+    clock_rules.check_times_fit_the_shift(
+        review, [start for start in starts if start is not scenarios.FAULTY]
+    )
 
     if review.faults:
         order = ["--set", *TABLES]

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import pandas as pd
+
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.cli.printing import print_list, print_table, say, say_fact
 from pelln_pipeline.plan.plan import Plan
@@ -35,10 +37,11 @@ def print_plan(
         _print_need(plan)
     if plan.has_decisions:
         say()
-        for label, text in facts(case, plan):
+        tables = with_clock_times(case, plan_tables(problem, plan))
+        for label, text in facts(case, plan, tables["trips"]):
             say_fact(label, text)
         _print_margins(case, problem, plan)
-        _print_decisions(case, problem, plan)
+        _print_decisions(problem, plan, tables)
     for heading, sentences in (news or {}).items():
         print_list(heading if plan.has_decisions else "What happened", sentences)
     print_list("Notices", plan.other_notices)
@@ -63,8 +66,7 @@ def _print_margins(case: Case, problem: Problem, plan: Plan) -> None:
         say(margins_explained(case.settings.method, margins, problem.currency), "dim")
 
 
-def _print_decisions(case: Case, problem: Problem, plan: Plan) -> None:
-    tables = with_clock_times(case, plan_tables(problem, plan))
+def _print_decisions(problem: Problem, plan: Plan, tables: Mapping[str, pd.DataFrame]) -> None:
     print_table(RESERVE_PLACES, goods_in_words(tables["reserve"]), _ROWS, " in reserve.csv")
     print_table(VEHICLES_USED, vehicles_used(problem, tables), 2 * _ROWS, " in plan.xlsx")
     for name in ("purchases", "donations", "transfers"):

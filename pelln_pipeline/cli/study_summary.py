@@ -11,7 +11,9 @@ from pelln_pipeline.report.backtest import BACKTEST, BACKTEST_KEY, methods_in_wo
 from pelln_pipeline.report.findings import findings, worth_showing
 from pelln_pipeline.store.output import Output
 
-_SCENARIO_COLUMNS = "study scenario status share_met short_units minutes guaranteed_cost centres vehicles"
+_SCENARIO_COLUMNS = (
+    "study scenario status objective share_met short_units minutes waiting guaranteed_cost centres vehicles"
+)
 _TABLES = {
     "methods": (
         "Methods compared",

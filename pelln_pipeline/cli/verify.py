@@ -22,7 +22,7 @@ def verify(
 ) -> None:
     """Check a plan against every rule of the case. Writes nothing."""
     from pelln_pipeline.api import load_case, read_plan, verify_plan
-    from pelln_pipeline.plan.wording import money, number
+    from pelln_pipeline.plan.wording import days_and_hours, money, number
 
     with plain_errors(as_json):
         loaded = load_case(case, overrides(settings))
@@ -35,6 +35,7 @@ def verify(
                 "violations": [asdict(violation) for violation in verdict.violations],
                 "minutes": figures and figures.minutes,
                 "cost": figures and {"nominal": figures.nominal, "guaranteed": figures.guaranteed},
+                "waiting": figures and figures.waiting,
             }
         )
     else:
@@ -48,7 +49,10 @@ def verify(
         if figures:
             cost = money(figures.guaranteed, loaded.settings.currency)
             costing = f", guaranteed cost {cost}" if figures.guaranteed else ""
-            say(f"Recomputed: {number(round(figures.minutes, 2))} minutes{costing}.")
+            say(
+                f"Recomputed: {number(round(figures.minutes, 2))} minutes{costing}. "
+                f"The mean wait is {days_and_hours(figures.waiting)}."
+            )
         print_list("Broken rules", (f"{violation.rule}: {violation}" for violation in verdict.violations))
     if not verdict.ok:
         raise typer.Exit(Exit.BROKEN_RULE)

@@ -1,6 +1,6 @@
 """Inner loops that numba compiles. Nothing is compiled or loaded until a solve first calls one.
 
-Compiling takes about half a minute, once for each installation, and does not count against a solve's limit.
+Compiling takes about a minute and a half, once for each installation, and does not count against a solve's limit.
 `python -m pelln_pipeline.optimise.precompile` does it ahead of time.
 """
 
@@ -21,6 +21,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Loading what an earlier run compiled takes about a second, and counts against the limit.
 _LOADING_S = 3.0
 
+# The files from which kernels take helpers or constants, beside those of their own folder.
+_SHARED_SOURCES = [Path(__file__).parent / "routing" / name for name in ("working_time.py", "loads.py")]
+
 _lock = threading.Lock()
 _unregistered: list[tuple[Callable[..., Any], dict[str, bool]]] = []
 _spent_s, _since = 0.0, float("inf")
@@ -29,6 +32,12 @@ _spent_s, _since = 0.0, float("inf")
 def helper(function: F) -> F:
     """A part of a kernel that creates no array, and so need not count references. That would take most of its time."""
     _unregistered.append((function, {"_nrt": False, "forceinline": True}))
+    return function
+
+
+def large_helper(function: F) -> F:
+    """The same for one that several others call. A copy in each would double the time to compile."""
+    _unregistered.append((function, {"_nrt": False}))
     return function
 
 
@@ -75,7 +84,7 @@ def _compile(function: Callable[..., Any]) -> Any:
         part, options = _unregistered.pop()
         register_jitable(error_model="numpy", **options)(part)
     # numba's cache notices an edit to the function's own file alone. Its name in the cache covers its neighbours.
-    files = sorted(Path(inspect.getfile(function)).parent.glob("*.py"))
+    files = [*sorted(Path(inspect.getfile(function)).parent.glob("*.py")), *_SHARED_SOURCES]
     sources = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
     function.__qualname__ = f"{function.__name__}_{sources[:12]}"
     hints = get_type_hints(function, include_extras=True)

@@ -23,7 +23,7 @@ def write_model(problem: Problem, path: Path) -> list[str]:
         )
     model = Model(problem.delivering(problem.required), ThreeIndex, paper=True)
     shortfall = model.cost.cut_finely()
-    solver = highs.load(model.program(model.minutes, whole_units=True))
+    solver = highs.load(model.program(model.figure(problem.objective)[0], whole_units=True))
     for column, name in enumerate(_column_names(problem, model)):
         highs.check(solver.passColName(column, name), "name a variable")
     rows = (family for family, count in model.builder.families for _ in range(count))
@@ -31,7 +31,7 @@ def write_model(problem: Problem, path: Path) -> list[str]:
         highs.check(solver.passRowName(row, f"{family}_{row}"), "name a constraint")
     if solver.writeModel(str(path)) == highspy.HighsStatus.kError:
         raise OSError(0, "the solver could not write it")
-    notes = [f"It minimises minutes. Money is counted in units of {model.cost.unit:g}."]
+    notes = [f"It minimises {problem.objective}. Money is counted in units of {model.cost.unit:g}."]
     if problem.allows_shortage:
         notes.append(
             "It delivers all that is required. Fair shares take a sequence of models, which no file holds."

@@ -27,15 +27,26 @@ class Options:
 class Progress:
     seconds: float
     minutes: float | None  # of the best verified plan so far
-    bound: float
+    bound: float  # on the minutes
+    objective: str = "minutes"
+    value: float | None = None  # of the objective, in that plan
+    value_bound: float = 0.0
 
     @property
     def gap(self) -> float | None:
-        if self.minutes is None:
+        """Of the objective."""
+        value, bound = self._standing
+        if value is None:
             return None
-        return max(self.minutes - self.bound, 0) / self.minutes if self.minutes else 0.0
+        return max(value - bound, 0) / value if value else 0.0
+
+    @property
+    def _standing(self) -> tuple[float | None, float]:
+        return (self.minutes, self.bound) if self.objective == "minutes" else (self.value, self.value_bound)
 
     def __str__(self) -> str:
-        if self.minutes is None:
+        value, bound = self._standing
+        if value is None:
             return f"{self.seconds:.0f} s, no plan yet"
-        return f"{self.seconds:.0f} s, best {self.minutes:,.0f} minutes, bound {self.bound:,.0f}, gap {self.gap:.1%}"
+        best = f"{value:,.0f} minutes" if self.objective == "minutes" else f"{self.objective} {value:,.0f}"
+        return f"{self.seconds:.0f} s, best {best}, bound {bound:,.0f}, gap {self.gap:.1%}"

@@ -17,6 +17,10 @@ class MethodParameters:
     table_steps_a_second: float = 2.5e6
     # With more routes, HiGHS proves nothing in a minute that the large engine's bound does not.
     most_routes: int = 1600
+    # Of the limit, for listing every duty of a small case with a clock. Six sites take about a second.
+    duties: float = 0.15
+    # Of the limit, for the last tie. A fortnight's hundred trips settle in a fifth of that.
+    last_tie: float = 0.02
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,8 @@ class LargeParameters:
     all_lanes: float = 0.5
     # For a model that bases the vehicles. The router alone seldom moves one, since that changes all of its trips.
     basing: float = 0.03
+    # For one set partitioning over the duties that the polish has passed through.
+    recombining: float = 0.08
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,8 @@ class BoundParameters:
     # It runs only with few sites, where the router settles early and no route bound needs the time.
     two_index: float = 0.7
     has_capacity_cuts: bool = True
+    # For the bound on an objective other than the minutes, which then get what is left.
+    objective: float = 0.6
     # With so few sites the other bounds are as good as the route bound, which is then not worth loading.
     few_sites: int = 12
 
@@ -77,16 +85,26 @@ class RouterParameters:
     # The initial temperature, in typical legs. Whole loads change trips only through worse steps.
     heat: float = 2.0
     heat_with_splits: float = 0.7
+    # For the least cost, that is multiplied by this: a typical leg then includes its part of a shift's hire.
+    heat_for_cost: float = 0.2
     # The final temperature, as a fraction of the initial one.
     cooling: float = 0.05
-    # The stops that a step removes on average: the published value.
+    # The stops that a step removes on average, and the most in one string: the published values.
     mean_removed: float = 10.0
+    longest_string: float = 10.0
+    # That a timed step without split deliveries begins with two trips exchanging their ends.
+    tail_chance: float = 0.4
     # The nearest sites whose trips are always offered to a site. Twice as many were slower and no better.
     neighbours: int = 20
     # That a step begins by giving a trip another kind of vehicle or another depot.
     exchange_chance: float = 0.3
     # That a site with one centre, which loses one stop, loses its others too.
     whole_site_chance: float = 0.3
+    # That a timed step only moves whole trips and duties: as a rule, and for the least waiting.
+    reschedule: float = 0.1
+    reschedule_for_waiting: float = 0.3
+    # The weight of the minutes beside the waiting, for the later trips that they hold up. It gains 5% on district.
+    minutes_beside_waiting: float = 0.25
     # For an undelivered typical load, in round trips: at first, and its factors at each failed try and each batch.
     penalty: float = 2.0
     penalty_growth: float = 1.01

@@ -13,10 +13,11 @@ from pelln_pipeline.arrays import Ints
 from pelln_pipeline.optimise.bounds.flows import has_no_flow
 from pelln_pipeline.optimise.diagnosis.diagnose import Diagnosis, diagnose
 from pelln_pipeline.optimise.diagnosis.obstacles import is_blocked
-from pelln_pipeline.optimise.model.formulations.three_index import refuse_fleet
+from pelln_pipeline.optimise.model.formulations.three_index import refuse_extensions
 from pelln_pipeline.optimise.options import Options, Progress
 from pelln_pipeline.optimise.routing.vehicles import fleet_is_limited
 from pelln_pipeline.optimise.search.running import run_search
+from pelln_pipeline.optimise.search.soonest import serve_soonest
 from pelln_pipeline.optimise.shortage.bottlenecks import bottlenecks
 from pelln_pipeline.optimise.shortage.levelling import Levelled
 from pelln_pipeline.optimise.shortage.ration import Ration, Rationing, ideal_shares, within_reach
@@ -37,6 +38,7 @@ _PATIENCE, _PATIENCE_IN_SHORTAGE, _LEAST_PATIENCE_S = 0.6, 0.25, 10.0
 # Of the time that is left. Its few linear programs seldom need a second.
 _BOTTLENECKS = 0.3
 # Of the time that is left, for shortening the trips of a shortage. What that saves is then used to deliver more.
+# Another objective takes half of that.
 _BEFORE_TOPPING_UP = 0.88
 
 
@@ -59,9 +61,13 @@ def solve(
     `starts` are plans to begin from, where they are valid.
     """
     if options.formulation == "paper":
-        refuse_fleet(problem)
+        refuse_extensions(problem)
     with _ctrl_c() as interrupt:
-        solving = _Solving(TimeBudget.of(replace(options, interrupt=interrupt)), report)
+        # Without a fleet, the last tie can only turn trips round, which takes no time.
+        whole = TimeBudget.of(replace(options, interrupt=interrupt))
+        solving = _Solving(
+            whole.part(1 - options.parameters.method.last_tie * bool(problem.fleet.kinds)), report
+        )
         plan = (
             solving.fairly(problem, starts) if problem.allows_shortage else solving.in_full(problem, starts)
         )
@@ -91,11 +97,12 @@ class _Solving:
                 if search.best is None and search.proven:
                     found = replace(found, proven=True) if found.reasons else self._diagnose(problem, True)
         if search.best is not None:
-            return best_plan(search)
+            return self._finished(search)
         return _without_plan(search, found, offers_shortage=found.is_shortage)
 
     def fairly(self, problem: Problem, starts: Sequence[Plan]) -> Plan:
-        time_budget, reachable = self.time_budget, within_reach(problem)
+        # Fair shares come first, and it is minutes that trips compete for.
+        time_budget, reachable = self.time_budget, replace(within_reach(problem), objective="minutes")
         everything = problem.delivering(reachable.required)
         with time_budget.trace.stage("ideal shares"):
             ideal = ideal_shares(reachable, time_budget) if reachable.required.any() else None
@@ -109,18 +116,14 @@ class _Solving:
             with time_budget.trace.stage("bottlenecks"):
                 scarce = bottlenecks(problem, reachable, quantities, time_budget.part(_BOTTLENECKS))
         if ration is not None:
-            search = self._deliver(problem, ration, starts, 1 if ration.proven else _BEFORE_TOPPING_UP)
-            if search.best and (more := rationing.topped_up(search.best.routes)):
-                # No plan delivers more in fewer minutes, unless a site that is new to it is a shortcut.
-                bound = search.bound * np.array_equal(more.quantities.any(axis=1), quantities.any(axis=1))
-                search, ration, quantities = self._deliver(problem, more, (), 0), more, more.quantities
-                search.raise_bound(bound)
+            search = self._deliver_most(problem, rationing, ration, starts)
+            quantities = search.problem.required
         if search.best is None:
             # Full delivery is infeasible, but a partial one may not be, so check that separately.
             proven = has_no_flow(time_budget.helper(reachable, 0.5), whole_choices=True)
             found = self._diagnose(problem.delivering(problem.required), True) if proven else Diagnosis(False)
             return _without_plan(search, found, offers_shortage=False)
-        plan = best_plan(search).model_copy(
+        plan = self._finished(search).model_copy(
             update={"shortfalls": shortfalls(problem, quantities), "bottlenecks": scarce}
         )
         if ration is None or ration.proven or not plan.shortfalls:
@@ -128,8 +131,32 @@ class _Solving:
         notices = (_fairness_gap(reachable, quantities, ideal), *plan.notices)
         return plan.model_copy(update={"status": "feasible", "notices": notices})
 
+    def _finished(self, search: Search) -> Plan:
+        with self.time_budget.trace.stage("soonest"):
+            serve_soonest(search)
+        self._tell(search.progress())
+        return best_plan(search)
+
+    def _deliver_most(
+        self, problem: Problem, rationing: Rationing, ration: Ration, starts: Sequence[Plan]
+    ) -> Search:
+        """Shares that are not proven fairest are topped up once the trips are shorter, whatever the objective."""
+        if ration.proven:
+            return self._deliver(problem, ration, starts, 1)
+        quickest, is_for_minutes = replace(problem, objective="minutes"), problem.objective == "minutes"
+        search = self._deliver(quickest, ration, starts, _BEFORE_TOPPING_UP / (1 if is_for_minutes else 2))
+        bound = search.bound
+        if search.best and (more := rationing.topped_up(search.best.routes)):
+            # No plan delivers more in fewer minutes, unless a site that is new to it is a shortcut.
+            bound *= np.array_equal(more.quantities.any(axis=1), ration.quantities.any(axis=1))
+            search, ration = self._deliver(quickest, more, (), 0), more
+        if search.best and not is_for_minutes:
+            search = self._deliver(problem, ration, [*starts, search.best.plan], 1)
+        search.raise_bound(bound)
+        return search
+
     def _deliver(self, problem: Problem, ration: Ration, starts: Sequence[Plan], share: float) -> Search:
-        """The least minutes for these quantities, in this share of the time that is left."""
+        """The best plan for these quantities, in this share of the time that is left."""
         rationed, first = problem.delivering(ration.quantities), ration.found
         if problem.reserved.any():
             rationed, first = with_most_reserve(rationed, first, self.time_budget)
@@ -137,7 +164,7 @@ class _Solving:
 
     def _diagnose(self, problem: Problem, proven: bool) -> Diagnosis:
         with self.time_budget.trace.stage("diagnosis"):
-            return diagnose(problem, self.time_budget, proven)
+            return diagnose(replace(problem, objective="minutes"), self.time_budget, proven)
 
     def _search(
         self, problem: Problem, starts: Sequence[Plan], patience: float = math.inf, share: float = 1

@@ -7,6 +7,7 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.plan.tally import Tally, Trips
+from pelln_pipeline.plan.timing import Timing, time_trips
 from pelln_pipeline.problem.problem import Kind, Problem
 
 
@@ -15,47 +16,57 @@ class Driving:
     """Always finite: a leg with no road takes no time."""
 
     has_road: Bools  # [leg]
-    arrival: Floats  # [stop]: minutes after its trip's loading begins
+    timing: Timing
+    arrival: Floats  # [stop]: minutes by the clock from its trip's start until unloading begins
     minutes: Floats  # [trip]: loading, travel and stops
     km: Floats  # [trip]
     kg: Floats  # [trip]
     m3: Floats  # [trip]
     total_minutes: float
     total_km: float
-    cost: Floats  # [trip]: its km, and its shift if it is the first trip in it
-    total_cost: float
+    shifts: Ints  # [trip]: those that it lies in, less one that the vehicle's trip before it has begun
+    fuel: Floats  # [trip]: the cost of its km
+    hire: Floats  # [trip]: the cost of those shifts
+
+    @property
+    def cost(self) -> Floats:
+        """[trip]"""
+        return self.fuel + self.hire
+
+    @property
+    def total_cost(self) -> float:
+        return float(self.cost.sum())
 
 
 def drive(problem: Problem, tally: Tally) -> Driving:
     trips, stops, legs = tally.trips, tally.stops, tally.legs
     travel, km = np.zeros(len(legs.trip)), np.zeros(len(legs.trip))
-    km_cost = 0.0
     for position, kind in enumerate(problem.kinds):
         own = trips.kind[legs.trip] == position
         travel[own] = kind.pace * kind.roads.minutes[legs.origin[own], legs.destination[own]]
         km[own] = kind.roads.km[legs.origin[own], legs.destination[own]]
-        km_cost += float(km[own].sum()) * kind.cost_per_km
     has_road = np.isfinite(travel)
     travel[~has_road] = 0.0
 
     loading = of_kind(problem, trips, lambda kind: kind.loading_minutes)
     stay = np.broadcast_to(problem.stop_minutes, len(problem.sites))[stops.site]
-    elapsed = np.concatenate([[0.0], np.cumsum(travel[: len(stay)] + stay)])
-    earlier_trips = elapsed[np.cumsum(trips.stop_count) - trips.stop_count]
-    trip_km = tally.per_trip(legs.trip, km)
-    shift_cost = of_kind(problem, trips, lambda kind: kind.cost_per_shift) * (trips.previous < 0)
+    trip_km, timing = tally.per_trip(legs.trip, km), time_trips(problem, tally, travel)
+    paid_until = np.where(trips.previous >= 0, timing.end_shift[trips.previous], 0)
+    shifts = np.maximum(timing.end_shift - np.maximum(trips.shift - 1, paid_until), 0)
+    start = (trips.shift - 1) * of_kind(problem, trips, lambda kind: kind.day_length) + trips.start
     return Driving(
         has_road=has_road,
-        # Rounded, or the running total over all trips would leave specks in whole minutes.
-        arrival=np.round((loading - earlier_trips)[stops.trip] + elapsed[1:] - stay, 6),
+        timing=timing,
+        arrival=np.round(timing.elapsed - start[stops.trip], 6),
         minutes=loading + tally.per_trip(legs.trip, travel) + tally.per_trip(stops.trip, stay),
         km=trip_km,
         kg=tally.per_trip(stops.trip, stops.load @ problem.weight_kg),
         m3=tally.per_trip(stops.trip, stops.load @ np.broadcast_to(problem.volume_m3, len(problem.items))),
         total_minutes=float(travel.sum() + loading.sum() + stay.sum()),
         total_km=float(km.sum()),
-        cost=trip_km * of_kind(problem, trips, lambda kind: kind.cost_per_km) + shift_cost,
-        total_cost=km_cost + float(shift_cost.sum()),
+        shifts=shifts,
+        fuel=trip_km * of_kind(problem, trips, lambda kind: kind.cost_per_km),
+        hire=shifts * of_kind(problem, trips, lambda kind: kind.cost_per_shift),
     )
 
 

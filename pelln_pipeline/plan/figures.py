@@ -1,4 +1,4 @@
-"""Minutes, cost, risk and stock, recomputed from a plan's decisions alone."""
+"""Minutes, cost, waiting, risk and stock, recomputed from a plan's decisions alone."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from pelln_pipeline.arrays import Floats
 from pelln_pipeline.plan.driving import Driving, drive
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import Tally, tally_plan
-from pelln_pipeline.problem.problem import Lanes, Places, Problem
+from pelln_pipeline.problem.problem import Figure, Lanes, Places, Problem
 
 COST_PARTS = ("opening", "purchases", "holding", "supply_lanes", "transfer_lanes", "roads")
 
@@ -26,8 +26,9 @@ class Figures:
     holding: float
     supply_lanes: float
     transfer_lanes: float
-    roads: float  # km and shifts
+    roads: float  # fuel and hire
     margin: float
+    waiting: float
     supply_risk: float
     warehouse_stock: Floats  # [warehouse, item, period], at the end of the period
     centre_stock: Floats  # [centre, item, period]
@@ -52,6 +53,9 @@ class Figures:
     def guaranteed(self) -> float:
         return self.nominal + self.margin
 
+    def figure(self, name: Figure) -> float:
+        return {"minutes": self.minutes, "cost": self.guaranteed, "waiting": self.waiting}[name]
+
     @property
     def leftover(self) -> Floats:
         """[item]: the final stock over all places."""
@@ -72,6 +76,7 @@ def measure_tally(problem: Problem, tally: Tally) -> Figures:
     supply_lanes = _lane_cost(problem.supply_lanes, tally.purchases)
     transfer_lanes = _lane_cost(problem.transfer_lanes, tally.transfers)
     roads = driving.total_cost
+    weights = (tally.stops.load * problem.unit_weights[tally.stops.site, :, tally.stops.period]).sum(axis=1)
     return Figures(
         supply_minutes=_lane_minutes(problem.supply_lanes, tally.purchases),
         transfer_minutes=_lane_minutes(problem.transfer_lanes, tally.transfers),
@@ -85,6 +90,7 @@ def measure_tally(problem: Problem, tally: Tally) -> Figures:
         roads=roads,
         # Negative quantities in an edited plan must not make an exposure negative.
         margin=problem.cost_uncertainty.margin(np.maximum([supply_lanes, transfer_lanes, roads], 0.0)),
+        waiting=float(weights @ driving.timing.elapsed / weights.sum()) if weights.sum() > 0 else 0.0,
         supply_risk=float((bought * problem.offers.risk).sum() + donation_risk),
         warehouse_stock=warehouse_stock,
         centre_stock=centre_stock,

@@ -28,10 +28,10 @@ def plan_json(plan: Plan) -> str:
     document = plan.model_dump(
         mode="json", exclude={"reasons", "remedies"} if plan.has_decisions else _DECISIONS | _CLAIMS
     )
-    # Without a fleet, a trip has no vehicle, number, shift or start.
-    for trip in document.get("trips", ()):
-        for blank in [field for field, value in trip.items() if value is None]:
-            del trip[blank]
+    # Without a fleet, a trip has no vehicle, number or shift. A plan that is made by hand need state no arrivals.
+    for row in (row for trip in document.get("trips", ()) for row in (trip, *trip["stops"])):
+        for blank in [field for field, value in row.items() if value is None]:
+            del row[blank]
     if plan.past is None:
         del document["past"]
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"

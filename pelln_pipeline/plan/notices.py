@@ -9,7 +9,7 @@ from pelln_pipeline.plan.figures import Figures
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import Tally, tally_plan
 from pelln_pipeline.plan.wording import money
-from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.problem.problem import DAY_MINUTES, Problem
 
 # Less than a unit is what rounding a donation target leaves behind.
 _NOTICEABLE = 1 - 1e-6
@@ -31,7 +31,8 @@ def plan_notices(problem: Problem, plan: Plan, figures: Figures) -> list[Notice]
 def _long_trips(problem: Problem, plan: Plan, tally: Tally, figures: Figures) -> list[str]:
     """Where the planner has set the length of a shift, a long trip is no news."""
     minutes = figures.driving.minutes
-    unlimited = np.isinf(of_kind(problem, tally.trips, lambda kind: kind.shift_minutes))
+    # With a clock, a blank shift is a whole day.
+    unlimited = np.isin(of_kind(problem, tally.trips, lambda kind: kind.shift_minutes), (DAY_MINUTES, np.inf))
     long = np.flatnonzero(unlimited & (minutes > 60 * _LONG_TRIP_HOURS))
     if not len(long):
         return []
@@ -93,10 +94,12 @@ def _overbought(problem: Problem, tally: Tally, overbought: Floats, goods: str) 
     price = (
         f", about {money(float(f'{cost:.3g}'), problem.currency)} at the average price paid" if cost else ""
     )
+    why = "It saves time before money, and a larger order can bring in a quicker supplier"
+    if problem.objective == "cost":
+        why = "A larger order can bring in a cheaper supplier"
     remedy = "Lower" if np.isfinite(problem.leftover_limit).all() else "Set"
     return (
-        f"The plan buys more than is ever delivered: {goods}{price}. It saves time before "
-        "money, and a larger order can bring in a quicker supplier or replace stock that lies far away. "
+        f"The plan buys more than is ever delivered: {goods}{price}. {why} or replace stock that lies far away. "
         f"{remedy} max_leftover to limit this; 0 forbids it."
     )
 

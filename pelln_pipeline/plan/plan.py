@@ -5,12 +5,15 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict
 
 from pelln_pipeline.problem.past import Past
+from pelln_pipeline.problem.problem import Figure
 
 FORMAT = 1
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 # Whole units stay whole in JSON; an edited plan may hold fractions, which the verifier must be able to name.
 Quantity = int | float
+# The last decimal to which Pelln states each figure.
+STATED_TO: dict[Figure, float] = {"minutes": 1e-6, "cost": 0.01, "waiting": 1e-6}
 
 
 class _Record(BaseModel):
@@ -43,6 +46,9 @@ class Transfer(_Record):
 class Stop(_Record):
     site: str
     load: dict[str, Quantity]
+    # When unloading begins. These follow from the trip's start.
+    shift: int | None = None
+    arrives: Quantity | None = None  # minutes after that shift begins
 
 
 class Trip(_Record):
@@ -53,12 +59,25 @@ class Trip(_Record):
     vehicle: str | None = None  # the kind
     number: int | None = None  # from 1, within its kind
     shift: int | None = None  # from 1
-    start: Quantity | None = None  # minutes after the shift begins
+    start: Quantity | None = None  # minutes after the shift begins; with opening hours, without a fleet too
+
+    def without_arrivals(self) -> "Trip":
+        if all(stop.shift is None and stop.arrives is None for stop in self.stops):
+            return self
+        return self.model_copy(update={"stops": tuple(Stop(site=s.site, load=s.load) for s in self.stops)})
 
 
 class Cost(_Record):
     nominal: Quantity
     guaranteed: Quantity
+
+
+class Objective(_Record):
+    """What the plan makes least."""
+
+    name: Figure
+    value: Quantity
+    bound: Quantity  # proven: no valid plan has a lower value
 
 
 class Shortfall(_Record):
@@ -84,7 +103,7 @@ class Remedy(_Record):
     table: str
     row: dict[str, str | int]
     column: str
-    value: bool | Quantity | None  # None where only the planner can know it
+    value: bool | Quantity | str | None  # a time is text; None where only the planner can know it
 
 
 class Plan(_Record):
@@ -95,8 +114,10 @@ class Plan(_Record):
     status: Status = "feasible"
     solver: str = ""
     minutes: Quantity | None = None
-    bound: Quantity | None = None
+    bound: Quantity | None = None  # on the minutes, whatever the objective
     cost: Cost | None = None
+    waiting: Quantity | None = None  # the mean minutes until people have their goods
+    objective: Objective | None = None
     supply_risk: float | None = None
     guarantee: str = ""  # what is promised, beside what the history shows
     cuts: tuple[str, ...] = ()  # where less than the assessed need is sent, and why
@@ -134,7 +155,7 @@ class Plan(_Record):
             purchases=self.purchases,
             donations=self.donations,
             transfers=self.transfers,
-            trips=self.trips,
+            trips=tuple(trip.without_arrivals() for trip in self.trips),
             reserve=self.reserve,
         )
 
@@ -144,11 +165,28 @@ class Plan(_Record):
             name: getattr(self, name) for name in ("purchases", "donations", "transfers", "trips", "reserve")
         }
         later = {name: tuple(row for row in own if row.period > period) for name, own in rows.items()}
-        return self.decisions().model_copy(update=later)
+        return self.model_copy(update=later).decisions()
+
+    def figure(self, name: Figure) -> Quantity | None:
+        """As the plan states it. Its cost is the guaranteed one."""
+        cost = self.cost.guaranteed if self.cost else None
+        return {"minutes": self.minutes, "cost": cost, "waiting": self.waiting}[name]
+
+    @property
+    def bounds(self) -> dict[Figure, float]:
+        """Those that the plan states."""
+        bounds: dict[Figure, float] = {} if self.bound is None else {"minutes": self.bound}
+        return {self.objective.name: self.objective.bound, **bounds} if self.objective else bounds
+
+    @property
+    def makes_least(self) -> Figure:
+        """A plan that names no objective makes the minutes least."""
+        return self.objective.name if self.objective else "minutes"
 
     @property
     def gap(self) -> float | None:
-        """The share of the minutes that a better plan could save at most."""
-        if self.minutes is None or self.bound is None:
+        """The share of its objective that a better plan could save at most."""
+        value, bound = self.figure(self.makes_least), self.bounds.get(self.makes_least)
+        if value is None or bound is None:
             return None
-        return max(self.minutes - self.bound, 0) / self.minutes if self.minutes else 0.0
+        return max(value - bound, 0) / value if value else 0.0

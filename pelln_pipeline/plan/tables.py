@@ -46,6 +46,7 @@ def _rows(problem: Problem, plan: Plan) -> dict[str, Iterable[Row]]:
         "vehicles": vehicle_use(problem, tally.trips, figures.driving),
         "stops": _stops(problem, plan, tally, figures.driving),
         "loads": _loads(plan),
+        "pauses": _pauses(plan, figures.driving),
         "shortfalls": [tuple(row.model_dump().values()) for row in plan.shortfalls],
         "stock": _stock(problem, tally, figures),
         "reserve": _flows(problem, _reserve(tally, figures), centres, problem.items),
@@ -95,14 +96,39 @@ def _trips(plan: Plan, driving: Driving) -> Iterator[Row]:
         route = " → ".join([trip.centre, *(stop.site for stop in trip.stops), trip.centre])
         figures = (len(trip.stops), minutes[row], km[row], kg[row])
         vehicle = (trip.vehicle, trip.number, trip.shift, trip.start)
-        yield (trip.period, row + 1, trip.centre, *figures, route, *vehicle, driving.m3[row])
+        end = (driving.timing.end_shift[row], driving.timing.end[row])
+        yield (
+            trip.period,
+            row + 1,
+            trip.centre,
+            *figures,
+            route,
+            *vehicle,
+            driving.m3[row],
+            *end,
+            driving.fuel[row],
+            driving.hire[row],
+        )
 
 
 def _stops(problem: Problem, plan: Plan, tally: Tally, driving: Driving) -> Iterator[Row]:
-    arrivals, weights = iter(driving.arrival), iter(tally.stops.load @ problem.weight_kg)
+    kg, timing = tally.stops.load @ problem.weight_kg, driving.timing
+    figures = zip(driving.arrival, kg, timing.shift, timing.arrives, strict=True)
     for number, trip in enumerate(plan.trips, start=1):
         for order, stop in enumerate(trip.stops, start=1):
-            yield (trip.period, number, trip.centre, order, stop.site, next(arrivals), next(weights))
+            yield (trip.period, number, trip.centre, order, stop.site, *next(figures))
+
+
+def _pauses(plan: Plan, driving: Driving) -> Iterator[Row]:
+    for pause in driving.timing.pauses:
+        trip = plan.trips[pause.trip]
+        places = [trip.centre, *(stop.site for stop in trip.stops), trip.centre]
+        where = f"at {places[pause.place]}"
+        if pause.minutes_left:
+            origin, end = places[pause.place - 1 : pause.place + 1]
+            where = f"on the road from {origin}, {pause.minutes_left:,.0f} minutes before {end}"
+        when = (pause.shift, pause.begins, pause.ends)
+        yield (trip.period, pause.trip + 1, trip.centre, pause.stops_begun, pause.reason, *when, where)
 
 
 def _loads(plan: Plan) -> Iterator[Row]:

@@ -13,7 +13,7 @@ from pelln_pipeline.problem.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Trips:
-    """Without a fleet, every trip is of kind 0 and starts at 0, with number and shift 0 and none before it."""
+    """Without a fleet, every trip is of kind 0 and in shift 1, with number 0 and none before it."""
 
     period: Ints  # [trip]
     centre: Ints  # [trip]
@@ -22,7 +22,7 @@ class Trips:
     number: Ints  # [trip], from 1
     shift: Ints  # [trip], from 1
     start: Floats  # [trip]
-    previous: Ints  # [trip]: the vehicle's trip before it in the shift; -1 for the first
+    previous: Ints  # [trip]: the vehicle's trip before it in the period; -1 for the first
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +142,7 @@ def _trips(problem: Problem, plan: Plan) -> Trips:
             len(trip.stops),
             kinds.get(trip.vehicle or "", 0),
             trip.number or 0,
-            trip.shift or 0,
+            (trip.shift or 1) if problem.fleet.kinds else 1,
         )
         for trip in plan.trips
     ]
@@ -150,9 +150,9 @@ def _trips(problem: Problem, plan: Plan) -> Trips:
     start = np.array([trip.start or 0 for trip in plan.trips], dtype=np.float64)
     previous = np.full(len(rows), -1, dtype=np.int64)
     if problem.fleet.kinds:
-        shifts = np.stack([shift, number, kind, period])
-        order = np.lexsort((start, *shifts))
-        follows = (shifts[:, order[1:]] == shifts[:, order[:-1]]).all(axis=0)
+        vehicles = np.stack([number, kind, period])
+        order = np.lexsort((start, shift, *vehicles))
+        follows = (vehicles[:, order[1:]] == vehicles[:, order[:-1]]).all(axis=0)
         previous[order[1:][follows]] = order[:-1][follows]
     return Trips(period, centre, stop_count, kind, number, shift, start, previous)
 

@@ -16,7 +16,7 @@ def vehicle_use(problem: Problem, trips: Trips, driving: Driving) -> Iterator[tu
     first, vehicle, made = first_of_each(trips.period, trips.kind, trips.number)
     shifts, minutes, km, kg, m3 = (
         np.bincount(vehicle, values)
-        for values in (trips.previous < 0, driving.minutes, driving.km, driving.kg, driving.m3)
+        for values in (driving.shifts, driving.minutes, driving.km, driving.kg, driving.m3)
     )
     for row, trip in enumerate(first):
         kind = problem.kinds[trips.kind[trip]]
@@ -29,7 +29,7 @@ def vehicle_use(problem: Problem, trips: Trips, driving: Driving) -> Iterator[tu
             made[row],
             minutes[row],
             km[row],
-            _share(minutes[row], kind.shift_minutes * kind.shifts),
+            _share(minutes[row], (kind.shift_minutes - kind.break_minutes) * kind.shifts),
             _share(kg[row], kind.capacity_kg * made[row]),
             _share(m3[row], kind.capacity_m3 * made[row]),
         )

@@ -8,6 +8,7 @@ from pelln_pipeline.plan.names import unknown_names, unknown_periods, unknown_ve
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.rules import (
     follower,
+    hours,
     quantities,
     reserve,
     sites,
@@ -30,6 +31,11 @@ RULES: dict[str, Callable[[Evidence], Iterator[str]]] = {
     "one_centre": sites.one_centre_serves_a_site,
     "unsplit": sites.unsplit_sites_get_one_trip,
     "empty_stop": sites.empty_stops_are_allowed,
+    "baskets": sites.stops_bring_baskets,
+    "pins": sites.visits_keep_to_the_pins,
+    "opening_hours": hours.sites_are_open,
+    "delivery_days": hours.days_are_kept,
+    "stated_arrival": hours.stated_arrivals_are_true,
     "empty_trip": trips.trips_have_stops,
     "repeated_stop": trips.trips_visit_a_site_once,
     "road": trips.legs_can_be_driven,
@@ -59,7 +65,9 @@ RULES: dict[str, Callable[[Evidence], Iterator[str]]] = {
     "stated_minutes": totals.stated_minutes_are_true,
     "stated_cost": totals.stated_cost_is_true,
     "stated_risk": totals.stated_risk_is_true,
-    "bound": totals.bound_is_below_the_minutes,
+    "stated_waiting": totals.stated_waiting_is_true,
+    "stated_objective": totals.stated_objective_is_true,
+    "bound": totals.bounds_are_below_the_figures,
     "optimal": totals.optimal_plans_meet_their_bound,
 }
 # Supply that the follower could not choose at all cannot be compared with its best choice.

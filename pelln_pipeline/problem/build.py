@@ -10,7 +10,7 @@ from pelln_pipeline.arrays import Floats
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.notice import CAUTION, REMARK, WARNING, Notice, in_order, weighed
 from pelln_pipeline.problem.changes import changed_offers
-from pelln_pipeline.problem.fleet import build_fleet
+from pelln_pipeline.problem.fleet import build_fleet, build_hours, build_pins
 from pelln_pipeline.problem.margins.ambiguity import Ambiguity
 from pelln_pipeline.problem.margins.demand import Demand
 from pelln_pipeline.problem.margins.evidence import build_promise
@@ -107,6 +107,11 @@ def build_problem(
         priority=np.outer(case.column("sites", "priority", 1), case.column("items", "priority", 1)),
         volume_m3=case.column("items", "volume_m3", 0),
         stop_minutes=case.column("sites", "stop_minutes", settings.stop_minutes),
+        objective=settings.objective,
+        hours=build_hours(case),
+        baskets=settings.baskets,
+        pins=build_pins(case),
+        people=np.where((population := case.column("sites", "population", 0)) > 0, population, 1),
     )
     read = read_placeholders(written)
     problem = replace(read, offers=changed_offers(case, read.offers))

@@ -1,4 +1,4 @@
-"""The kinds of vehicle, each with the roads that exist for it."""
+"""The kinds of vehicle, each with the roads that exist for it, and the sites' limits on when and by whom."""
 
 from typing import TYPE_CHECKING
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.case.case import Case
+from pelln_pipeline.case.clock_rules import has_clock
 from pelln_pipeline.case.tables import HUGE
 from pelln_pipeline.problem.changes import changed_counts
-from pelln_pipeline.problem.problem import Fleet, Kind, Roads
+from pelln_pipeline.problem.problem import DAY_MINUTES, Fleet, Hours, Kind, Pin, Roads
 from pelln_pipeline.problem.travel.roads import build_flights, build_roads, common_rows
 
 if TYPE_CHECKING:
@@ -27,6 +28,24 @@ def build_fleet(case: Case, roads: Roads, road_map: "RoadMap | None" = None) -> 
     )
 
 
+def build_hours(case: Case) -> Hours | None:
+    if not case.tables["sites"][["opens", "closes", "first_day", "last_day"]].notna().any(axis=None):
+        return None
+    start = case.settings.shift_start or 0
+    return Hours(
+        opens=case.column("sites", "opens", -np.inf) - start,
+        closes=case.column("sites", "closes", np.inf) - start,
+        first_day=case.column("sites", "first_day", 1),
+        last_day=_limits(case, "sites", "last_day"),
+        shift_start=start,
+    )
+
+
+def build_pins(case: Case) -> tuple[Pin, ...]:
+    rows = case.tables["pins"][["site", "centre", "vehicle", "rule"]].to_numpy().tolist()
+    return tuple(sorted(Pin(site, centre, vehicle, rule or "only") for site, centre, vehicle, rule in rows))
+
+
 def vehicle_counts(case: Case) -> dict[str, int | None]:
     """Of each kind, after the scenario's changes. None for as many as are needed."""
     counts = changed_counts(case, _limits(case, "fleet", "count"))
@@ -39,6 +58,7 @@ def _build_kinds(case: Case, common: Roads, road_map: "RoadMap | None") -> tuple
     bases = dict(zip(case.tables["fleet"]["vehicle"], case.tables["fleet"]["centre"], strict=True))
     centres = {name: place for place, name in enumerate(case.names("centres"))}
     counts, ways = vehicle_counts(case), _Ways(case, common, road_map)
+    longest = DAY_MINUTES if has_clock(case.tables) else np.inf
 
     def cell(kind: int, column: str, blank: float = np.nan) -> float:
         return float(case.column("fleet", column, blank)[kind])
@@ -53,11 +73,14 @@ def _build_kinds(case: Case, common: Roads, road_map: "RoadMap | None") -> tuple
             centre=centres.get(bases[name]),
             pace=cell(kind, "pace", 1),
             loading_minutes=cell(kind, "loading_minutes", 0),
-            shift_minutes=float(_limits(case, "fleet", "shift_minutes")[kind]),
+            shift_minutes=min(float(_limits(case, "fleet", "shift_minutes")[kind]), longest),
             shifts=int(cell(kind, "shifts", 1)),
             max_trips=_whole(_limits(case, "fleet", "max_trips")[kind]),
             cost_per_km=cell(kind, "cost_per_km", case.settings.vehicle_cost_per_km),
             cost_per_shift=cell(kind, "cost_per_shift", 0),
+            break_start=cell(kind, "break_start", np.inf) - (case.settings.shift_start or 0),
+            break_minutes=cell(kind, "break_minutes", 0),
+            nights=int(cell(kind, "nights", 0)),
         )
         for kind, name in enumerate(names)
     )

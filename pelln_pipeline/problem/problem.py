@@ -5,6 +5,7 @@ Names are sorted, so the order of rows in a case changes nothing. Periods count 
 """
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -12,6 +13,15 @@ from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.uncertainty.margin import FactorSet
 
 LEGS = ("supply_lanes", "transfer_lanes", "roads")
+DAY_MINUTES = 24 * 60
+
+Figure = Literal["minutes", "cost", "waiting"]
+# For each objective: what a plan makes least, and then what breaks its ties.
+RANKINGS: dict[Figure, tuple[Figure, Figure, Figure]] = {
+    "minutes": ("minutes", "cost", "waiting"),
+    "cost": ("cost", "minutes", "waiting"),
+    "waiting": ("waiting", "minutes", "cost"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +86,49 @@ class Kind:
     loading_minutes: float = 0.0
     shift_minutes: float = np.inf
     shifts: int = 1
-    max_trips: int | None = None  # in a shift
+    max_trips: int | None = None  # that start in a shift
     cost_per_km: float = 0.0
     cost_per_shift: float = 0.0
+    break_start: float = np.inf  # minutes after the shift begins
+    break_minutes: float = 0.0
+    nights: int = 0
+
+    @property
+    def day_length(self) -> float:
+        """From the start of one shift to that of the next."""
+        return self.shift_minutes if DAY_MINUTES < self.shift_minutes < np.inf else DAY_MINUTES
+
+
+@dataclass(frozen=True, eq=False)
+class Hours:
+    """When unloading may begin at each site, with both ends included. What is not limited is infinite."""
+
+    opens: Floats  # [site], in minutes after the shift begins
+    closes: Floats
+    first_day: Floats  # [site], from 1
+    last_day: Floats
+    shift_start: float  # minutes after midnight
+
+    @property
+    def limited(self) -> Bools:
+        """[site]"""
+        return np.asarray(
+            (self.opens > 0) | (self.first_day > 1) | (np.minimum(self.closes, self.last_day) < np.inf)
+        )
+
+
+@dataclass(frozen=True, order=True)
+class Pin:
+    """A row of the table `pins`. A blank name fits any."""
+
+    site: str
+    centre: str
+    vehicle: str
+    rule: str  # only or never
+
+    def __str__(self) -> str:
+        source, carrier = self.centre and f" from {self.centre}", self.vehicle and f" by {self.vehicle}"
+        return f"{self.site} {self.rule}{source}{carrier}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +198,12 @@ class Problem:
     first_period: int = 1  # the number that a plan gives to period 0 here
     spent: float = 0.0  # in periods that are over; `budget` is what remains
     kept_open: Bools | bool = False  # [centre]: opened in periods that are over
+    objective: Figure = "minutes"
+    hours: Hours | None = None  # None if no site has opening hours or days
+    baskets: bool = False  # each stop brings the same share of each item
+    pins: tuple[Pin, ...] = ()
+    people: Floats | float = 1.0  # [site]: its population, or else 1
+    full_need: Ints | None = None  # what was `required` before `delivering` lowered it
 
     @property
     def period_numbers(self) -> range:
@@ -155,11 +211,32 @@ class Problem:
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
-        """The fleet's; or without one, a single nameless kind that nothing limits but its capacity."""
+        """The fleet's; or without one, a single nameless kind, of which each trip has its own vehicle."""
         fleet, everywhere = self.fleet, np.ones(len(self.sites), dtype=bool)
+        day = np.inf if self.hours is None else DAY_MINUTES
         return fleet.kinds or (
-            Kind("", fleet.capacity_kg, self.roads, everywhere, cost_per_km=fleet.cost_per_km),
+            Kind(
+                "",
+                fleet.capacity_kg,
+                self.roads,
+                everywhere,
+                shift_minutes=day,
+                max_trips=1,
+                cost_per_km=fleet.cost_per_km,
+            ),
         )
+
+    @property
+    def days(self) -> int:
+        """Of a period."""
+        return max(kind.shifts for kind in self.kinds)
+
+    @property
+    def unit_weights(self) -> Floats:
+        """[site, item, period]: what the waiting for one unit counts for."""
+        need = self.required if self.full_need is None else self.full_need
+        weights = np.broadcast_to(np.reshape(self.people, (-1, 1)) * self.priority, need.shape[:2])
+        return np.asarray(weights[..., None] * (need > 0) / np.maximum(need, 1))
 
     @property
     def reserved(self) -> Ints:
@@ -193,9 +270,18 @@ class Problem:
         """[site, centre]: the kind may work from the centre, stop at the site and return, however slowly."""
         centres = np.arange(len(self.centres.names))
         works_from = np.isin(centres, centres if kind.centre is None else kind.centre)
-        return np.asarray(
-            np.isfinite(self.there_and_back(kind.roads.minutes)) & kind.stops_at[:, None] & works_from
-        )
+        has_road = np.isfinite(self.there_and_back(kind.roads.minutes))
+        return np.asarray(has_road & kind.stops_at[:, None] & works_from & self.permitted(kind))
+
+    def permitted(self, kind: Kind) -> Bools:
+        """[site, centre]: no pin keeps the kind from serving the site from the centre."""
+        centres, site = np.array(self.centres.names), {name: at for at, name in enumerate(self.sites)}
+        permitted = np.ones((len(self.sites), len(centres)), dtype=bool)
+        permitted[[site[pin.site] for pin in self.pins if pin.rule == "only"]] = False
+        for pin in sorted(self.pins, key=lambda pin: pin.rule == "never"):
+            if pin.vehicle in ("", kind.name):
+                permitted[site[pin.site], (centres == pin.centre) | (not pin.centre)] = pin.rule == "only"
+        return permitted
 
     @property
     def idle_cost(self) -> float:
@@ -234,7 +320,11 @@ class Problem:
     def delivering(self, quantities: Ints) -> "Problem":
         """The problem in which just these quantities are required, and no shortage is allowed."""
         return replace(
-            self, required=quantities, leftover_limit=self.leftover_allowed(quantities), allows_shortage=False
+            self,
+            required=quantities,
+            leftover_limit=self.leftover_allowed(quantities),
+            allows_shortage=False,
+            full_need=self.required if self.full_need is None else self.full_need,
         )
 
     @property

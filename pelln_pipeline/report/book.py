@@ -80,7 +80,7 @@ class Book:
         self.row(sheet, 0, headings(table), self.heading)
         plain = sum(column not in _SHARES for column in table)
         for number, cells in enumerate(table.to_numpy().tolist(), start=1):
-            self.row(sheet, number, cells[:plain])
+            self.row(sheet, number, ["" if pd.isna(cell) else cell for cell in cells[:plain]])
             self.shares(sheet, number, plain, cells[plain:])
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)

@@ -1,34 +1,42 @@
-"""Minutes after a shift begins, as the times that a driver reads."""
+"""Shifts and the minutes after they begin, as the dates and times that a driver reads."""
 
+import datetime
 from collections.abc import Mapping
 
 import pandas as pd
 
 from pelln_pipeline.case.case import Case
+from pelln_pipeline.problem.problem import DAY_MINUTES
+from pelln_pipeline.wording import time_of_day
 
-_DAY = 24 * 60
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
-def clock(minutes_after_midnight: float) -> str:
-    """`07:05`, or on the next day `01:30 (+1 day)`. The report's scripts write it the same way."""
-    days, minute = divmod(int(minutes_after_midnight + 0.5), _DAY)
-    later = f" (+{days} day{'s' if days > 1 else ''})" if days else ""
-    return f"{minute // 60:02}:{minute % 60:02}{later}"
+def date_of(case: Case, period: int, day: int) -> str:
+    """`Tue 2024-04-02`. Empty without `start_date`."""
+    if not case.settings.start_date:
+        return ""
+    later = (period - 1) * int(case.column("fleet", "shifts", 1).max(initial=1)) + day - 1
+    date = datetime.date.fromisoformat(case.settings.start_date) + datetime.timedelta(later)
+    return f"{_WEEKDAYS[date.weekday()]} {date}"
 
 
 def with_clock_times(case: Case, tables: Mapping[str, pd.DataFrame]) -> Mapping[str, pd.DataFrame]:
-    """With `shift_start`, trips get `start_time` and `end_time`, and stops `arrival_time`.
+    """With `shift_start`, trips get `start_time` and `end_time`. With `start_date`, they get the `date` of their start.
 
-    Without a fleet, every trip starts when the shift does.
+    A trip that states no start leaves when the first shift begins.
     """
-    begins = case.settings.shift_start
-    if begins is None:
-        return tables
-    trips, stops = tables["trips"], tables["stops"]
-    start = begins + trips["start"].fillna(0)
-    arrival = stops["trip"].map(start.set_axis(trips["trip"])) + stops["arrival_minute"]
-    return {
-        **tables,
-        "trips": trips.assign(start_time=start.map(clock), end_time=(start + trips["minutes"]).map(clock)),
-        "stops": stops.assign(arrival_time=arrival.map(clock)),
-    }
+    trips, begins = tables["trips"], case.settings.shift_start
+    if case.settings.start_date:
+        days = list(zip(trips["period"].tolist(), trips["shift"].fillna(1).tolist(), strict=True))
+        dates = {day: date_of(case, *day) for day in set(days)}
+        trips = trips.assign(date=[dates[day] for day in days])
+    if begins is not None:
+        start, end = begins + trips["start"].fillna(0), begins + back_after_shift_start(trips)
+        trips = trips.assign(start_time=start.map(time_of_day), end_time=end.map(time_of_day))
+    return {**tables, "trips": trips}
+
+
+def back_after_shift_start(trips: pd.DataFrame) -> pd.Series:
+    """For each trip, the minutes by the clock from the start of its first shift until it is back."""
+    return (trips["end_shift"] - trips["shift"].fillna(1).astype(int)) * DAY_MINUTES + trips["end"]

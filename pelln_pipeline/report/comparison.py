@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pelln_pipeline.case.wording import counted, listing
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.plan.wording import money, number
+from pelln_pipeline.plan.wording import days_and_hours, money, number
 from pelln_pipeline.report.fleet import vehicles_in_brief
 from pelln_pipeline.report.need import need_in_brief
 
@@ -58,6 +58,9 @@ def compare(before: Plan, after: Plan, currency: str, cost_is: str = "guaranteed
         sentences.append(
             f"The {cost_is} cost is {money(abs(dearer), currency)} {'higher' if dearer > 0 else 'lower'}."
         )
+    waits = [days_and_hours(plan.waiting) for plan in (before, after) if plan.waiting is not None]
+    if len(set(waits)) == 2:
+        sentences.append(f"The mean wait is {waits[1]} against {waits[0]}.")
     served = [_centres_of(plan) for plan in (before, after)]
     if moved := sorted({key[1] for key, own in served[1].items() if own - served[0].get(key, own)}):
         sentences.append(f"Serves {listing(moved)} from another centre.")

@@ -29,6 +29,9 @@ def worth_showing(case: Case, summaries: Mapping[str, pd.DataFrame]) -> dict[str
         summaries = {**summaries, "ranges": summaries["ranges"].query("target != 'demand'")}
     unused = [
         *(() if has_costs else ("guaranteed_cost", "cost_over_saa")),
+        *(() if scenarios["hire"].gt(0).any() else ("fuel", "hire")),
+        *(() if scenarios["last_day"].gt(1).any() else ("last_day",)),
+        *(() if scenarios["objective"].nunique() > 1 else ("objective",)),
         *(() if is_short else ("short_units", "share_met")),
     ]
     return {

@@ -1,12 +1,17 @@
 """What a plan amounts to, in plain words."""
 
+import pandas as pd
+
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.wording import counted, listing
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.plan.wording import SHORTAGE_HINT, money, number
+from pelln_pipeline.plan.wording import SHORTAGE_HINT, days_and_hours, money, number
+from pelln_pipeline.report.clock import date_of
 from pelln_pipeline.report.fleet import vehicles_in_brief
 from pelln_pipeline.report.margins import cost_margin
 from pelln_pipeline.report.need import need_in_brief
+
+_BETTER = {"minutes": "a quicker one", "cost": "a cheaper one", "waiting": "one with less waiting"}
 
 
 def verdict(plan: Plan) -> str:
@@ -20,7 +25,7 @@ def verdict(plan: Plan) -> str:
         return f"{plan.status} plan, verified, but it sends less than the assessed need"
     return {
         "optimal": "optimal plan, verified",
-        "feasible": "feasible plan, verified; a quicker one may exist",
+        "feasible": f"feasible plan, verified; {_BETTER[plan.makes_least]} may exist",
         "infeasible": "infeasible, no plan can exist",
         "no_plan": "no plan found in time",
     }[plan.status]
@@ -31,22 +36,48 @@ def reasons(plan: Plan) -> list[str]:
     return [own for reason in plan.reasons if (own := reason.removesuffix(SHORTAGE_HINT).strip())]
 
 
-def facts(case: Case, plan: Plan) -> list[tuple[str, str]]:
-    """Labels and sentences for a plan with decisions. Those with nothing to say are left out."""
+def facts(case: Case, plan: Plan, trips: pd.DataFrame | None = None) -> list[tuple[str, str]]:
+    """Labels and sentences for a plan with decisions. Those with nothing to say are left out.
+
+    With its table `trips`, they include what those cost.
+    """
     assert plan.cost is not None and plan.minutes is not None
     has_costs = bool(plan.cost.guaranteed or case.settings.budget)
     lines = {
         "Guarantee": plan.guarantee,
         "Open": listing(plan.centres, most=30) or "no centre",
         "Travel time": f"{number(round(plan.minutes, 1))} minutes, with {counted(len(plan.trips), 'trip')}",
+        "Finishes": _finish(case, plan),
+        "Mean wait": days_and_hours(plan.waiting) if plan.trips and plan.waiting is not None else "",
         "Vehicles": vehicles_in_brief(plan),
         "Guaranteed cost": _cost(case, plan, plan.cost.guaranteed) if has_costs else "",
         "Nominal cost": money(plan.cost.nominal, case.settings.currency) if has_costs else "",
         "Cost margin": cost_margin(plan.cost, case.settings.currency),
-        "Proof": proof(plan),
+        "Cost of trips": "" if trips is None else _trip_costs(trips, case.settings.currency),
+        "Proof": proof(plan, case.settings.currency),
         "So far": _so_far(plan, plan.minutes, plan.cost.guaranteed, case.settings.currency),
     }
     return [(label, text) for label, text in lines.items() if text]
+
+
+def _finish(case: Case, plan: Plan) -> str:
+    """When the last unloading begins."""
+    calls = [
+        (trip.period, stop.shift, stop.arrives or 0)
+        for trip in plan.trips
+        for stop in trip.stops
+        if stop.shift
+    ]
+    if not calls:
+        return ""
+    period, day, _ = max(calls)
+    of_period, date = f" of period {period}" * (case.settings.periods > 1), date_of(case, period, day)
+    return f"on day {day}{of_period}{date and f', {date}'}"
+
+
+def _trip_costs(trips: pd.DataFrame, currency: str) -> str:
+    fuel, hire = trips["fuel"].sum(), trips["hire"].sum()
+    return f"{money(fuel, currency)} for fuel and {money(hire, currency)} for hire" if fuel or hire else ""
 
 
 def _cost(case: Case, plan: Plan, guaranteed: float) -> str:
@@ -69,9 +100,14 @@ def _so_far(plan: Plan, minutes: float, cost: float, currency: str) -> str:
     return f"{counted(past.periods, 'period')} completed, in {done}. With this plan, that makes {total}."
 
 
-def proof(plan: Plan) -> str:
+def proof(plan: Plan, currency: str) -> str:
     rival = "plan that delivers these quantities" if plan.shortfalls else "valid plan"
+    name, bound = plan.makes_least, plan.bounds.get(plan.makes_least, 0)
+    better, below = {
+        "minutes": ("takes fewer minutes", f"takes less than {number(round(bound, 1))} minutes"),
+        "cost": ("costs less", f"costs less than {money(bound, currency)}"),
+        "waiting": ("has a shorter mean wait", f"has a mean wait under {days_and_hours(bound)}"),
+    }[name]
     if plan.status == "optimal":
-        return f"No {rival} takes fewer minutes."
-    bound = number(round(plan.bound or 0, 1))
-    return f"No {rival} takes less than {bound} minutes, so at most {plan.gap:.1%} can be saved."
+        return f"No {rival} {better}."
+    return f"No {rival} {below}, so at most {plan.gap:.1%} can be saved."

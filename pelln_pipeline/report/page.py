@@ -17,7 +17,7 @@ from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.plan.wording import number
 from pelln_pipeline.problem.build import Prepared
-from pelln_pipeline.report import backtest, fleet, margins, need
+from pelln_pipeline.report import backtest, fleet, margins, need, served
 from pelln_pipeline.report.comparison import PlanComparison
 from pelln_pipeline.report.deliveries import deliveries_in_words, goods_in_words
 from pelln_pipeline.report.findings import findings, worth_showing
@@ -35,6 +35,7 @@ _SCRIPTS = (
     "map_details.js",
     "map.js",
     "timeline.js",
+    "served.js",
     "plan.js",
     "study.js",
 )
@@ -89,9 +90,10 @@ def report_html(content: Content) -> str:
         need=need,
         fleet=fleet,
         margins=margins,
+        served=served,
         backtest=backtest,
         reserve=goods_in_words(tables["reserve"]),
-        facts=dict(facts(case, plan)) if plan.has_decisions else {},
+        facts=dict(facts(case, plan, tables["trips"])) if plan.has_decisions else {},
         budget_used=plan.cost
         and content.prepared.problem.budget
         and plan.cost.guaranteed / content.prepared.problem.budget,

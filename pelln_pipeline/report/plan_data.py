@@ -13,10 +13,12 @@ from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import tally_plan
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.report.clock import date_of
 from pelln_pipeline.report.fleet import fleet_table
 from pelln_pipeline.report.map_frame import Frame
 from pelln_pipeline.report.map_ground import ground_data
 from pelln_pipeline.report.places import layout
+from pelln_pipeline.report.served import served_data
 
 _SITES_IN_FLOWS = 15
 _MOST_SERIES = 4000
@@ -68,7 +70,21 @@ def plan_data(
             for trip, minutes in zip(plan.trips, tables["trips"]["minutes"].tolist(), strict=True)
         ],
         "fleet": _fleet(problem, plan, tables) if problem.fleet.kinds else None,
+        "times": tables["trips"][["start", "end_shift", "end"]].fillna(0).round(1).to_numpy().tolist(),
+        "pauses": tables["pauses"][["trip", "reason", "shift", "begins", "ends", "place"]]
+        .round(1)
+        .to_numpy()
+        .tolist(),
         "shift_start": case.settings.shift_start,
+        "has_starts": any(trip.start is not None for trip in plan.trips),
+        # [period][day]
+        "dates": [
+            [date_of(case, period, day + 1) for day in range(problem.days)]
+            for period in problem.period_numbers
+        ]
+        if case.settings.start_date
+        else None,
+        "served": served_data(case, problem, tables) if problem.fleet.kinds and plan.trips else None,
         "lanes": [
             row for name in ("purchases", "transfers") for row in tables[name].round(1).to_numpy().tolist()
         ],
@@ -81,7 +97,7 @@ def plan_data(
             for row in plan.shortfalls
         ],
         "stock": _stock(problem, tables["stock"]),
-        "costs": tables["costs"].query("cost > 0").round(2).to_numpy().tolist(),
+        "costs": [[part, round(cost, 2)] for part, cost in _costs(tables) if cost > 0],
     }
 
 
@@ -118,13 +134,19 @@ def history_data(prepared: Prepared, series: pd.DataFrame) -> list[dict[str, Any
     return sorted(found.values(), key=lambda one: one["interval"] is None)
 
 
+def _costs(tables: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, float]]:
+    """The cost of the trips is shown as its two parts."""
+    for part, cost in tables["costs"].itertuples(index=False):
+        yield from tables["trips"][["fuel", "hire"]].sum().items() if part == "roads" else [(part, cost)]
+
+
 def _fleet(problem: Problem, plan: Plan, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     vehicles = tables["vehicles"].sort_values("centre", kind="stable").round(3)
     return {
         "kinds": json.loads(fleet_table(problem).set_index("vehicle").to_json(orient="index")),
         "vehicles": json.loads(vehicles.to_json(orient="records")),
         "trips": [
-            [trip.vehicle, trip.number, trip.shift, round(trip.start or 0, 1), round(m3, 2)]
+            [trip.vehicle, trip.number, trip.shift, round(m3, 2)]
             for trip, m3 in zip(plan.trips, tables["trips"]["load_m3"].tolist(), strict=True)
         ],
     }

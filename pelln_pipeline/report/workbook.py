@@ -18,6 +18,7 @@ from pelln_pipeline.report.headline import facts, verdict
 from pelln_pipeline.report.margins import MARGINS, margins_by_item, margins_explained
 from pelln_pipeline.report.need import NEED_MET, WHAT_HELPS, need_by_item, need_by_site
 from pelln_pipeline.report.runs import group_runs
+from pelln_pipeline.report.served import SERVED, served_sites
 
 # In characters: a label or an item, then the figures of `margins_by_item`, with room for sums in billions.
 _SUMMARY_WIDTHS = (30, 14, 14, 14, 16, 16, 16, 16, 16)
@@ -30,7 +31,7 @@ def plan_workbook(
     file = io.BytesIO()
     book = Book(file, credit)
     tables = with_clock_times(case, tables)
-    _summary(book, case, problem, plan)
+    _summary(book, case, problem, plan, tables["trips"])
     if plan.shortfalls:
         _need_by_site(book, plan)
     if problem.warehouses.names:
@@ -41,18 +42,20 @@ def plan_workbook(
         book.table(VEHICLES_USED, vehicles_used(problem, tables))
         book.table("Vehicles", tables["vehicles"])
         book.table("Schedule", _schedule(tables["trips"]))
+    if problem.days > 1:
+        book.table(SERVED, served_sites(case, problem, tables).dropna(axis="columns", how="all"))
     book.table("Deliveries", deliveries(tables))
     book.table("Stock", tables["stock"])
     if plan.reserve:
         book.table("Reserve", tables["reserve"])
     if plan.shortfalls:
         book.table("Shortfalls", tables["shortfalls"])
-    Pack(book, problem.items, case.settings.shift_start).write(group_runs(plan, tables))
+    Pack(book, case, problem).write(group_runs(plan, tables))
     book.book.close()
     return file.getvalue()
 
 
-def _summary(book: Book, case: Case, problem: Problem, plan: Plan) -> None:
+def _summary(book: Book, case: Case, problem: Problem, plan: Plan, trips: pd.DataFrame) -> None:
     sheet = book.sheet("Summary", _SUMMARY_WIDTHS)
     row = _title(book, sheet, 0, f"Scenario {plan.scenario}: {verdict(plan)}", _SUMMARY_WIDTHS) + 1
     row = _sentences(book, sheet, row, [("Warning", alert) for alert in plan.alerts])
@@ -66,7 +69,7 @@ def _summary(book: Book, case: Case, problem: Problem, plan: Plan) -> None:
         row += 1
     lines = [
         *(("" if rank else WHAT_HELPS, sentence) for rank, sentence in enumerate(plan.bottlenecks)),
-        *facts(case, plan),
+        *facts(case, plan, trips),
         *([("Roads", book.credit)] if book.credit else []),
     ]
     row = _sentences(book, sheet, row, lines)
@@ -139,5 +142,5 @@ def _orders(book: Book, problem: Problem, purchases: pd.DataFrame) -> None:
 def _schedule(trips: pd.DataFrame) -> pd.DataFrame:
     """Each vehicle's trips in the order in which it makes them."""
     order = ["period", "vehicle", "number", "shift", "start"]
-    rest = ["start_time", "end_time", "trip", "minutes", "km", "load_kg", "load_m3", "route"]
+    rest = ["date", "start_time", "end_time", "trip", "minutes", "km", "load_kg", "load_m3", "route"]
     return trips.sort_values(order).filter([*order, *rest]).rename(columns={"start": "start_minute"})

@@ -11,7 +11,14 @@ _BUDGET = number("The setting budget. Blank for no limit.", blank=True)
 _EPSILON = number("The setting epsilon.")
 _MINUTES = number("Of the plan. Blank without one, as its other figures are.", blank=True)
 _BOUND = number("A proven lower bound on the minutes.", blank=True)
-_GAP = number("The share of the minutes that a better plan could save at most.", blank=True)
+_CLOCK = {
+    "objective": text("What the scenario makes least.", blank=True),
+    "waiting": number("The mean minutes until people have their goods.", blank=True),
+    "last_day": whole("The latest day of any period on which a site is served.", blank=True),
+    "fuel": number("The cost of the trips' km.", blank=True),
+    "hire": number("The cost of their shifts.", blank=True),
+}
+_GAP = number("The share of the objective that a better plan could save at most.", blank=True)
 _COST = number("The nominal cost and the cost margin.", blank=True)
 _RISK = number("Of its purchases and donations.", blank=True)
 _CENTRES = text("Those that it opens.", blank=True)
@@ -59,6 +66,7 @@ PLANS = table(
     short_units=_SHORT,
     position=whole("Its place in the table scenarios; 0 for base.", blank=True),
     robust_margins=_ROBUST,
+    **_CLOCK,
 )
 
 # Each is the query `summary_<name>`, which may use those before it.
@@ -79,6 +87,8 @@ QUERIED: Schemas = {
         share_met=_SHARE_MET,
         vehicles_used=whole("The sum of `vehicles`. Blank without a fleet.", blank=True),
         vehicles=text("Of each kind, the most that work in any period.", blank=True),
+        **_CLOCK,
+        waiting_over_base=number("Its waiting less that of base.", blank=True),
     ),
     "sensitivity": table(
         "Curves over one setting: the scenarios of a study that differ in nothing else.",

@@ -1,4 +1,7 @@
-"""Analyses of the base scenario that solve variants of it: its frontier, and what the hierarchy costs."""
+"""Analyses of the base scenario that solve variants of it: its frontier, and what the hierarchy costs.
+
+Both are about the least minutes, whatever its objective.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -30,7 +33,12 @@ def compare_buyers(solves: SolveCache, base: Case, problem_of: ProblemOf) -> Tab
         return {}
     plans: dict[str, Plan] = {}
     for buyer in ("follower", "leader"):
-        plans[buyer] = _solve(solves, base.with_settings(purchasing=buyer), problem_of, list(plans.values()))
+        plans[buyer] = _solve(
+            solves,
+            base.with_settings(purchasing=buyer, objective="minutes"),
+            problem_of,
+            list(plans.values()),
+        )
     rows = [
         {
             "purchasing": buyer,
@@ -48,6 +56,7 @@ def trace_frontier(solves: SolveCache, base: Case, problem_of: ProblemOf) -> Tab
     if not settings.frontier_solves or not (problem := problem_of(base)).has_costs:
         return {}
     brief = base.with_settings(
+        objective="minutes",
         time_limit_s=settings.time_limit_s * _FRONTIER_SHARE,
         work_limit=settings.work_limit and settings.work_limit * _FRONTIER_SHARE,
     )

@@ -11,7 +11,7 @@ from pelln_pipeline.store.published import Record
 # The modules of `plan/rules/` in each family. They are paired because every finding costs a study an event
 # for each scenario.
 _FAMILY_MODULES = {
-    "deliveries": ("sites", "quantities"),
+    "deliveries": ("sites", "hours", "quantities"),
     "transport": ("trips", "vehicles"),
     "stock": ("stock", "reserve"),
     "supply": ("supply", "follower"),
@@ -82,7 +82,7 @@ def _gap(case: Case, record: Record) -> Finding:
     gap = summary["gap"]
     closed = summary["status"] == "optimal" or (gap is not None and gap <= allowed)
     note = (
-        "" if closed else "A faster plan may exist. Raise time_limit_s, or accept more with the setting gap."
+        "" if closed else "A better plan may exist. Raise time_limit_s, or accept more with the setting gap."
     )
     figures = {name: summary[name] for name in ("gap", "minutes", "bound", "solve_seconds")}
     return Finding(GAP, closed, note, {**figures, "allowed_gap": allowed})

@@ -14,16 +14,17 @@ from pelln_pipeline.operation.news import (
     what_changed,
 )
 from pelln_pipeline.operation.setbacks import budget_notices, roads_to_reopen, setbacks
-from pelln_pipeline.optimise.state.result import attach_bound
+from pelln_pipeline.optimise.state.result import with_figures
+from pelln_pipeline.plan.figures import Figures
 from pelln_pipeline.plan.names import unknown_names, unknown_periods, unknown_vehicles
-from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.plan.plan import STATED_TO, Plan
 from pelln_pipeline.plan.shortfalls import shortfalls
 from pelln_pipeline.plan.tally import tally_plan
 from pelln_pipeline.plan.verify import verify
 from pelln_pipeline.prepare import load_case
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.problem.past import Past
-from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.problem.problem import RANKINGS, Problem
 from pelln_pipeline.problem.recorded import as_recorded
 from pelln_pipeline.stages.checking import ScenarioCase
 from pelln_pipeline.store.output import Output
@@ -56,12 +57,12 @@ def revise(
         verdict = verify(problem, rest)
         if figures := verdict.figures:
             delivers_as_much = found.shortfalls == rest.shortfalls or not found.has_decisions
-            if verdict.ok and delivers_as_much and not _gains(found, figures.minutes, figures.guaranteed):
+            if verdict.ok and delivers_as_much and not _gains(found, figures):
                 kept = rest.model_copy(update={"bottlenecks": found.bottlenecks})
-                found = attach_bound(kept, figures, found.bound or 0, found.solver, found.notices)
+                found = with_figures(problem, kept, figures, found.bounds, found.solver, found.notices)
             if found.has_decisions:
                 news[f"What changed since plan {last.number}"] = what_changed(
-                    attach_bound(rest, figures, 0, "", ()), found, problem.currency
+                    with_figures(problem, rest, figures, {}, "", ()), found, problem.currency
                 )
         edited = edited_files(output, last.record.inputs, base.snapshot.name)
         why = [
@@ -109,9 +110,9 @@ def _with_shortfalls(problem: Problem, plan: Plan) -> Plan:
     return plan.model_copy(update={"shortfalls": shortfalls(problem, tally_plan(problem, plan).delivered)})
 
 
-def _gains(plan: Plan, minutes: float, cost: float) -> bool:
-    if plan.minutes is None or plan.cost is None:
-        return False
-    return plan.minutes < minutes - 1e-6 or (
-        plan.minutes < minutes + 1e-6 and plan.cost.guaranteed < cost - 0.01
-    )
+def _gains(plan: Plan, figures: Figures) -> bool:
+    """In the objective, or else in what breaks its tie. The last tie is not worth changing a plan that people hold."""
+    for name in RANKINGS[plan.makes_least][:2] if plan.has_decisions else ():
+        if abs(saved := figures.figure(name) - (plan.figure(name) or 0)) > STATED_TO[name]:
+            return saved > 0
+    return False

@@ -70,8 +70,8 @@ def solve_key(problem: Problem, settings: Settings) -> str:
     return fingerprint(_engine_version(), problem, solve_options(settings))
 
 
-def best_starts(fastest_first: Iterable[Plan], budget: float) -> list[Plan]:
-    fitting = (plan for plan in fastest_first if not plan.cost or plan.cost.guaranteed <= budget)
+def best_starts(best_first: Iterable[Plan], budget: float) -> list[Plan]:
+    fitting = (plan for plan in best_first if not plan.cost or plan.cost.guaranteed <= budget)
     return list(islice(fitting, _STARTS))
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.optimise.indifference import worst_response
+from pelln_pipeline.plan.figures import measure
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.problem.problem import Problem
@@ -23,7 +24,12 @@ def settings_row(case: Case) -> dict[str, Any]:
     """`variant` is equal for scenarios that differ only in the settings that the summaries compare."""
     compared = {name: getattr(case.settings, name) for name in ("method", "budget", "epsilon", "confidence")}
     others = case.with_settings(**dict.fromkeys(compared)).settings
-    return {"scenario": case.scenario, **compared, "variant": fingerprint(others, case.change_list)[:8]}
+    return {
+        "scenario": case.scenario,
+        "objective": case.settings.objective,
+        **compared,
+        "variant": fingerprint(others, case.change_list)[:8],
+    }
 
 
 def demand_key(problem: Problem) -> str:
@@ -39,6 +45,7 @@ def summary_row(case: Case, prepared: Prepared, plan: Plan, seconds: float) -> d
         "minutes": plan.minutes,
         "bound": plan.bound,
         "gap": plan.gap,
+        **(_clock(prepared.problem, plan) if plan.has_decisions else {}),
         "nominal_cost": plan.cost and plan.cost.nominal,
         "guaranteed_cost": plan.cost and plan.cost.guaranteed,
         "supply_risk": plan.supply_risk,
@@ -59,6 +66,12 @@ def summary_row(case: Case, prepared: Prepared, plan: Plan, seconds: float) -> d
         "demand_key": demand_key(prepared.problem),
         "under_way": case.is_under_way,
     }
+
+
+def _clock(problem: Problem, plan: Plan) -> dict[str, Any]:
+    driving = measure(problem, plan).driving
+    costs = {"fuel": round(float(driving.fuel.sum()), 2), "hire": round(float(driving.hire.sum()), 2)}
+    return {"waiting": plan.waiting, "last_day": int(driving.timing.shift.max(initial=0)) or None, **costs}
 
 
 def summary_table(case: Case, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:

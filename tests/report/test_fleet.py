@@ -9,7 +9,6 @@ import pytest
 from pelln_pipeline.cli.plan_summary import print_plan
 from pelln_pipeline.plan.plan import Cost, Plan, Stop, Trip
 from pelln_pipeline.plan.verify import verify
-from pelln_pipeline.report.clock import clock
 from pelln_pipeline.risk.suppliers import assess
 from pelln_pipeline.stages.checking import check
 from pelln_pipeline.stages.ingest import copy_case, ingest
@@ -18,6 +17,7 @@ from pelln_pipeline.stages.solving import Solution
 from pelln_pipeline.stages.summaries import summarise
 from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.source import Source
+from pelln_pipeline.wording import time_of_day
 from tests.stages import page, prepared_scenario
 
 VAN = "<i>van"
@@ -73,7 +73,7 @@ def lines(text):
     ("minutes", "time"), [(425, "07:05"), (1439.6, "00:00 (+1 day)"), (2 * 1440 + 90, "01:30 (+2 days)")]
 )
 def test_a_clock_time_says_which_day_it_is(minutes, time):
-    assert clock(minutes) == time
+    assert time_of_day(minutes) == time
 
 
 def test_the_terminal_says_how_many_work_where_beside_how_many_there_are(run, capsys, tmp_path):

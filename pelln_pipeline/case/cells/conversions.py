@@ -30,7 +30,9 @@ _MULTIPLES = {
 
 # The column's own unit, as a planner says it, and the units of its kind.
 _MEASURES: dict[str, tuple[str, dict[str, float]]] = {
-    **dict.fromkeys(("minutes", "stop_minutes", "loading_minutes", "shift_minutes"), ("minutes", _TIME)),
+    **dict.fromkeys(
+        ("minutes", "stop_minutes", "loading_minutes", "shift_minutes", "break_minutes"), ("minutes", _TIME)
+    ),
     **dict.fromkeys(("weight_kg", "capacity_kg", "gross_kg", "weight_limit_kg"), ("kg", _WEIGHT)),
     **dict.fromkeys(("volume_m3", "capacity_m3"), ("m³", _VOLUME)),
     "km": ("km", _LENGTH),

@@ -28,7 +28,11 @@ SHARES = {
 }
 
 _WORDS = {
-    **dict.fromkeys(("minutes", "stop_minutes", "loading_minutes", "shift_minutes"), r"min|mins|minutes?"),
+    **dict.fromkeys(
+        ("minutes", "stop_minutes", "loading_minutes", "shift_minutes", "break_minutes"), r"min|mins|minutes?"
+    ),
+    **dict.fromkeys(("first_day", "last_day"), r"days?|jours?|d[ií]as?"),
+    "nights": r"nights?",
     "km": r"km",
     **dict.fromkeys(
         ("weight_kg", "vehicle_capacity_kg", "capacity_kg", "gross_kg", "weight_limit_kg"), r"kg"

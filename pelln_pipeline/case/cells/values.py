@@ -27,7 +27,7 @@ DTYPES: dict[Kind, str] = {
     "ratio": "float64",
     "whole": "Int64",
     "date": "datetime64[s]",
-    "time": "Int64",
+    "time": "float64",
     "flag": "boolean",
 }
 
@@ -52,7 +52,8 @@ def _read(cells: pd.Series, column: Column, habits: Habits) -> Reading:
         case "date":
             return read_dates(cells, habits)
         case "time":
-            return Reading(ascii_digits(cells).map(minutes_after_midnight))
+            times = ascii_digits(cells).map(minutes_after_midnight).astype("float64")
+            return Reading(times.where(column.range.holds(times)))
         case "ratio":
             return _ratios(cells, column, habits)
     found = read_numbers(cells, column, habits)

@@ -10,7 +10,7 @@ from pelln_pipeline.case.cells.text import DASHES
 from pelln_pipeline.case.description import Column, Table
 from pelln_pipeline.case.files.headings import column_of, match
 from pelln_pipeline.case.files.mapping import IGNORE
-from pelln_pipeline.case.files.suspects import BINDING, homes, seems_to_hold
+from pelln_pipeline.case.files.suspects import BINDING, TIME_LIMIT, homes, seems_to_hold
 from pelln_pipeline.case.files.synonyms import BRACKETED, Match, by_tag, by_words, words_of
 from pelln_pipeline.case.tables import LABELS
 from pelln_pipeline.case.wording import listing
@@ -53,8 +53,8 @@ class Assignment:
             self._check_unit(place, found)
         if not self.faults:
             for place in self._free():
-                if numeric[place]:
-                    self._check_suspect(self._written[place])
+                if not body[place].isin(["", *DASHES]).all():
+                    self._check_suspect(self._written[place], numeric[place])
         if told := [
             self._describe(place)
             for place, found in sorted(self.matches.items())
@@ -140,7 +140,7 @@ class Assignment:
             and len({found.rank for found in places.values()}) == 1
         ):
             self.matches[in_own_unit[0]] = places[in_own_unit[0]]
-        elif len(places) == 1 or not column.is_numeric:
+        elif len(places) == 1 or not (column.is_numeric or column.name in BINDING):
             self.matches[best] = places[best]
         elif self._matters(column):
             headings = listing(f'"{self._written[place]}"' for place in places)
@@ -172,14 +172,18 @@ class Assignment:
             remedy = f'Write it in the heading, as in "{heading} (kg)" or "{heading} (tonnes)".'
             self._fault("The heading does not say in which unit the weights are.", remedy, name, heading)
 
-    def _check_suspect(self, heading: str) -> None:
+    def _check_suspect(self, heading: str, is_numeric: bool) -> None:
         table, taken = self._table, self._taken()
-        is_only_figure = table.name == "stock" and not taken & {"initial", "holding_cost"}
-        if not heading or not (holds := seems_to_hold(heading, table) or ("stock" if is_only_figure else "")):
+        is_only_figure = is_numeric and table.name == "stock" and not taken & {"initial", "holding_cost"}
+        if not heading or not (
+            holds := seems_to_hold(heading, table, is_numeric) or ("stock" if is_only_figure else "")
+        ):
             return
         own = homes(holds, table)
         absent = [name for name in own if name not in taken]
-        if (own and not absent) or (holds == "stock" and not own and "stock" in self._context.tables):
+        if (own and not absent and holds != TIME_LIMIT) or (
+            holds == "stock" and not own and "stock" in self._context.tables
+        ):
             used = listing(own) or "the table stock"
             self.notices.append(
                 f'{table.name}: "{heading}" seems to hold a {holds}, but the plan uses only {used}.'
@@ -192,6 +196,8 @@ class Assignment:
             first = (
                 "Put stock in the table stock, with the columns place, item and initial. To plan without it,"
             )
+        elif holds == TIME_LIMIT:
+            first = "Only the hours and days in sites, and the shifts in fleet, limit the time. To plan without it,"
         else:
             first = f"The table {table.name} takes no limit. To plan without it,"
         cause = f"This column seems to hold a {holds}, and a plan that left it out could be wrong."

@@ -34,7 +34,11 @@ def column_of(heading: str, table: Table) -> tuple[str | None, str]:
         return name, "%" if "%" in heading else ""
     parts = BRACKETED.fullmatch(heading)
     if parts and (name := match(parts[1], table.column_names)):
-        is_text = next(column for column in table.columns if column.name == name).kind in ("text", "date")
+        is_text = next(column for column in table.columns if column.name == name).kind in (
+            "text",
+            "date",
+            "time",
+        )
         return name, "" if (is_text and table.name != "scenarios") or is_unit(parts[2], name) else parts[2]
     return None, ""
 

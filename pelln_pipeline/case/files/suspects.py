@@ -1,12 +1,15 @@
-"""Headings of no column that seem to hold a limit or a stock, which a plan must not pass over in silence."""
+"""Headings of no column that seem to hold a limit, a time limit or a stock, which a plan must not pass over."""
 
 import re
 
 from pelln_pipeline.case.description import Table
 from pelln_pipeline.case.files.synonyms import words_of
 
+TIME_LIMIT = "time limit"
+_TIME_LIMITS = ("opens", "closes", "first_day", "last_day", "break_start", "break_minutes", "nights")
 # The columns that hold a limit or a stock.
 BINDING = {
+    *_TIME_LIMITS,
     *("capacity", "capacity_kg", "capacity_m3", "count", "shift_minutes", "max_trips"),
     *("donation_limit", "weight_limit_kg", "gross_kg", "initial"),
 }
@@ -21,6 +24,17 @@ _UNRELATED = re.compile(
     r"|altitude|elevation|date|fecha|updated|value|valeur|valor|cost[oe]?|cout|price|prix|precio|code|id|sku"
     r"|ref|phone|staff|beds?|life|days)\b"
 )
+_WHEN = re.compile(
+    r"\b(?:deadlines?|due(?! to)|cut ?off (?:time|day|date)|curfew|(?:no|not) (?:later|earlier|before|after)"
+    r"|(?:deliver\w*|needed|required|arrive|serve\w*|reach) (?:by|before|after|until|within|day|date|window)"
+    r"|(?:latest|earliest) (?:day|date|time|delivery|arrival)|time (?:windows?|limits?|slots?)"
+    r"|(?:open|opening|opens|close|closes|closing|closed|access|accessible|business|receiving|unloading"
+    r"|distribution|delivery|operating) (?:hours?|from|until|till|at|after|between)"
+    r"|(?:open|opening|closing) (?:times?|days?)|lunch|overnight\w*|^(?:latest|earliest|window|hours open)$"
+    r"|echeance|date limite|horaires?|heures? d ouverture|couvre feu|plazo|fecha limite|horarios?|toque de queda)\b"
+)
+_PAST = re.compile(r"\b(?:last|previous|actual|report\w*|payment|assess\w+|survey)\b")
+_TIMED = ("sites", "demand", "centres", "warehouses", "fleet")
 _PLANNED = (
     "items",
     "sites",
@@ -35,10 +49,12 @@ _PLANNED = (
 )
 
 
-def seems_to_hold(heading: str, table: Table) -> str:
-    """The word limit or stock; empty for neither."""
+def seems_to_hold(heading: str, table: Table, is_numeric: bool) -> str:
+    """The words limit, time limit or stock; empty for none of them. Only a time limit may be written as text."""
     text = " ".join(words_of(heading))
-    if table.name not in _PLANNED or _UNRELATED.search(text):
+    if table.name in _TIMED and _WHEN.search(text) and not _PAST.search(text):
+        return TIME_LIMIT
+    if not is_numeric or table.name not in _PLANNED or _UNRELATED.search(text):
         return ""
     if (
         table.name == "sites"
@@ -52,7 +68,9 @@ def seems_to_hold(heading: str, table: Table) -> str:
 
 
 def homes(holds: str, table: Table) -> list[str]:
-    """The table's columns for a limit, or for a stock."""
-    return [
-        name for name in table.column_names if name in BINDING and (name == "initial") == (holds == "stock")
-    ]
+    """The table's columns for what a heading seems to hold."""
+
+    def content(name: str) -> str:
+        return TIME_LIMIT if name in _TIME_LIMITS else "stock" if name == "initial" else "limit"
+
+    return [name for name in table.column_names if name in BINDING and content(name) == holds]

@@ -89,6 +89,20 @@ HEADINGS = {
     "stop_minutes": "stop, stop time, service time, unloading time, temps d'arrêt, tiempo de parada",
     "weight_limit_kg": "weight limit, max weight, maximum weight, bridge limit, limite de poids, poids maximal, "
     "límite de peso, peso máximo",
+    "opens": "opens at, open from, open at, opening time, open time, earliest time, earliest arrival, "
+    "window start, ready time, ouverture, heure d'ouverture, ouvre à, apertura, hora de apertura, abre",
+    "closes": "closes at, open until, open till, open to, close at, closing, closing time, "
+    "close time, latest time, latest arrival, window end, due time, fermeture, heure de fermeture, ferme à, "
+    "cierre, hora de cierre, cierra",
+    "first_day": "earliest day, from day, start day, not before day, premier jour, primer día",
+    "last_day": "deadline, deadline day, due day, due by, latest day, by day, until day, end day, deliver by, "
+    "deliver by day, needed by, needed by day, dernier jour, échéance, jour limite, date limite, último día, "
+    "plazo, día límite, fecha límite",
+    "break_start": "break at, break from, break begins, lunch start, lunch at, lunch break start, début de pause, "
+    "inicio del descanso, inicio de la pausa",
+    "break_minutes": "break length, break duration, break, lunch, lunch break, pause, durée de la pause, descanso, "
+    "duración del descanso",
+    "nights": "nights away, nights out, max nights, overnights, overnight stays, nuits, nuitées, noches",
     "capacity": f"{_CAPACITY}, storage capacity, capacité de stockage, capacidad de almacenamiento, #capacity",
     "opening_cost": "fixed cost, setup cost, coût d'ouverture, coût fixe, costo de apertura, costo fijo",
     "unit_cost": "cost per unit, coût unitaire, costo unitario, coste unitario",

@@ -7,12 +7,14 @@ from functools import partial
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
+from pelln_pipeline.optimise.bounds.cost import bound_cost
 from pelln_pipeline.optimise.bounds.farthest_stop import FarthestStop
 from pelln_pipeline.optimise.bounds.flows import has_no_flow
 from pelln_pipeline.optimise.bounds.market import market_bounds
 from pelln_pipeline.optimise.bounds.pooled import PooledAllocation, RoutingBound, tells_periods_apart
 from pelln_pipeline.optimise.bounds.routes.bound import RouteBound
 from pelln_pipeline.optimise.bounds.two_index import TwoIndex
+from pelln_pipeline.optimise.bounds.waiting import bound_waiting
 from pelln_pipeline.optimise.milp.frontier import Root
 from pelln_pipeline.optimise.milp.pseudo_costs import PseudoCosts
 from pelln_pipeline.optimise.milp.request import Request
@@ -44,6 +46,7 @@ _MOST_OFFERS = 60
 _MOST_CHOICES = 15_000
 # Centres times periods times sites to the fourth power, for the two-index bound. Its columns are then few enough.
 _MOST_TWO_INDEX_ENTRIES = 150_000
+_OTHER_OBJECTIVES = {"cost": bound_cost, "waiting": bound_waiting}
 
 
 class _Watched(Root):
@@ -82,8 +85,15 @@ class Bounding:
 
     def run(self, likely: Sequence[Bools], seconds: float) -> None:
         """`likely` are choices of centres, the best first."""
-        if not self._search.over:
-            with self._search.trace.stage("bound"):
+        search, until = self._search, self._search.clock.now + seconds
+        with search.trace.stage("bound"):
+            if (prove := _OTHER_OBJECTIVES.get(search.problem.objective)) and not search.over:
+                with search.trace.stage(search.problem.objective):
+                    prove(search, search.options.parameters.bound.objective * seconds)
+                seconds = min(
+                    until - search.clock.now, (1 - search.options.parameters.bound.objective) * seconds
+                )
+            if seconds > 0 and not search.over:
                 self._run(likely, seconds)
 
     def _run(self, likely: Sequence[Bools], seconds: float) -> None:
@@ -144,7 +154,7 @@ class Bounding:
     def _branch(self, root: _Watched, last_restart: float, until: float) -> Bools | None:
         """Branch and bound until time is up, or until it comes to a choice without a bound of its own."""
         search, clock = self._search, self._search.clock
-        tree = Tree(clock, lambda: search.cutoff, diving=0, costs=self._costs)
+        tree = Tree(clock, lambda: search.minutes_cutoff, diving=0, costs=self._costs)
         tree.add(0, lambda: root)
         with search.trace.stage("network"):
             while (
@@ -182,7 +192,7 @@ class Bounding:
         if len(program.cost) > _MOST_SEARCHED_COLUMNS:
             return
         request = Request(
-            seconds=seconds, cutoff=search.cutoff, heuristics=False, on_bound=search.raise_bound
+            seconds=seconds, cutoff=search.minutes_cutoff, heuristics=False, on_bound=search.raise_bound
         )
         search.raise_bound(search.run(program, request).bound)
 

@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass, field, replace
 
+from pelln_pipeline.optimise.diagnosis.changes import Obstacle, change_setting
+from pelln_pipeline.optimise.diagnosis.clock import eased_limits
 from pelln_pipeline.optimise.diagnosis.elastic import ADDITIONS, LIMITS, Elastic, Stretch
 from pelln_pipeline.optimise.diagnosis.least_budget import LeastBudget, least_budget
 from pelln_pipeline.optimise.diagnosis.more_vehicles import fleet_can_grow, larger_fleets
-from pelln_pipeline.optimise.diagnosis.obstacles import Obstacle, change_setting, is_blocked, obstacles
+from pelln_pipeline.optimise.diagnosis.obstacles import is_blocked, obstacles
 from pelln_pipeline.optimise.diagnosis.remedies import several_centres, stretched
+from pelln_pipeline.optimise.first_plan.supply import Supply
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.plan import Plan, Remedy
 from pelln_pipeline.plan.wording import about, money
@@ -18,8 +21,10 @@ _MOST_OPTIONS = 3
 # Shares of the time that is left: for the flows as they are, for one limit, for several, and for lifting
 # one_centre. Together they leave over a third for the plans that confirm the remedies.
 _AS_IT_IS, _ONE_LIMIT, _SEVERAL_LIMITS, _SEVERAL_CENTRES = 0.15, 0.08, 0.2, 0.3
-# Of an option's time, for its cheapest plan: most of it, unless the fleet may have to grow as well.
+# Of an option's time, for its cheapest plan: most of it, unless the fleet or the hours may have to grow as well.
 _CHEAPEST, _CHEAPEST_WITH_FLEET = 0.9, 0.3
+# Of what is then left, for easing the sites' hours and days. The rest is for a larger fleet.
+_EASING = 0.4
 
 
 @dataclass
@@ -61,9 +66,11 @@ def diagnose(problem: Problem, time_budget: TimeBudget, proven: bool) -> Diagnos
         if not option:
             found.proven |= cheapest.bound > problem.budget * (1 + 1e-9) or cheapest.bound == math.inf
         ways = [(option, cheapest)]
-        if cheapest.plan is None and fleet_can_grow(problem):
+        if cheapest.plan is None:
+            blocked = _after(problem, option)
             ways = [
-                (_with(option, more), best) for more, best in larger_fleets(_after(problem, option), own)
+                (_with(option, more), best)
+                for more, best in (*_later(blocked, own.part(_EASING)), *larger_fleets(blocked, own))
             ] or ways
         for option, cheapest in ways:
             if cheapest.cost is not None and cheapest.cost > problem.budget * (1 + 1e-9):
@@ -116,10 +123,21 @@ def _try_several_centres(
 
 
 def _cheapest(problem: Problem, time_budget: TimeBudget) -> LeastBudget:
-    share = _CHEAPEST_WITH_FLEET if fleet_can_grow(problem) else _CHEAPEST
+    share = _CHEAPEST_WITH_FLEET if fleet_can_grow(problem) or problem.hours else _CHEAPEST
     return (
         LeastBudget(0, None, None) if time_budget.is_spent else least_budget(problem, time_budget.part(share))
     )
+
+
+def _later(problem: Problem, time_budget: TimeBudget) -> list[tuple[list[Obstacle], LeastBudget]]:
+    """The change of some sites' hours or days that gives a plan, if one is found."""
+    if (eased := eased_limits(problem, time_budget)) is None:
+        return []
+    obstacle, routes = eased
+    free = replace(_after(problem, [obstacle]), budget=math.inf, objective="cost")
+    search = time_budget.helper(free, 1)
+    found = Supply(search, routes).plan(None, search.clock.left / 2)
+    return [([obstacle], LeastBudget(0, found.figures.guaranteed, found.plan))] if found else []
 
 
 def _with(option: list[Obstacle], more: list[Obstacle]) -> list[Obstacle]:

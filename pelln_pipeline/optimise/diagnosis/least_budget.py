@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Ints
+from pelln_pipeline.optimise.bounds.cost import cost_relaxation
 from pelln_pipeline.optimise.diagnosis.obstacles import is_blocked
 from pelln_pipeline.optimise.first_plan.candidates import Candidates
 from pelln_pipeline.optimise.first_plan.supply import Supply
@@ -14,24 +15,21 @@ from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.relaxation import Relaxation, Relaxed
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.cost import money_unit
-from pelln_pipeline.optimise.model.formulations.allocation import Allocation
 from pelln_pipeline.optimise.model.formulations.cluster_choice import ClusterChoice
 from pelln_pipeline.optimise.model.formulations.interface import RoutingForm
 from pelln_pipeline.optimise.model.formulations.route_choice import RouteChoice
-from pelln_pipeline.optimise.model.formulations.zones import alike_sites, each_site, make_zones
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.routing.enumeration.clusters import can_tabulate, clusters
 from pelln_pipeline.optimise.routing.enumeration.routes import count_routes, every_route
 from pelln_pipeline.optimise.routing.estimates import Estimates
 from pelln_pipeline.optimise.routing.reach import servable, single_source
-from pelln_pipeline.optimise.routing.vehicles import driving_costs_money
+from pelln_pipeline.optimise.routing.vehicles import driving_costs_money, is_plain
+from pelln_pipeline.optimise.search.every_route import duty_form
 from pelln_pipeline.optimise.state.search import Search
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.problem.problem import Problem, Roads
 
-# Choices of a centre for a site in a period. With more, like sites are merged so that the relaxation stays quick.
-_MOST_CHOICES = 20_000
 # With more routes, HiGHS does not settle the cost in seconds.
 _MOST_ROUTES = 600
 # Shares of the limit: for the exact model, for the whole model's assignment, and for routing.
@@ -54,7 +52,7 @@ class LeastBudget:
 
 
 def least_budget(problem: Problem, time_budget: TimeBudget) -> LeastBudget:
-    free = replace(problem.delivering(problem.required), budget=math.inf)
+    free = replace(problem.delivering(problem.required), budget=math.inf, objective="cost")
     if is_blocked(free):
         return LeastBudget(math.inf, None, None)
     search = time_budget.helper(free, 1)
@@ -71,7 +69,7 @@ def _exactly(search: Search, time_budget: TimeBudget) -> float:
     """Offers the cheapest plan of a case with few sites. Returns a bound, which is inf if there is no plan."""
     problem = search.problem
     form: RoutingForm
-    is_tabulated = single_source(problem) and not problem.fleet.kinds
+    is_tabulated = single_source(problem) and not problem.fleet.kinds and is_plain(problem)
     if is_tabulated and can_tabulate(problem, search.clock.limit / 4, search.options.parameters.method):
         if driving_costs_money(problem):  # Clusters are exact in minutes, so let those be the km.
             roads = Roads(
@@ -80,7 +78,9 @@ def _exactly(search: Search, time_budget: TimeBudget) -> float:
             problem = replace(problem, stop_minutes=0.0, roads=roads)
         form = partial(ClusterChoice, clusters(problem, 0))
     elif count_routes(problem, servable(problem)) <= _MOST_ROUTES:
-        form = partial(RouteChoice, every_route(problem, servable(problem)), whole_shifts=True)
+        form = duty_form(search) or partial(
+            RouteChoice, every_route(problem, servable(problem)), whole_shifts=True
+        )
     else:
         return 0.0
     model = Model(problem, form, tight=False)
@@ -92,7 +92,7 @@ def _exactly(search: Search, time_budget: TimeBudget) -> float:
         and routes is not None
         and not search.offer(routes, model.builder.values(answer.solution))
     ):
-        Supply(search, routes).plan(None, search.clock.left / 2, cheapest=True)
+        Supply(search, routes).plan(None, search.clock.left / 2)
     return answer.bound
 
 
@@ -100,18 +100,11 @@ def _by_estimates(search: Search) -> float:
     """The same for any case: a relaxation gives the bound and the centres, and the router the cheapest trips."""
     problem, limit = search.problem, search.clock.limit
     estimates, random = Estimates(problem), np.random.default_rng(search.options.seed)
-    possible = estimates.possible
-    # A budget, however large, makes the zones count what driving costs at least.
-    priced = replace(problem, budget=np.finfo(float).max)
-    zone_of = each_site(problem) if possible.size <= _MOST_CHOICES else alike_sites(priced, possible)
-    model = Model(
-        problem, partial(Allocation, make_zones(priced, zone_of, possible, least=True)), tight=False
-    )
-    program = model.open_lanes(model.program(model.cost.guaranteed))
+    model, program = cost_relaxation(problem)
     bound, opened = _dive(search, program, model.network.opened.columns)
     if bound == math.inf:
         return bound
-    candidates = Candidates(search, estimates, for_cost=True)
+    candidates = Candidates(search, estimates)
     seconds = min(_ROUTING * limit, _ROUTING_S_A_SITE * estimates.needy.size)
     if opened is not None:
         candidates.try_choice(frozenset(np.flatnonzero(opened).tolist()), seconds, random)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
+from pelln_pipeline.optimise.diagnosis.changes import Obstacle, change_kind, with_kind
 from pelln_pipeline.optimise.diagnosis.least_budget import LeastBudget, least_budget
-from pelln_pipeline.optimise.diagnosis.obstacles import Obstacle, change_kind, with_kind
 from pelln_pipeline.optimise.diagnosis.remedies import more_trips
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.plan import Plan

@@ -2,70 +2,25 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from pelln_pipeline.arrays import Bools
+from pelln_pipeline.optimise.diagnosis.changes import Obstacle, change_kind, change_setting
+from pelln_pipeline.optimise.diagnosis.reach import out_of_reach
 from pelln_pipeline.optimise.model.follower.market import cheapest
 from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.stock_limits import obtainable
 from pelln_pipeline.optimise.routing.vehicles import by_kind, joined, least_trips, vehicles
-from pelln_pipeline.plan.plan import Remedy
 from pelln_pipeline.plan.wording import about, number, some
-from pelln_pipeline.problem.problem import Problem, Roads
+from pelln_pipeline.problem.problem import Problem
 
 # Ten times what the verifier lets pass, so that no valid plan is ruled out by rounding.
 _SLACK = 1e-5
 COUNTS_TRIPS = (
     "The setting vehicles counts trips, not trucks: to plan for a number of trucks, use the table fleet."
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Obstacle:
-    """A reason why there is no plan and, once it is known, the change that removes it."""
-
-    reason: str
-    advice: str = ""
-    remedies: tuple[Remedy, ...] = ()
-    removed: Problem | None = None  # the problem with the change made
-    is_shortage: bool = True  # whether delivering less would get round it
-
-    def __str__(self) -> str:
-        return f"{self.reason} {self.advice}".rstrip()
-
-
-def change_setting(
-    removed: Problem, cause: str, reason: str, name: str, value: float, verb: str = "Raise"
-) -> Obstacle:
-    value = int(value) if value == int(value) else value
-    remedy = Remedy(cause=cause, table="settings", row={"setting": name}, column="value", value=value)
-    return Obstacle(reason, f"{verb} {name} to {number(value)}.", (remedy,), removed)
-
-
-def with_kind(problem: Problem, at: int, **changes: Any) -> Problem:
-    kinds = tuple(
-        replace(kind, **changes) if number == at else kind for number, kind in enumerate(problem.fleet.kinds)
-    )
-    return replace(problem, fleet=replace(problem.fleet, kinds=kinds))
-
-
-def change_kind(problem: Problem, at: int, cause: str, reason: str, **cells: float) -> Obstacle:
-    """Raise some cells of a row of the table fleet."""
-    name = problem.fleet.kinds[at].name
-    raised = [f"{column} to {number(value)}" for column, value in cells.items()]
-    remedies = (
-        Remedy(cause=cause, table="fleet", row={"vehicle": name}, column=column, value=value)
-        for column, value in cells.items()
-    )
-    return Obstacle(
-        reason,
-        f"In fleet, for {name}, raise {some(raised, raised)}.",
-        tuple(remedies),
-        with_kind(problem, at, **cells),
-    )
 
 
 def is_blocked(problem: Problem) -> bool:
@@ -77,88 +32,10 @@ def obstacles(problem: Problem) -> Iterator[Obstacle]:
         yield from check(problem)
 
 
-def unreachable(problem: Problem) -> Bools:
-    """[site]"""
-    return np.asarray(problem.required.any(axis=(1, 2)) & ~joined(problem).any(axis=1))
-
-
 def too_heavy(problem: Problem) -> Bools:
     """[item]"""
     carried = np.any([vehicle.carries for vehicle in vehicles(problem)], axis=0)
     return np.asarray(problem.required.any(axis=(0, 2)) & ~carried)
-
-
-def with_roads(problem: Problem, ways: Bools) -> Problem:
-    """With roads on these ways [site, centre]. They have no length, so that no later figure rests on a guess."""
-    centres, new = len(problem.centres.names), np.zeros(problem.roads.minutes.shape, dtype=bool)
-    new[centres:, :centres], new[:centres, centres:] = ways, ways.T
-
-    def added(roads: Roads) -> Roads:
-        return Roads(np.where(new, 0, roads.minutes), roads.km)
-
-    kinds = tuple(replace(kind, roads=added(kind.roads)) for kind in problem.fleet.kinds)
-    return replace(problem, roads=added(problem.roads), fleet=replace(problem.fleet, kinds=kinds))
-
-
-def out_of_reach(problem: Problem) -> Iterator[Obstacle]:
-    """Sites that no vehicle can serve: for want of time, of any vehicle, of a light one, or of a road."""
-    cut_off = unreachable(problem)
-    if not cut_off.any():
-        return
-    kinds = problem.fleet.kinds
-    minutes = np.array([vehicle.legs.direct.min(axis=1) for vehicle in vehicles(problem)])
-    if (far := cut_off & np.isfinite(minutes).any(axis=0)).any():
-        at = int(
-            (minutes[:, far] - by_kind(problem, "shift_minutes")[:, None].clip(max=1e18)).argmin(axis=0)[0]
-        )
-        own = far & np.isfinite(minutes[at])
-        sites = [
-            f"{site} ({number(round(way, 2))} minutes)"
-            for site, way in zip(problem.sites, minutes.min(axis=0), strict=True)
-        ]
-        reason = f"No vehicle can go there and back within a shift: {some(sites, far)}."
-        yield change_kind(
-            problem, at, "shift", reason, shift_minutes=math.ceil(minutes[at, own].max() - 1e-6)
-        )
-        cut_off = cut_off & ~far
-    for at in (at for at, kind in enumerate(kinds) if kind.count == 0):
-        if (served := cut_off & ~unreachable(with_kind(problem, at, count=1))).any():
-            yield change_kind(
-                problem,
-                at,
-                "fleet",
-                f"There is no {kinds[at].name} to serve {some(problem.sites, served)}.",
-                count=1,
-            )
-            cut_off = cut_off & ~served
-    free = replace(
-        problem,
-        fleet=replace(problem.fleet, kinds=tuple(replace(k, stops_at=k.stops_at | cut_off) for k in kinds)),
-    )
-    if (barred := cut_off & ~unreachable(free)).any():
-        yield Obstacle(
-            f"No vehicle that can reach {some(problem.sites, barred)} is light enough to stop there.",
-            "Check weight_limit_kg in sites, or add a lighter kind to fleet.",
-            _cells(problem, barred, "weight_limit", "sites", "site", "weight_limit_kg"),
-            free,
-        )
-    if (cut_off := cut_off & ~barred).any():
-        yield Obstacle(
-            f"No road reaches {some(problem.sites, cut_off)} from any centre{' for any vehicle' * bool(kinds)}.",
-            "Add a road from a centre, or from a site that has one.",
-            _cells(problem, cut_off, "road", "roads", "destination", "minutes"),
-            with_roads(free, cut_off[:, None].repeat(len(problem.centres.names), axis=1)),
-        )
-
-
-def _cells(
-    problem: Problem, sites: Bools, cause: str, table: str, key: str, column: str
-) -> tuple[Remedy, ...]:
-    """One for each of the sites, whose value only the planner can know."""
-    names = np.array(problem.sites)[sites].tolist()
-    return tuple(
-        Remedy(cause=cause, table=table, row={key: name}, column=column, value=None) for name in names
-    )
 
 
 def _truck(problem: Problem) -> Iterator[Obstacle]:

@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from pelln_pipeline.arrays import Floats
-from pelln_pipeline.optimise.diagnosis.obstacles import COUNTS_TRIPS, Obstacle, change_setting, with_roads
+from pelln_pipeline.optimise.diagnosis.changes import Obstacle, change_setting
+from pelln_pipeline.optimise.diagnosis.obstacles import COUNTS_TRIPS
+from pelln_pipeline.optimise.diagnosis.reach import with_roads
 from pelln_pipeline.plan.plan import Remedy
 from pelln_pipeline.plan.wording import number, some
 from pelln_pipeline.problem.problem import Lanes, Problem

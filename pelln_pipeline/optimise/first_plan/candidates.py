@@ -48,13 +48,14 @@ class Candidate:
     allowed: Bools  # [site, centre, period]: what its trips may change to
 
     @property
-    def minutes(self) -> float:
-        return self.plan.figures.minutes
+    def value(self) -> float:
+        return self.plan.figures.figure(self.plan.problem.objective)
 
 
 class Candidates:
-    def __init__(self, search: Search, estimates: Estimates, *, for_cost: bool = False) -> None:
-        self._search, self._clock, self._estimates, self._for_cost = search, search.clock, estimates, for_cost
+    def __init__(self, search: Search, estimates: Estimates) -> None:
+        self._search, self._clock, self._estimates = search, search.clock, estimates
+        self._for_cost = search.problem.objective == "cost"
         self.siting = Siting(search, estimates, _SITING * search.clock.limit)
         self.found: list[Candidate] = []
         self.tried: set[Choice] = set()
@@ -96,8 +97,10 @@ class Candidates:
         """The choices that the estimates cannot tell from the best. They err more, the more stops a trip has."""
         ranked, plan = self.siting.ranked(self._money, random, restarts=4), self.found[0].plan
         shared_stops = 1 - len(plan.routes) / max(sum(len(route.sites) for route in plan.routes), 1)
-        doubt = (_DOUBT + _DOUBT_OF_LONG_TRIPS * shared_stops) * plan.figures.minutes
-        close = [choice for minutes, choice in ranked[:_MOST_CHOICES] if minutes <= ranked[0][0] + doubt]
+        doubt = (_DOUBT + _DOUBT_OF_LONG_TRIPS * shared_stops) * plan.figures.figure(
+            "cost" if self._for_cost else "minutes"
+        )
+        close = [choice for value, choice in ranked[:_MOST_CHOICES] if value <= ranked[0][0] + doubt]
         # Where each site can have a centre of its own, a matching chooses among them better than estimates do.
         are_many = len(self.siting.widest) >= self._estimates.needy.any(axis=1).sum()
         return [self.siting.widest, *close] if self.siting.was_cut_short or are_many else close
@@ -108,20 +111,24 @@ class Candidates:
         search, problem, began = self._search, self._search.problem, self._clock.now
         allowed = self._from(opened := self.siting.mask(choice))
         # Chosen centres are paid for beforehand, in money and in lanes, since no single site would repay opening one.
-        opened &= not self._for_cost and self.siting.spend(choice) <= problem.budget - problem.idle_cost
+        is_widest = choice == self.siting.widest
+        opened &= (
+            not (self._for_cost and is_widest)
+            and self.siting.spend(choice) <= problem.budget - problem.idle_cost
+        )
         money = driving_money(replace(problem, kept_open=opened | problem.kept_open))
         limits = RouterLimits(
             allowed,
             money,
             vehicles=base_vehicles(search, allowed),
             opened=opened,
-            counts_lanes=choice == self.siting.widest,
+            counts_lanes=is_widest,
         )
         is_packing = single_source(problem) and len(choice) > 1 and centres_are_limited(problem)
         router = self._routed(limits, seconds, random, 0 if is_packing else _OVERTIME)
         if is_packing and (matched := match_sites(problem, self._estimates, allowed)) is not None:
             other = self._routed(replace(limits, allowed=matched, vehicles=None), 0, random, 0)
-            router = min(router, other, key=lambda one: (not one.is_complete, one.minutes))
+            router = min(router, other, key=lambda one: (not one.is_complete, one.rank))
         if is_packing and not router.is_complete:
             router = self._packed(limits, seconds, random) or router
         if not router.is_complete and problem.fleet.kinds and not router.lacks_money:
@@ -171,7 +178,7 @@ class Candidates:
         start: Sequence[Route] = (),
     ) -> Router:
         with self._search.trace.stage("routing"):
-            router = Router(self._search, limits, random, start=start, for_cost=self._for_cost)
+            router = Router(self._search, limits, random, start=start)
             router.anneal(seconds, _HEAT)
             router.complete(overtime * seconds, _HEAT)
             return router
@@ -195,7 +202,7 @@ class Candidates:
                 break
             with search.trace.stage("supply"):
                 supply = Supply(search, routes := router.best().routes())
-                plan = supply.plan(None, _SUPPLYING * self._clock.limit, cheapest=self._for_cost)
+                plan = supply.plan(None, _SUPPLYING * self._clock.limit)
                 plan = plan or (search.offer(routes, values) if values else None)
             cost = supply.least_cost
             if plan:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
-from pelln_pipeline.optimise.routing.estimates import Estimates, lane_minutes
+from pelln_pipeline.optimise.routing.estimates import Estimates, lane_costs, lane_minutes
 from pelln_pipeline.optimise.routing.money import least_rates
 from pelln_pipeline.optimise.routing.vehicles import by_kind
 from pelln_pipeline.optimise.state.search import Search
@@ -29,10 +29,15 @@ _NO_ROOM = 100
 _NARROWING = 0.75
 # Under a work limit: about the seconds of one estimate without capacities.
 _ESTIMATE_WORK = 3e-5
+# In money, what a minute counts for where it only breaks ties.
+_MINUTES_IN_TIES = 1e-6
 
 
 class Siting:
-    """Centre capacity is relaxed with Lagrange multipliers. One ranking may take `seconds`."""
+    """Centre capacity is relaxed with Lagrange multipliers. One ranking may take `seconds`.
+
+    For the objective `cost`, money takes the place of the minutes.
+    """
 
     def __init__(self, search: Search, estimates: Estimates, seconds: float, vehicles_each: int = 1) -> None:
         self._clock, self._seconds = search.clock, seconds
@@ -41,17 +46,23 @@ class Siting:
         reach = np.asarray((estimates.possible | ~estimates.needy[:, None]).all(axis=2))
         # A site that no one centre can serve in every period takes any that can in some.
         reach |= estimates.possible.any(axis=2) & ~reach.any(axis=1, keepdims=True)
-        minutes = estimates.minutes.sum(axis=2)
-        self._out_of_reach = _OUT_OF_REACH * (minutes.max(axis=1).sum() + 1)
+        minutes, self._lane = estimates.minutes.sum(axis=2), lane_minutes(problem)
+        self._driving_cost, self._fixed = (
+            estimates.cost.sum(axis=2) * least_rates(problem)[2],
+            np.zeros(len(self._lane)),
+        )
+        if problem.objective == "cost":
+            supply_cost = problem.required.sum(axis=2) @ lane_costs(problem).T
+            minutes = _MINUTES_IN_TIES * minutes + self._driving_cost + supply_cost
+            self._lane, self._fixed = _MINUTES_IN_TIES * self._lane, problem.opening_cost
+        self._out_of_reach = _OUT_OF_REACH * (minutes.max(axis=1).sum() + self._fixed.sum() + 1)
         self._minutes = np.where(reach, minutes, self._out_of_reach)
-        self._driving_cost = estimates.cost.sum(axis=2) * least_rates(problem)[2]
         by_period = problem.required.sum(axis=1)
         busiest = by_period.sum(axis=0).argmax()
         self._units, self._all_units = by_period[:, busiest].astype(float), by_period.sum()
         # In a shortage, centres without the room for everything are no reason to open more.
         self._need = (by_period.sum(axis=0) + problem.reserved.sum(axis=0)) * (not problem.allows_shortage)
         self._room = np.minimum(problem.centres.capacity[:, busiest], self._units.sum())
-        self._lane = lane_minutes(problem)
         self._stocked = frozenset(np.flatnonzero(problem.must_open).tolist())
         self._most = len(self._lane) if problem.max_centres is None else problem.max_centres
         self._allowed = int(min(self._most, max(by_kind(problem, "count").sum(), 1)))
@@ -153,7 +164,9 @@ class Siting:
         fills = np.ceil(served / np.maximum(self._problem.centres.capacity[centres].max(axis=1), 1) - 1e-9)
         periods = self._problem.periods
         # Stock held for later periods saves lanes but costs money, so reckon on half the saving.
-        lanes = self._lane[centres] @ ((np.clip(fills, 1, periods) + periods) / 2)
+        lanes = (
+            self._lane[centres] @ ((np.clip(fills, 1, periods) + periods) / 2) + self._fixed[centres].sum()
+        )
         spend = (
             self._problem.opening_cost[centres].sum()
             + self._driving_cost[sites, np.array(centres)[own]].sum()

@@ -13,8 +13,8 @@ from pelln_pipeline.optimise.model.follower.response import FollowerProblem
 from pelln_pipeline.optimise.model.formulations.fixed_routes import FixedRoutes
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.model.network import LANES
+from pelln_pipeline.optimise.routing.duties import scheduled
 from pelln_pipeline.optimise.routing.route import Route, dispatched
-from pelln_pipeline.optimise.routing.shifts import scheduled
 from pelln_pipeline.optimise.state.completion import Incumbent
 from pelln_pipeline.optimise.state.search import Search
 
@@ -57,9 +57,9 @@ class Supply:
         self._budget = problem.budget / model.cost.unit
         self.least_cost = math.inf  # the least that was found, whether or not it is within the budget
 
-    def plan(self, like: Incumbent | None, seconds: float, cheapest: bool = False) -> Incumbent | None:
-        """A verified plan, starting from the choices of `like` if they still work. `cheapest` ignores minutes."""
-        search = self._search
+    def plan(self, like: Incumbent | None, seconds: float) -> Incumbent | None:
+        """A verified plan, starting from the choices of `like` if they still work."""
+        search, cheapest = self._search, self._search.problem.objective == "cost"
         solution = self._cheapest(like.values) if like is not None else None
         if not self._affordable(solution):
             solution = self._cheapest(self._followers_answer())

@@ -9,6 +9,8 @@ from pelln_pipeline.optimise.milp.program import Program
 
 # The most of the limit that is set aside to complete a last plan, so that one slow completion cannot end the search.
 _MOST_RESERVE = 0.25
+# A plan that is being completed at the limit may take this share of the limit longer, or these seconds.
+_GRACE, _GRACE_S = 0.03, 0.6
 # The work of one simplex iteration: a fixed part, and one for each row and column. A unit should be about a second.
 _ITERATION_WORK, _WORK_A_ROW_OR_COLUMN = 4e-5, 5e-8
 # Charged on top of each solve for setting it up, so that one without iterations still passes time.
@@ -50,6 +52,11 @@ class Clock:
         if self.stop.is_set() or self.interrupt.is_set() or self.now > self.patience:
             return 0.0
         return self.limit - self.now - min(self.reserve, self.limit * _MOST_RESERVE)
+
+    @property
+    def last_moment(self) -> float:
+        """For completing a plan."""
+        return self.limit + max(_GRACE * self.limit, _GRACE_S)
 
     def real_seconds(self, wanted: float) -> float:
         """The time limit for a solver. Under a work limit there is none, as it would vary from run to run."""

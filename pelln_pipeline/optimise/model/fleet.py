@@ -24,7 +24,8 @@ def limit_fleet(
 ) -> tuple[Expression, float]:
     """The `trips` and their `minutes`, both [c, k, t], fit whole shifts of whole vehicles.
 
-    A shift's minutes are pooled with the rest, so this is a relaxation. Returns the shifts' cost, and its most.
+    A shift's minutes are pooled with the rest, and no opening hours count, so this is a relaxation.
+    Returns the shifts' cost, and its most.
     """
     kinds, shape = vehicles(problem), (len(problem.centres.names), len(vehicles(problem)), problem.periods)
     limit_trips(builder, problem, trips)
@@ -36,7 +37,7 @@ def limit_fleet(
     needs = np.moveaxis(problem.required, 2, 0)
     enough = np.array([[trips_needed(problem, vehicle, need) for need in needs] for vehicle in kinds])
     each, length = by_kind(problem, "shifts"), by_kind(problem, "shift_minutes")
-    most_shifts = np.minimum(enough, (count * each)[:, None])
+    most_shifts = np.minimum(enough * (1 + by_kind(problem, "nights"))[:, None], (count * each)[:, None])
     shifts = builder.add("shifts", "ckt", most_shifts * counted, integer=True)
     in_a_shift = np.minimum(by_kind(problem, "max_trips")[:, None], enough)
     builder.require("shift_trips", "ckt", counted, trips - shifts.times(in_a_shift, "kt"), at_most=0)

@@ -11,7 +11,7 @@ from pelln_pipeline.optimise.model.formulations.interface import Routing, Routin
 from pelln_pipeline.optimise.model.limits import MarketBounds, flow_limits
 from pelln_pipeline.optimise.model.network import SupplyNetwork, add_network, keep_reserve
 from pelln_pipeline.optimise.model.strengthening import hint_search, strengthen_lanes, strengthen_sources
-from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.problem.problem import Figure, Problem
 
 
 class NetworkModel:
@@ -62,6 +62,12 @@ class Model(NetworkModel):
         if tight and not paper:
             strengthen_lanes(builder, problem, network)
         hint_search(builder, problem)
+
+    def figure(self, name: Figure) -> tuple[Expression, float]:
+        """One of a plan's figures, and the unit in which the model counts it."""
+        if name == "cost":
+            return self.cost.guaranteed, self.cost.unit
+        return self.minutes if name == "minutes" else self.routing.waiting, 1.0
 
     def open_lanes(self, program: Program) -> Program:
         """For a goal that ignores minutes: every lane from a supplier, or to an open centre, is free to use."""

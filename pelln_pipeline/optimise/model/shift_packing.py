@@ -1,4 +1,7 @@
-"""Whole trips in whole shifts, for a form of routing that knows each trip's minutes. The axis `x` is the shift."""
+"""Whole trips in whole shifts, where none stays out overnight, for a form of routing that knows each trip's minutes.
+
+The axis `x` is the shift.
+"""
 
 import numpy as np
 
@@ -24,7 +27,7 @@ def pack_shifts(
     if (shifts := builder.variables.get("shifts")) is None:
         return
     length = by_kind(problem, "shift_minutes")
-    timed = (shifts.index >= 0) & np.isfinite(length)[:, None]
+    timed = (shifts.index >= 0) & (np.isfinite(length) & (by_kind(problem, "nights") == 0))[:, None]
     share = minutes / (length[at["k"]] + 1e-6)
     for few in _FEW_TRIPS:
         takes = np.maximum(np.ceil((few + 1) * share - 1e-9) - 1, 0) / few

@@ -10,8 +10,7 @@ import numpy as np
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.optimise.router import arrays
 from pelln_pipeline.optimise.router.arrays import BARRED, Instance, State
-from pelln_pipeline.optimise.routing.estimates import lane_minutes
-from pelln_pipeline.optimise.routing.legs import SHIFT_TOLERANCE
+from pelln_pipeline.optimise.routing.estimates import lane_costs, lane_minutes
 from pelln_pipeline.optimise.routing.money import driving_rate
 from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.route import Route
@@ -20,6 +19,7 @@ from pelln_pipeline.optimise.routing.vehicles import (
     SIZE_TOLERANCE,
     Vehicle,
     largest_load,
+    needs_baskets,
     quickest_round_trip,
     sizes,
     vehicles,
@@ -52,26 +52,35 @@ class RouterLimits:
     loads: Floats | None = None
 
 
-def instance_of(problem: Problem) -> Instance:
+def instance_of(problem: Problem, timed: bool) -> Instance:
     if (found := _known.get(problem)) is None:
         found = _known[problem] = _instance(problem)
-    return found
+    kinds = found.kinds.copy()
+    if timed:
+        kinds["has_duties"] = kinds["duties_a_day"] = 1
+    return found._replace(kinds=kinds, timed=timed)
 
 
 def empty_state(
-    problem: Problem, groups: Sequence[list[int]], limits: RouterLimits, start: Sequence[Route]
+    problem: Problem,
+    instance: Instance,
+    groups: Sequence[list[int]],
+    limits: RouterLimits,
+    start: Sequence[Route],
 ) -> State:
     """For these groups of like periods, with nothing due yet. It has room for the `start` routes."""
-    instance, firsts = instance_of(problem), [periods[0] for periods in groups]
+    firsts, repeats = [periods[0] for periods in groups], np.array([len(periods) for periods in groups])
     sites, centres, items = len(problem.sites), len(problem.centres.names), len(problem.items)
     clients, depots = len(groups) * sites, len(groups) * centres
     each_period = [len(start) + _most_trips(problem, problem.required[..., period]) for period in firsts]
     trips = sum(each_period)
     visits = 3 * trips + 2 * clients + sum(len(route.sites) for route in start)
     kinds = instance.kinds
-    shifts = int(
-        min((kinds["count"] * kinds["shifts"])[kinds["counts_shifts"] > 0].max(initial=0), max(each_period))
+    duties = int(
+        min((kinds["count"] * kinds["days"])[kinds["has_duties"] > 0].max(initial=0), max(each_period))
     )
+    unit_weights = problem.unit_weights / ((problem.unit_weights * problem.required).sum() or 1)
+    unit_costs = lane_costs(problem) * (problem.objective == "cost") / driving_rate(problem)
     pools, spare = _pools(problem, firsts, limits.most_dispatched)
     state = State(
         totals=np.zeros(1, arrays.TOTALS),
@@ -81,24 +90,31 @@ def empty_state(
         clients=np.zeros(clients, arrays.CLIENT),
         trips=np.zeros(trips, arrays.TRIP),
         visits=np.zeros(visits, arrays.VISIT),
+        times=np.zeros(visits, arrays.VISIT_TIME),
         loads=np.zeros((visits, items), np.int64),
         due=np.zeros((clients, items), np.int64),
+        unit_weights=np.concatenate([unit_weights[..., periods].sum(axis=2) for periods in groups]),
+        unit_costs=np.concatenate([unit_costs * count for count in repeats]),
+        basket=np.zeros(items),
         bases=np.zeros((depots, len(kinds)), arrays.BASE),
-        shifts=np.zeros((depots, len(kinds), shifts), arrays.SHIFT),
+        duties=np.zeros((depots, len(kinds), duties), arrays.DUTY),
+        at_work=np.zeros((depots, len(kinds), kinds["days"].max() if instance.timed else 1), np.int64),
+        stale=np.zeros((2 * trips + 4, 3), np.int64),
         vehicles=np.zeros((len(groups), len(kinds)), np.int64),
         allowed=by_client(limits.allowed, firsts),
         pools=pools,
         spare=spare,
         free=np.array([trips - 1 - np.arange(visits), np.arange(visits)[::-1]]),
-        waiting=np.zeros(clients, np.int64),
+        unserved=np.zeros(clients, np.int64),
         pending=np.zeros(clients, np.int64),
         offers=np.zeros(_MOST_OFFERS, arrays.OFFER),
         edits=np.zeros(4 * (visits + 2) * (items + 3), arrays.EDIT),
         best_stops=np.zeros(visits, arrays.STOP),
         best_loads=np.zeros((visits, items), np.int64),
+        best_figures=np.zeros(3),
     )
     state.totals["free_trips"], state.totals["free_visits"] = trips, visits
-    state.periods["repeats"] = [len(periods) for periods in groups]
+    state.periods["repeats"] = repeats
     reserved = _reserved_trips(problem, limits.loads)[:, firsts]
     most_trips = math.inf if problem.fleet.vehicles is None else problem.fleet.vehicles
     state.depots["reserved_trips"] = reserved.T.ravel()
@@ -109,7 +125,7 @@ def empty_state(
     state.depots["period"], state.depots["centre"] = np.divmod(np.arange(depots), centres)
     state.depots["opening_minutes"] = np.tile(lane_minutes(problem), len(groups)) * limits.counts_lanes
     state.clients["period"], state.clients["site"] = np.divmod(np.arange(clients), sites)
-    state.clients["first_visit"] = state.clients["waiting_at"] = -1
+    state.clients["first_visit"] = state.clients["unserved_at"] = -1
     state.clients["weight"] = 1
     return state
 
@@ -138,29 +154,43 @@ def _instance(problem: Problem) -> Instance:
         minutes_back=minutes if np.array_equal(minutes, back) else np.ascontiguousarray(back),
         km=np.array(list(km.values()), dtype=float, ndmin=3),
         kinds=np.array([_kind(vehicle, list(km)) for vehicle in kinds], arrays.KIND),
+        hours=np.stack([_hours(vehicle) for vehicle in kinds]),
+        reaches=np.stack([np.isfinite(vehicle.round_trip) for vehicle in kinds], axis=2),
         items=items,
         near_sites=np.ascontiguousarray(between.argsort(axis=1, kind="stable")[:, :_MOST_NEAR], np.int32),
         near_centres=np.ascontiguousarray(round_trip.argsort(axis=1, kind="stable"), np.int64),
         round_trip=round_trip,
         splits=bool(problem.fleet.split_deliveries),
         one_centre=bool(single_source(problem)),
+        baskets=bool(needs_baskets(problem)),
+        timed=False,
     )
 
 
 def _kind(vehicle: Vehicle, km_tables: list[int]) -> tuple[float, ...]:
     kg, m3, *_ = *(vehicle.capacity + SIZE_TOLERANCE / 2), 1.0
     fields = {
+        **{name: getattr(vehicle, name) for name in ("max_trips", "count", "cost_per_km", "cost_per_shift")},
         **{
-            name: getattr(vehicle, name)
-            for name in ("shifts", "max_trips", "count", "cost_per_km", "cost_per_shift")
+            name: getattr(vehicle.calendar, name)
+            for name in ("nights", "break_start", "break_minutes", "day_length")
         },
+        **dict.fromkeys(("days", "duties_a_day"), vehicle.shifts),
         "kg": kg,
         "m3": m3,
-        "shift_minutes": min(vehicle.shift_minutes + SHIFT_TOLERANCE / 2, BARRED / 2),
-        "counts_shifts": vehicle.count < math.inf or vehicle.cost_per_shift > 0,
+        "day_minutes": min(vehicle.calendar.day_minutes, BARRED / 2),
+        "has_duties": vehicle.count < math.inf or vehicle.cost_per_shift > 0,
         "km_table": km_tables.index(id(vehicle.km)) if vehicle.cost_per_km else -1,
     }
     return tuple(fields[name] for name in arrays.KIND.names or ())
+
+
+def _hours(vehicle: Vehicle) -> np.ndarray:
+    hours = np.zeros(len(vehicle.legs.stop_minutes), arrays.HOURS)
+    for name in ("opens", "closes", "first_day", "last_day", "opens_at"):
+        hours[name] = getattr(vehicle.calendar, name)
+    hours["stay"] = vehicle.legs.stop_minutes
+    return hours
 
 
 def _most_trips(problem: Problem, need: Ints) -> int:

@@ -2,23 +2,26 @@
 
 from pelln_pipeline.optimise.compiling import helper
 from pelln_pipeline.optimise.router.arrays import Instance, State
+from pelln_pipeline.optimise.router.duties import enter_duty, leave_duty, make_stale, occupy
 
-_LOADED, _ADDED, _REMOVED, _OPENED, _CLOSED, _MOVED = range(6)
+_LOADED, _ADDED, _REMOVED, _OPENED, _CLOSED, _MOVED, _DATED, _REVERSED = range(8)
 _TRIPS, _VISITS = range(2)  # the rows of `State.free`
+# An edit, with any undoing, takes about as long as trying this many positions.
+EDIT_WORK = 8
 
 
 @helper
 def load(instance: Instance, state: State, visit: int, item: int, units: int) -> None:
     """Negative units are unloaded."""
     _load(instance, state, visit, item, units)
-    _log(state, _LOADED, visit, item, units)
+    _log(state, _LOADED, visit, item, units, 0)
 
 
 @helper
 def add_visit(instance: Instance, state: State, client: int, after: int) -> int:
     """With no load yet."""
     visit = _link(instance, state, client, after)
-    _log(state, _ADDED, visit, 0, 0)
+    _log(state, _ADDED, visit, 0, 0, 0)
     return visit
 
 
@@ -30,30 +33,45 @@ def remove_visit(instance: Instance, state: State, visit: int) -> None:
     for item in range(len(instance.items)):
         if state.loads[visit, item]:
             load(instance, state, visit, item, -state.loads[visit, item])
-    _log(state, _REMOVED, own.client, own.previous, own.trip)
+    _log(state, _REMOVED, own.client, own.previous, own.trip, 0)
     _unlink(instance, state, visit)
     if not trip.stops:
-        _log(state, _CLOSED, trip.depot, trip.kind, trip.shift)
+        _log(state, _CLOSED, trip.depot, trip.kind, trip.duty, trip.preceding)
         _close(instance, state, own.trip)
 
 
 @helper
-def open_trip(instance: Instance, state: State, depot: int, kind: int, shift: int) -> int:
-    trip = _open(instance, state, depot, kind, shift)
-    _log(state, _OPENED, trip, 0, 0)
+def open_trip(instance: Instance, state: State, depot: int, kind: int, duty: int, preceding: int) -> int:
+    trip = _open(instance, state, depot, kind, duty, preceding)
+    _log(state, _OPENED, trip, 0, 0, 0)
     return trip
 
 
 @helper
-def move_to_shift(instance: Instance, state: State, trip: int, shift: int) -> None:
-    _log(state, _MOVED, trip, state.trips[trip].shift, 0)
-    _move(instance, state, trip, shift)
+def move_trip(instance: Instance, state: State, trip: int, duty: int, preceding: int) -> None:
+    """To another duty of its base, or with -1 to none."""
+    _log(state, _MOVED, trip, state.trips[trip].duty, state.trips[trip].preceding, 0)
+    leave_duty(instance, state, trip)
+    enter_duty(instance, state, trip, duty, preceding)
 
 
 @helper
-def undo(instance: Instance, state: State) -> None:
-    """Trips and visits come from stacks, so undoing in reverse order gives each its old index."""
-    for number in range(state.totals[0].edits - 1, -1, -1):
+def set_day(instance: Instance, state: State, depot: int, kind: int, duty: int, day: int) -> None:
+    if duty >= 0 and state.duties[depot, kind, duty].day != day:
+        _log(state, _DATED, depot, kind, duty, state.duties[depot, kind, duty].day)
+        _set_day(instance, state, depot, kind, duty, day)
+
+
+@helper
+def reverse_trip(instance: Instance, state: State, trip: int) -> None:
+    _reverse(instance, state, trip)
+    _log(state, _REVERSED, trip, 0, 0, 0)
+
+
+@helper
+def undo(instance: Instance, state: State, kept: int) -> None:
+    """All but the first `kept` edits. Trips and visits come from stacks, so each gets its old index."""
+    for number in range(state.totals[0].edits - 1, kept - 1, -1):
         edit = state.edits[number]
         if edit.action == _LOADED:
             _load(instance, state, edit.first, edit.second, -edit.third)
@@ -64,9 +82,16 @@ def undo(instance: Instance, state: State) -> None:
         elif edit.action == _OPENED:
             _close(instance, state, edit.first)
         elif edit.action == _CLOSED:
-            _open(instance, state, edit.first, edit.second, edit.third)
+            _open(instance, state, edit.first, edit.second, edit.third, edit.fourth)
+        elif edit.action == _MOVED:
+            leave_duty(instance, state, edit.first)
+            enter_duty(instance, state, edit.first, edit.second, edit.third)
+        elif edit.action == _DATED:
+            _set_day(instance, state, edit.first, edit.second, edit.third, edit.fourth)
         else:
-            _move(instance, state, edit.first, edit.second)
+            _reverse(instance, state, edit.first)
+    state.totals[0].work += EDIT_WORK * (state.totals[0].edits - kept)
+    state.totals[0].edits = kept
 
 
 @helper
@@ -76,9 +101,9 @@ def shortened_trip(state: State, edit: int) -> int:
 
 
 @helper
-def _log(state: State, action: int, first: int, second: int, third: int) -> None:
+def _log(state: State, action: int, first: int, second: int, third: int, fourth: int) -> None:
     edit = state.edits[state.totals[0].edits]
-    edit.action, edit.first, edit.second, edit.third = action, first, second, third
+    edit.action, edit.first, edit.second, edit.third, edit.fourth = action, first, second, third, fourth
     state.totals[0].edits += 1
 
 
@@ -89,6 +114,10 @@ def _load(instance: Instance, state: State, visit: int, item: int, units: int) -
     state.due[state.visits[visit].client, item] -= units
     trip.kg += units * instance.items[item].kg
     trip.m3 += units * instance.items[item].m3
+    state.totals[0].supply_cost += units * state.unit_costs[trip.depot, item]
+    if instance.timed:
+        state.times[visit].weight += units * state.unit_weights[state.visits[visit].client, item]
+        make_stale(state, trip.depot, trip.kind, trip.duty)
     for rank in range(state.pools.shape[1]):
         pool = state.pools[trip.depot, rank]
         if pool >= 0:
@@ -102,6 +131,8 @@ def _link(instance: Instance, state: State, client: int, after: int) -> int:
     own, before = state.visits[visit], state.visits[after]
     own.client, own.trip, own.place = client, before.trip, len(state.centres) + state.clients[client].site
     own.sibling, state.clients[client].first_visit = state.clients[client].first_visit, visit
+    if instance.timed:
+        state.times[visit].weight = 0.0
     _join(instance, state, visit, before.next)
     _join(instance, state, after, visit)
     state.trips[own.trip].stops += 1
@@ -144,29 +175,31 @@ def _lengthen(instance: Instance, state: State, trip: int, minutes: float, km: f
     own.km += km
     totals.minutes += repeats * minutes
     totals.cost += repeats * km * instance.kinds[own.kind].cost_per_km
-    if own.shift >= 0:
-        state.shifts[own.depot, own.kind, own.shift].minutes += minutes
+    if own.duty >= 0:
+        state.duties[own.depot, own.kind, own.duty].minutes += minutes
+    if instance.timed:
+        make_stale(state, own.depot, own.kind, own.duty)
 
 
 @helper
-def _open(instance: Instance, state: State, depot: int, kind: int, shift: int) -> int:
+def _open(instance: Instance, state: State, depot: int, kind: int, duty: int, preceding: int) -> int:
     totals = state.totals[0]
     totals.free_trips -= 1
     trip, head = state.free[_TRIPS, totals.free_trips], _new_visit(state)
     totals.listed_trips = max(totals.listed_trips, trip + 1)
     own, start = state.trips[trip], state.visits[head]
-    own.head, own.depot, own.kind, own.shift = head, depot, kind, shift
+    own.head, own.depot, own.kind = head, depot, kind
     own.minutes = own.km = own.kg = own.m3 = 0.0
     start.client, start.place, start.trip = -1, state.depots[depot].centre, trip
     start.next = start.previous = head
     _count_at_depot(state, depot, 1)
-    _count_in_shift(instance, state, trip, 1)
+    enter_duty(instance, state, trip, duty, preceding)
     return int(trip)
 
 
 @helper
 def _close(instance: Instance, state: State, trip: int) -> None:
-    _count_in_shift(instance, state, trip, -1)
+    leave_duty(instance, state, trip)
     _count_at_depot(state, state.trips[trip].depot, -1)
     _free_visit(state, state.trips[trip].head)
     state.free[_TRIPS, state.totals[0].free_trips] = trip
@@ -174,10 +207,19 @@ def _close(instance: Instance, state: State, trip: int) -> None:
 
 
 @helper
-def _move(instance: Instance, state: State, trip: int, shift: int) -> None:
-    _count_in_shift(instance, state, trip, -1)
-    state.trips[trip].shift = shift
-    _count_in_shift(instance, state, trip, 1)
+def _set_day(instance: Instance, state: State, depot: int, kind: int, duty: int, day: int) -> None:
+    occupy(instance, state, depot, kind, duty, day, min(state.duties[depot, kind, duty].days, 1))
+    make_stale(state, depot, kind, duty)
+
+
+@helper
+def _reverse(instance: Instance, state: State, trip: int) -> None:
+    head = state.trips[trip].head
+    visit, onward = head, state.visits[head].next
+    for _ in range(state.trips[trip].stops + 1):
+        following = state.visits[onward].next
+        _join(instance, state, onward, visit)
+        visit, onward = onward, following
 
 
 @helper
@@ -195,24 +237,6 @@ def _count_at_depot(state: State, depot: int, sign: int) -> None:
     own.trips += sign
     centre.trips += sign
     totals.trips += sign
-
-
-@helper
-def _count_in_shift(instance: Instance, state: State, trip: int, sign: int) -> None:
-    """A vehicle is in use from the first of its shifts. So one that a depot no longer needs is free for any other."""
-    own, totals = state.trips[trip], state.totals[0]
-    if own.shift < 0:
-        return
-    kind, period = instance.kinds[own.kind], state.depots[own.depot].period
-    base, shift = state.bases[own.depot, own.kind], state.shifts[own.depot, own.kind, own.shift]
-    if shift.trips == (sign < 0):
-        if min(base.shifts, base.shifts + sign) % kind.shifts == 0:
-            state.vehicles[period, own.kind] += sign
-        base.shifts += sign
-        base.listed = max(base.listed, own.shift + 1)
-        totals.cost += sign * state.periods[period].repeats * kind.cost_per_shift
-    shift.trips += sign
-    shift.minutes += sign * own.minutes
 
 
 @helper

@@ -3,28 +3,28 @@
 import numpy as np
 
 from pelln_pipeline.optimise.compiling import helper
-from pelln_pipeline.optimise.router.arrays import Controls, Instance, State
+from pelln_pipeline.optimise.router.arrays import COST, Controls, Instance, State
+from pelln_pipeline.optimise.router.positions import best_position, best_position_in_time, detour_km, leg_km
+from pelln_pipeline.optimise.router.slots import STAYS, Slot, find_slot
+from pelln_pipeline.optimise.router.timing import elapsed
 
-# The share of positions that an insertion overlooks, so that it does not always choose alike. The published value.
-_BLINK = 0.01
 # Room for less than this share of what is due is not worth another stop.
 _LEAST_SHARE = 0.02
-# With a lower weight, cost only breaks ties between trips, and is not looked up for each position.
-_NEGLIGIBLE = 1e-4
 
 
 @helper
 def objective(state: State, controls: Controls) -> float:
     totals = state.totals[0]
-    return float(controls.minute_weight * totals.minutes + controls.cost_weight * totals.cost)
+    cost = controls.cost_weight * (totals.cost + totals.supply_cost)
+    return float(controls.minute_weight * totals.minutes + cost + controls.waiting_weight * totals.waiting)
 
 
 @helper
-def is_in_time(instance: Instance, state: State, trip: int) -> bool:
-    """Dropping a stop can make a trip longer, where the way through that site was a shortcut."""
+def is_too_long(instance: Instance, state: State, trip: int) -> bool:
+    """Untimed. Dropping a stop can make a trip longer, where the way through that site was a shortcut."""
     own = state.trips[trip]
-    minutes = own.minutes if own.shift < 0 else state.shifts[own.depot, own.kind, own.shift].minutes
-    return bool(not own.stops or minutes <= instance.kinds[own.kind].shift_minutes)
+    minutes = own.minutes if own.duty < 0 else state.duties[own.depot, own.kind, own.duty].minutes
+    return bool(own.stops and minutes > instance.kinds[own.kind].day_minutes)
 
 
 @helper
@@ -32,23 +32,46 @@ def offer_trip(
     instance: Instance, state: State, controls: Controls, client: int, trip: int, visit: int
 ) -> None:
     """List what the trip can do for the client, if anything. `visit` is its stop there, if it has one."""
-    own = state.trips[trip]
+    own, site = state.trips[trip], state.clients[client].site
     kind = instance.kinds[own.kind]
-    share = _share(instance, state, client, own.depot, kind.kg - own.kg, kind.m3 - own.m3)
+    share = _share(instance, state, client, own.depot, own.kind, kind.kg - own.kg, kind.m3 - own.m3)
     if share <= (_LEAST_SHARE if visit < 0 else 0):
         return
+    day = state.duties[own.depot, own.kind, own.duty].day if instance.timed else 0
     if visit >= 0:
-        _list(state, trip, own.depot, own.kind, own.shift, visit, -1, 0.0, share)
+        begins = state.times[visit].leaves - instance.hours[own.kind, site].stay
+        slot = Slot(
+            own.duty,
+            STAYS,
+            day,
+            0,
+            elapsed(instance, own.kind, site, day, begins) if instance.timed else 0.0,
+            0.0,
+        )
+        _list(state, controls, client, trip, own.depot, own.kind, slot, visit, -1, 0.0, share)
         return
-    after, minutes, km = _best_position(instance, state, controls, client, trip)
-    if after < 0:
+    weight, in_place = share * _weight_due(state, controls, client), -1
+    if instance.timed:
+        in_place, minutes, slot = best_position_in_time(instance, state, controls, site, weight, trip)
+        if in_place >= 0:
+            _offer_stop(instance, state, controls, client, trip, slot, in_place, minutes, share)
+        if kind.days == 1 and state.duties[own.depot, own.kind, own.duty].trips == 1:
+            return  # No other duty would give it more time.
+    after, minutes = best_position(instance, state, controls, site, trip)
+    if after < 0 or after == in_place:
         return
-    shift = own.shift
-    if shift >= 0 and state.shifts[own.depot, own.kind, shift].minutes + minutes > kind.shift_minutes:
-        shift = _shift_for(instance, state, own.depot, own.kind, own.minutes + minutes)
-    price = _price(instance, state, controls, own.depot, own.kind, shift, minutes, km)
-    if price < np.inf:
-        _list(state, trip, own.depot, own.kind, shift, -1, after, price, share)
+    slot = Slot(own.duty, STAYS, 0, 0, 0.0, 0.0)
+    if instance.timed or (
+        own.duty >= 0 and state.duties[own.depot, own.kind, own.duty].minutes + minutes > kind.day_minutes
+    ):
+        if instance.timed and (
+            controls.minute_weight * minutes >= state.totals[0].least_price or (in_place >= 0 and weight)
+        ):
+            return
+        slot = find_slot(
+            instance, state, controls, own.depot, own.kind, trip, after, site, weight, own.minutes + minutes
+        )
+    _offer_stop(instance, state, controls, client, trip, slot, after, minutes, share)
 
 
 @helper
@@ -56,29 +79,60 @@ def offer_new_trip(
     instance: Instance, state: State, controls: Controls, client: int, depot: int, kind: int
 ) -> None:
     """List what a trip to the client alone can do, if anything."""
-    vehicle, start = instance.kinds[kind], state.depots[depot]
-    here, there = start.centre, len(state.centres) + state.clients[client].site
+    vehicle, start, site = instance.kinds[kind], state.depots[depot], state.clients[client].site
+    here, there = start.centre, len(state.centres) + site
     minutes = instance.minutes_back[kind, there, here] + instance.minutes[kind, there, here]
-    if minutes > vehicle.shift_minutes or not state.totals[0].free_trips:
+    if minutes > vehicle.day_minutes * (vehicle.nights + 1) or not state.totals[0].free_trips:
         return
     if start.trips >= start.reserved_trips and state.periods[start.period].trips_left < 1:
         return
-    share = _share(instance, state, client, depot, vehicle.kg, vehicle.m3)
+    share = _share(instance, state, client, depot, kind, vehicle.kg, vehicle.m3)
     if share <= 0:
         return
-    shift = _shift_for(instance, state, depot, kind, minutes) if vehicle.counts_shifts else -1
-    km = _km(instance, kind, here, there) + _km(instance, kind, there, here)
+    slot = Slot(-1, -1, 0, 0, 0.0, 0.0)
+    if vehicle.has_duties:
+        weight = share * _weight_due(state, controls, client)
+        slot = find_slot(instance, state, controls, depot, kind, -1, -1, site, weight, minutes)
+    km = leg_km(instance, kind, here, there) + leg_km(instance, kind, there, here)
     minutes += 0.0 if start.trips else start.opening_minutes
-    price = _price(instance, state, controls, depot, kind, shift, minutes, km)
+    price = _price(instance, state, controls, depot, kind, slot, minutes, km)
     if price < np.inf:
-        _list(state, -1, depot, kind, shift, -1, -1, price, share)
+        _list(state, controls, client, -1, depot, kind, slot, -1, -1, price, share)
+
+
+@helper
+def _offer_stop(
+    instance: Instance,
+    state: State,
+    controls: Controls,
+    client: int,
+    trip: int,
+    slot: Slot,
+    after: int,
+    minutes: float,
+    share: float,
+) -> None:
+    own = state.trips[trip]
+    km = detour_km(instance, state, own.kind, after, len(state.centres) + state.clients[client].site)
+    price = _price(instance, state, controls, own.depot, own.kind, slot, minutes, km)
+    if price < np.inf:
+        _list(state, controls, client, trip, own.depot, own.kind, slot, -1, after, price, share)
+
+
+@helper
+def _weight_due(state: State, controls: Controls, client: int) -> float:
+    """In the waiting, if that counts."""
+    weight = 0.0
+    for item in range(state.due.shape[1] if controls.waiting_weight else 0):
+        weight += state.due[client, item] * state.unit_weights[client, item]
+    return weight
 
 
 @helper
 def units_that_fit(instance: Instance, state: State, trip: int, item: int, wanted: int) -> int:
     own, unit = state.trips[trip], instance.items[item]
     kind = instance.kinds[own.kind]
-    most = min(wanted, _spare(state, own.depot, item), _spare(state, own.depot, -1))
+    most = min(wanted, spare_units(state, own.depot, item), spare_units(state, own.depot, -1))
     if most * unit.kg > kind.kg - own.kg:
         most = (kind.kg - own.kg) / unit.kg
     if most * unit.m3 > kind.m3 - own.m3:
@@ -88,11 +142,12 @@ def units_that_fit(instance: Instance, state: State, trip: int, item: int, wante
 
 @helper
 def _share(
-    instance: Instance, state: State, client: int, depot: int, kg_room: float, m3_room: float
+    instance: Instance, state: State, client: int, depot: int, kind: int, kg_room: float, m3_room: float
 ) -> float:
     """Of what is due: how much the depot has, and the room takes. 0 if the rest could then come from nowhere."""
     first = state.clients[client].first_visit
-    if not state.allowed[client, state.depots[depot].centre]:
+    centre = state.depots[depot].centre
+    if not (state.allowed[client, centre] and instance.reaches[state.clients[client].site, centre, kind]):
         return 0.0
     if instance.one_centre and first >= 0 and state.trips[state.visits[first].trip].depot != depot:
         return 0.0
@@ -101,13 +156,13 @@ def _share(
     for item in range(len(instance.items)):
         due = state.due[client, item]
         if due > 0:
-            unit, there = instance.items[item], min(due, _spare(state, depot, item))
+            unit, there = instance.items[item], min(due, spare_units(state, depot, item))
             wanted += due * unit.truckloads
             is_stocked &= there == due
             if there > 0 and unit.kg <= kg_room and unit.m3 <= m3_room:
                 kg, m3, units = kg + there * unit.kg, m3 + there * unit.m3, units + there
                 taken += there * unit.truckloads
-    room = _spare(state, depot, -1)
+    room = spare_units(state, depot, -1)
     if not taken or room < 1 or (instance.one_centre and first < 0 and (not is_stocked or units > room)):
         return 0.0
     fits = kg <= kg_room and m3 <= m3_room and units <= room
@@ -119,7 +174,7 @@ def _share(
 
 
 @helper
-def _spare(state: State, depot: int, item: int) -> float:
+def spare_units(state: State, depot: int, item: int) -> float:
     """What the depot may still hand out. Item -1 stands for all units together."""
     spare = np.inf
     for rank in range(state.pools.shape[1]):
@@ -130,88 +185,28 @@ def _spare(state: State, depot: int, item: int) -> float:
 
 
 @helper
-def _best_position(
-    instance: Instance, state: State, controls: Controls, client: int, trip: int
-) -> tuple[int, float, float]:
-    """The visit after which a stop adds least, and the minutes and km that it adds there."""
-    own, place = state.trips[trip], len(state.centres) + state.clients[client].site
-    kind, vehicle = own.kind, instance.kinds[own.kind]
-    km_weight = controls.cost_weight * vehicle.cost_per_km
-    slack, least, after, added = vehicle.shift_minutes - own.minutes, np.inf, -1, 0.0
-    visit = own.head
-    for _ in range(own.stops + 1):
-        here = state.visits[visit]
-        there = state.visits[here.next].place
-        minutes = (
-            instance.minutes_back[kind, place, here.place]
-            + instance.minutes[kind, place, there]
-            - here.minutes
-        )
-        price = controls.minute_weight * minutes
-        if km_weight > _NEGLIGIBLE:
-            price += km_weight * _detour_km(instance, state, kind, visit, place)
-        if price < least and minutes <= slack and np.random.random() > _BLINK:
-            least, after, added = price, visit, minutes
-        visit = here.next
-    state.totals[0].work += own.stops
-    return after, added, _detour_km(instance, state, kind, after, place) if after >= 0 else 0.0
-
-
-@helper
-def _detour_km(instance: Instance, state: State, kind: int, after: int, place: int) -> float:
-    here = state.visits[after]
-    onward = _km(instance, kind, place, state.visits[here.next].place)
-    return float(_km(instance, kind, here.place, place) + onward - here.km)
-
-
-@helper
-def _km(instance: Instance, kind: int, origin: int, end: int) -> float:
-    table = instance.kinds[kind].km_table
-    return float(instance.km[table, origin, end]) if table >= 0 else 0.0
-
-
-@helper
-def _shift_for(instance: Instance, state: State, depot: int, kind: int, minutes: float) -> int:
-    """The fullest shift that has these minutes left, or else a new one if a vehicle can work it."""
-    vehicle, base = instance.kinds[kind], state.bases[depot, kind]
-    fullest, most, unused = -1, -1.0, base.listed
-    for number in range(base.listed):
-        shift = state.shifts[depot, kind, number]
-        if not shift.trips:
-            unused = number
-        elif shift.trips < vehicle.max_trips and most < shift.minutes <= vehicle.shift_minutes - minutes:
-            fullest, most = number, shift.minutes
-    state.totals[0].work += base.listed // 2
-    is_free = state.vehicles[state.depots[depot].period, kind] < vehicle.count
-    has_vehicle = base.shifts % vehicle.shifts or (
-        is_free and base.shifts < base.most_vehicles * vehicle.shifts
-    )
-    return int(unused) if fullest < 0 and has_vehicle and unused < state.shifts.shape[2] else fullest
-
-
-@helper
 def _price(
     instance: Instance,
     state: State,
     controls: Controls,
     depot: int,
     kind: int,
-    shift: int,
+    slot: Slot,
     minutes: float,
     km: float,
 ) -> float:
-    """What more driving in this shift adds to the objective. inf if it needs a shift, centre or money too many."""
+    """What more driving in this slot adds to the objective. inf if it needs a vehicle, centre or money too many."""
     vehicle, totals, own = instance.kinds[kind], state.totals[0], state.depots[depot]
-    if vehicle.counts_shifts and shift < 0:
+    if vehicle.has_duties and slot.duty < 0:
         return np.inf
-    begins_shift = shift >= 0 and not state.shifts[depot, kind, shift].trips
     repeats, centre = state.periods[own.period].repeats, state.centres[own.centre]
-    cost = repeats * (km * vehicle.cost_per_km + begins_shift * vehicle.cost_per_shift)
+    cost = repeats * (km * vehicle.cost_per_km + slot.shifts * vehicle.cost_per_shift)
     if not (centre.trips or centre.is_open):
         if totals.centres >= controls.most_centres:
             return np.inf
         cost += centre.opening_cost
     price = controls.minute_weight * repeats * minutes + controls.cost_weight * cost
+    price += controls.waiting_weight * slot.waiting
     if totals.cost + cost > controls.money:
         totals.least_refused = min(totals.least_refused, price)
         return np.inf
@@ -221,10 +216,12 @@ def _price(
 @helper
 def _list(
     state: State,
+    controls: Controls,
+    client: int,
     trip: int,
     depot: int,
     kind: int,
-    shift: int,
+    slot: Slot,
     visit: int,
     after: int,
     price: float,
@@ -233,7 +230,11 @@ def _list(
     totals = state.totals[0]
     if totals.offers < len(state.offers):
         offer = state.offers[totals.offers]
-        offer.trip, offer.depot, offer.kind, offer.shift = trip, depot, kind, shift
+        offer.trip, offer.depot, offer.kind = trip, depot, kind
+        offer.duty, offer.preceding, offer.day = slot.duty, slot.preceding, slot.day
         offer.visit, offer.after, offer.price, offer.share = visit, after, price, share
+        offer.load_price = controls.waiting_weight * slot.unloads_at * _weight_due(state, controls, client)
+        for item in range(state.due.shape[1] if controls.first_figure == COST else 0):
+            offer.load_price += controls.cost_weight * state.due[client, item] * state.unit_costs[depot, item]
         totals.offers += 1
-        totals.least_price = min(totals.least_price, price if share >= 1 else np.inf)
+        totals.least_price = min(totals.least_price, price + offer.load_price if share >= 1 else np.inf)

@@ -33,17 +33,17 @@ def penalty(instance: Instance, state: State, controls: Controls, client: int) -
 
 
 @helper
-def update_waiting(instance: Instance, state: State, client: int) -> None:
+def update_unserved(instance: Instance, state: State, client: int) -> None:
     """List the client if something is due to it, and otherwise strike it off."""
     own, totals = state.clients[client], state.totals[0]
-    waits = truckloads_due(instance, state, client) > 0
-    if waits and own.waiting_at < 0:
-        own.waiting_at, state.waiting[totals.waiting] = totals.waiting, client
-        totals.waiting += 1
+    is_short = truckloads_due(instance, state, client) > 0
+    if is_short and own.unserved_at < 0:
+        own.unserved_at, state.unserved[totals.unserved] = totals.unserved, client
+        totals.unserved += 1
         totals.missing += own.weight
-    elif not waits and own.waiting_at >= 0:
-        totals.waiting -= 1
-        last = state.waiting[own.waiting_at] = state.waiting[totals.waiting]
-        state.clients[last].waiting_at = own.waiting_at
-        own.waiting_at = -1
-        totals.missing = totals.missing - own.weight if totals.waiting else 0.0
+    elif not is_short and own.unserved_at >= 0:
+        totals.unserved -= 1
+        last = state.unserved[own.unserved_at] = state.unserved[totals.unserved]
+        state.clients[last].unserved_at = own.unserved_at
+        own.unserved_at = -1
+        totals.missing = totals.missing - own.weight if totals.unserved else 0.0

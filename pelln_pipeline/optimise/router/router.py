@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -10,18 +9,20 @@ import numpy as np
 
 from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.optimise.router import annealing
-from pelln_pipeline.optimise.router.arrays import BARRED, STOP, Controls
+from pelln_pipeline.optimise.router.arrays import COST, MINUTES, STOP, WAITING, Controls
 from pelln_pipeline.optimise.router.building import RouterLimits, by_client, empty_state, instance_of
+from pelln_pipeline.optimise.router.scales import measure_scales
+from pelln_pipeline.optimise.routing.duties import duties_by_base
 from pelln_pipeline.optimise.routing.route import Route
 from pelln_pipeline.optimise.routing.stock_limits import routed_alike
-from pelln_pipeline.optimise.routing.vehicles import driving_costs_money, vehicles
+from pelln_pipeline.optimise.routing.vehicles import is_timed
 from pelln_pipeline.optimise.state.search import Search
+from pelln_pipeline.problem.problem import RANKINGS
 
 # The kernel's work between two looks at the clock, a few milliseconds; and about the seconds of one unit of it.
 _BATCH_WORK, _WORK_S = 600_000, 8e-9
-# A typical leg is the median of those to each site's nearest few, which are the legs that good trips drive.
-_NEAREST = 5
-# The weight of cost beside that of minutes: at first, and its range. At the least it only breaks ties.
+_POSITIONS = {"minutes": MINUTES, "cost": COST, "waiting": WAITING}
+# The weight of cost beside that of the objective: at first, and its range. At the least it only breaks ties.
 _FIRST_COST_ODDS, _COST_ODDS = 0.05, (1e-8, 1e3)
 # Cost weighs more by the first factor after a batch in which money refused this share of the steps, and else less.
 _REFUSED_SHARE, _COST_RISE, _COST_FALL = 0.2, 1.3, 0.8
@@ -29,8 +30,8 @@ _REFUSED_SHARE, _COST_RISE, _COST_FALL = 0.2, 1.3, 0.8
 _OUT_OF_REACH = 10
 # With one kind of vehicle only depots can be exchanged, which gains far less often.
 _DEPOTS_ONLY = 0.2
-# A shift without limits is taken to hold so many trips, to spread its cost over them.
-_TRIPS_A_SHIFT = 10
+# Of the minutes, where they only break ties.
+_TIE_WEIGHT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,19 +48,20 @@ class StoredTrips:
         starts = np.flatnonzero(np.diff(self.stops["trip"], prepend=-1)).tolist()
         sites, found = (self.stops["client"] % self.sites).tolist(), []
         for first, last in itertools.pairwise([*starts, len(sites)]):
-            _, depot, kind, shift, _ = self.stops[first].tolist()
+            _, depot, kind, duty, day, days, _, start = self.stops[first].tolist()
+            stops, loads = tuple(sites[first:last]), self.loads[first:last]
             group, centre = divmod(depot, self.centres)
-            for period in self.groups[group]:
-                found.append(
-                    Route(period, centre, tuple(sites[first:last]), self.loads[first:last], kind, shift)
-                )
+            found += [
+                Route(period, centre, stops, loads, kind, duty, day, days, start)
+                for period in self.groups[group]
+            ]
         return found
 
 
 class Router:
     """It begins with the `start` routes, and at once serves what it can of the rest of `need` [site, item, period].
 
-    Periods share their trips if they are alike in the problem and in `alike`. With `for_cost`, minutes do not count.
+    Periods share their trips if they are alike in the problem and in `alike`.
     """
 
     def __init__(
@@ -71,17 +73,15 @@ class Router:
         start: Sequence[Route] = (),
         need: Ints | None = None,
         alike: Ints | None = None,
-        for_cost: bool = False,
     ) -> None:
         self._search, self._random, self.money = search, random, limits.money
         self._parameters = search.options.parameters.router
         self._problem = problem = search.problem
-        self._for_cost = for_cost and driving_costs_money(problem)
         tables = (alike, limits.allowed, limits.most_dispatched)
         self._groups = routed_alike(problem, *(table for table in tables if table is not None))
         self._firsts = [periods[0] for periods in self._groups]
-        self._instance = instance_of(problem)
-        self._state = empty_state(problem, self._groups, limits, start)
+        self._instance = instance_of(problem, timed=problem.objective == "waiting" or is_timed(problem))
+        self._state = empty_state(problem, self._instance, self._groups, limits, start)
         self._totals = self._state.totals[0]
         self._need = np.zeros_like(self._state.due)
         self._cost_odds = _FIRST_COST_ODDS if self.money < math.inf else _COST_ODDS[0]
@@ -89,8 +89,8 @@ class Router:
         has_kinds, has_centres = len(self._instance.kinds) > 1, len(problem.centres.names) > 1
         chance = self._parameters.exchange_chance
         self._exchange_chance = float(chance if has_kinds else has_centres * chance * _DEPOTS_ONLY)
-        self._least_penalty: Floats = np.zeros(0)  # [client]
-        self._measure()
+        self._scales = measure_scales(problem, self._instance, self._state)
+        self._state.clients["penalty"] = self._least_penalty = self._first_penalties()
         self._add(start)
         self.require(need := problem.required if need is None else need)
         if limits.vehicles is not None:
@@ -105,12 +105,18 @@ class Router:
     @property
     def minutes(self) -> float:
         """Of the best solution, with the least lane into each centre that it uses."""
-        return float(self._totals["best_minutes"])
+        return float(self._state.best_figures[MINUTES])
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """The objective of the best solution and what breaks its tie, rounded so that equal solutions compare equal."""
+        names = RANKINGS[self._problem.objective][:2]
+        return tuple(float(f"{self._state.best_figures[_POSITIONS[name]]:.10g}") for name in names)
 
     @property
     def cost(self) -> float:
         """Of the best solution, as `money` counts it."""
-        return float(self._totals["best_cost"])
+        return float(self._totals["best_driving_cost"])
 
     @property
     def clients(self) -> int:
@@ -120,6 +126,20 @@ class Router:
         state, rows = self._state, self._totals["best_stops"]
         stops, loads = state.best_stops[:rows].copy(), state.best_loads[:rows].copy()
         return StoredTrips(stops, loads, self._groups, len(self._problem.sites), len(state.centres))
+
+    def present(self) -> tuple[StoredTrips, tuple[float, ...]] | None:
+        """The solution that the search is at, and its `rank`. None if it leaves something due."""
+        state, totals = self._state, self._totals
+        if totals["missing"]:
+            return None
+        best = state.best_stops, state.best_loads, state.best_figures, state.totals
+        kept = [array.copy() for array in best]
+        totals["best_missing"] = math.inf
+        self._run(0.0, self._clients[:0], 0)
+        found = self.best(), self.rank
+        for array, own in zip(best, kept, strict=True):
+            array[:] = own
+        return found
 
     @property
     def lacks_money(self) -> bool:
@@ -137,15 +157,16 @@ class Router:
         self.require(self.need())
 
     def require(self, need: Ints, rank: Floats | None = None) -> None:
-        """Deliver this from now on, by `rank` [site, period]. By default, far sites with few centres go first."""
+        """Deliver this from now on, by `rank` [site, period]. By default, in the order of `_usual_ranks`."""
         state, need = self._state, by_client(need, self._firsts)
         state.due[:] += need - self._need
         self._need, self._clients = need, np.flatnonzero(need.any(axis=1))
         truckloads = need @ self._instance.items["truckloads"]
         self._typical_load = float(truckloads.sum() / max(self.clients, 1)) or 1.0
-        usual = state.allowed.sum(axis=1) - self._ways / (self._ways.max() + 1)
-        ranks = usual if rank is None else by_client(rank[:, None], self._firsts)[:, 0]
-        changed = np.flatnonzero(state.due.any(axis=1) | (state.clients["waiting_at"] >= 0))
+        ranks = (
+            self._usual_ranks(truckloads) if rank is None else by_client(rank[:, None], self._firsts)[:, 0]
+        )
+        changed = np.flatnonzero(state.due.any(axis=1) | (state.clients["unserved_at"] >= 0))
         self._totals["best_missing"] = math.inf
         self._run(0.0, changed[np.argsort(ranks[changed], kind="stable")], 0)
 
@@ -153,7 +174,7 @@ class Router:
         """Not all clients can be served, so leave out those whose `weights` [site, period] add up to least."""
         clients = self._state.clients
         clients["weight"] = by_client(weights[:, None], self._firsts)[:, 0]
-        self._totals["missing"] = clients["weight"][clients["waiting_at"] >= 0].sum()
+        self._totals["missing"] = clients["weight"][clients["unserved_at"] >= 0].sum()
         self._totals["best_missing"] = self._totals["missing"]
         clients["penalty"] = self._least_penalty = (
             self._least_penalty.max() * _OUT_OF_REACH * clients["weight"]
@@ -176,8 +197,9 @@ class Router:
         began, span = clock.now, min(seconds, clock.left)
         first = (
             heat
-            * self._typical_leg
+            * self._scales.leg
             * (parameters.heat_with_splits if self._instance.splits else parameters.heat)
+            * (parameters.heat_for_cost if self._problem.objective == "cost" else 1)
         )
         while self.clients and clock.now < began + span and not self._search.over:
             steps, totals["refusals"] = totals["steps"], 0
@@ -201,7 +223,8 @@ class Router:
 
     def _run(self, temperature: float, changed: Ints, work: int) -> None:
         parameters, problem, before = self._parameters, self._problem, int(self._totals["work"])
-        minute_weight = 0.0 if self._for_cost else 1 / (1 + self._cost_odds)
+        first, second, _ = RANKINGS[problem.objective]
+        minutes, cost, waiting = self._weights()
         most_centres = (
             math.inf
             if problem.max_centres is None
@@ -209,65 +232,86 @@ class Router:
         )
         controls = Controls(
             temperature=float(temperature),
-            minute_weight=minute_weight,
-            cost_weight=(1 - minute_weight) * self._minutes_a_unit_of_money,
+            minute_weight=float(minutes),
+            cost_weight=cost * self._scales.money,
+            waiting_weight=waiting * self._scales.waiting,
+            first_figure=_POSITIONS[first],
+            second_figure=_POSITIONS[second],
             money=float(self.money),
             most_centres=float(most_centres),
             typical_load=self._typical_load,
             penalty_growth=self._penalty_growth,
             mean_removed=float(parameters.mean_removed),
+            longest_string=float(parameters.longest_string),
+            tail_chance=float(parameters.tail_chance * (self._instance.timed and not self._instance.splits)),
             neighbours=parameters.neighbours,
             exchange_chance=self._exchange_chance,
             whole_site_chance=float(parameters.whole_site_chance),
+            reschedule_chance=float(self._reschedule_chance()),
         )
         seed = int(self._random.integers(2**31))
         annealing.anneal(self._instance, self._state, controls, self._clients, changed, work, seed)
         self._search.clock.spend((self._totals["work"] - before) * _WORK_S)
 
-    def _measure(self) -> None:
-        """The scales of this problem, for temperatures and penalties."""
-        instance, state, kinds = self._instance, self._state, vehicles(self._problem)
-        places, near = (
-            len(state.centres) + np.arange(len(instance.near_sites)),
-            instance.near_sites[:, 1 : _NEAREST + 1],
+    def _weights(self) -> tuple[float, float, float]:
+        """Of the minutes, the cost and the waiting, each in its scale."""
+        objective, share = self._problem.objective, 1 / (1 + self._cost_odds)
+        if objective == "cost":
+            return _TIE_WEIGHT, 1, 0
+        minutes = self._parameters.minutes_beside_waiting if self._scales.has_later_trips else _TIE_WEIGHT
+        return (share, 1 - share, 0) if objective == "minutes" else (minutes * share, 1 - share, share)
+
+    def _reschedule_chance(self) -> float:
+        kinds, parameters = self._instance.kinds, self._parameters
+        if self._problem.objective == "waiting":
+            return parameters.reschedule_for_waiting
+        return parameters.reschedule * (
+            self._instance.timed and (kinds["days"] * kinds["max_trips"]).max() > 1
         )
-        legs = (
-            instance.minutes[:, places[:, None], places[near]].min(axis=0) - kinds[0].legs.stop_minutes[near]
-        )
-        ways = np.where(state.allowed, instance.round_trip[state.clients["site"]], np.inf).min(axis=1)
-        self._ways = np.nan_to_num(ways, posinf=0)
-        repeats = state.periods["repeats"].mean()
-        trip = float(self._ways.sum() / max(np.isfinite(ways).sum(), 1)) or 1.0
-        self._typical_leg = repeats * (
-            float(np.median(legs[legs < BARRED / 2].tolist() or [0])) or trip / _NEAREST
-        )
-        rates = [
-            vehicle.cost_per_km * vehicle.legs.km_a_minute
-            + vehicle.cost_per_shift
-            / min(vehicle.shift_minutes, trip * min(vehicle.max_trips, _TRIPS_A_SHIFT))
-            for vehicle in kinds
-        ]
-        self._minutes_a_unit_of_money = 1 / (
-            float(np.mean(rates)) or float(self._problem.opening_cost.mean()) / trip or 1.0
-        )
-        self._least_penalty = self._parameters.penalty * repeats * np.maximum(self._ways, trip)
-        state.clients["penalty"] = self._least_penalty
+
+    def _first_penalties(self) -> Floats:
+        """[client]. For the least waiting, a load that is left out must count for more than one that comes last."""
+        scales, problem = self._scales, self._problem
+        minutes = self._state.periods["repeats"].mean() * np.maximum(scales.ways, scales.trip)
+        if problem.objective == "waiting":
+            loads = self._state.unit_weights @ problem.required.mean(axis=(0, 2))
+            minutes += (
+                scales.waiting * loads * ((problem.days - 1) * problem.kinds[0].day_length + scales.trip)
+            )
+        return np.asarray(self._parameters.penalty * minutes)
+
+    def _usual_ranks(self, truckloads: Floats) -> Floats:
+        """[client]: by deadline. Then far sites with few centres first, or for the least waiting by Smith's rule."""
+        state, ways = self._state, self._scales.ways
+        keys = [-ways, state.allowed.sum(axis=1)]
+        if self._problem.objective == "waiting":
+            keys = [ways * truckloads / np.maximum((self._need * state.unit_weights).sum(axis=1), 1e-300)]
+        deadline = self._instance.hours["last_day"].max(axis=0)[state.clients["site"]]
+        return np.lexsort((*keys, deadline)).argsort().astype(float)
 
     def _add(self, routes: Sequence[Route]) -> None:
         group_of = {period: group for group, period in enumerate(self._firsts)}
-        sites, centres, counts_shifts = (
-            len(self._problem.sites),
-            len(self._state.centres),
-            self._instance.kinds["counts_shifts"],
-        )
-        own = [route for route in routes if route.period in group_of]
-        stops: list[tuple[int, ...]] = []
-        shifts: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)  # of each base, numbered from 0
-        for trip, route in enumerate(own):
-            group = group_of[route.period]
-            numbers = shifts[depot := group * centres + route.centre, route.kind]
-            shift = numbers.setdefault(route.shift, len(numbers)) if counts_shifts[route.kind] else -1
-            stops += [(trip, depot, route.kind, shift, group * sites + site) for site in route.sites]
+        sites, centres, instance = len(self._problem.sites), len(self._state.centres), self._instance
+        stops: list[tuple[float, ...]] = []
+        loads: list[Ints] = []
+        for (period, centre, kind), duties in duties_by_base(
+            route for route in routes if route.period in group_of
+        ).items():
+            group = group_of[period]
+            if instance.timed and duties[0][0].duty < 0:  # Without a fleet, each trip has its own vehicle.
+                duties = [[route] for route in duties[0]]
+            for number, duty in enumerate(duties):
+                when = (
+                    number if instance.kinds["has_duties"][kind] else -1,
+                    max(duty[0].day, 0) * instance.timed,
+                )
+                for route in duty:
+                    stops += [
+                        (len(loads), group * centres + centre, kind, *when, 1, group * sites + site, 0)
+                        for site in route.sites
+                    ]
+                    loads.append(route.loads)
         if stops:
-            loads = np.concatenate([route.loads for route in own]).astype(np.int64)
-            annealing.add_trips(self._instance, self._state, np.array(stops, STOP), loads)
+            annealing.add_trips(
+                instance, self._state, np.array(stops, STOP), np.concatenate(loads).astype(np.int64)
+            )

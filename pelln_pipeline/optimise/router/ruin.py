@@ -6,17 +6,19 @@ from pelln_pipeline.optimise.compiling import helper
 from pelln_pipeline.optimise.router.arrays import Controls, Instance, State
 from pelln_pipeline.optimise.router.edits import remove_visit
 from pelln_pipeline.optimise.router.pending import make_pending
-from pelln_pipeline.optimise.router.recreate import fill_one_trip
 
-# The most stops in one string; the chance that it spares some in its middle, and that it spares one more. They are
-# the method's published values.
-_LONGEST_STRING, _SPARING, _SPARING_MORE = 10, 0.5, 0.7
+# The chance that a string spares some stops in its middle, and that it spares one more: the published values.
+_SPARING, _SPARING_MORE = 0.5, 0.7
 # Other stops of a site that go with it. A site with more would make a step too slow.
 _MOST_OTHER_STOPS = 40
-# Waiting clients near the ruin that get another try. More would each find the same room gone.
+# Unserved clients near the ruin that get another try. More would each find the same room gone.
 _MOST_RETRIED = 4
 # The nearest sites, or centres, among which a trip looks for another vehicle. Farther ones seldom suit it.
 _PARTNER_SITES, _PARTNER_CENTRES = 20, 3
+
+Refill = tuple[
+    int, int, int
+]  # where a removed trip's clients end among the pending, and their new depot and kind
 
 
 @helper
@@ -24,15 +26,15 @@ def remove_strings(instance: Instance, state: State, controls: Controls, seed: i
     """One string from each of a few trips that call near the client `seed`."""
     totals, site = state.totals[0], state.clients[seed].site
     stops = len(state.visits) - totals.free_visits - totals.trips
-    longest = min(_LONGEST_STRING, stops / max(totals.trips, 1))
+    longest = min(controls.longest_string, stops / max(totals.trips, 1))
     strings = int(1 + np.random.random() * (4 * controls.mean_removed / (1 + longest) - 1))
     retried, first = 0, totals.pending
     for rank in range(instance.near_sites.shape[1]):
         client = seed - site + instance.near_sites[site, rank]
-        if state.clients[client].waiting_at >= 0 and retried < _MOST_RETRIED:
+        if state.clients[client].unserved_at >= 0 and retried < _MOST_RETRIED:
             make_pending(instance, state, controls, client)
             retried += 1
-        visit = _random_visit(state, client)
+        visit = random_visit(state, client)
         if visit >= 0 and state.trips[state.visits[visit].trip].ruined != totals.steps:
             state.trips[state.visits[visit].trip].ruined = totals.steps
             _remove_string(instance, state, controls, visit, longest)
@@ -45,19 +47,21 @@ def remove_strings(instance: Instance, state: State, controls: Controls, seed: i
         if own.first_visit >= 0 and np.random.random() < controls.whole_site_chance:
             for _ in range(_MOST_OTHER_STOPS):
                 if own.first_visit >= 0:
-                    remove_visit(instance, state, _random_visit(state, state.pending[number]))
+                    remove_visit(instance, state, random_visit(state, state.pending[number]))
 
 
 @helper
-def exchange_vehicles(instance: Instance, state: State, controls: Controls, seed: int) -> None:
-    """A trip to the client `seed` takes another kind or depot: a free one, or that of a near trip in exchange."""
-    site, totals = state.clients[seed].site, state.totals[0]
-    visit = _random_visit(state, seed)
+def exchange_vehicles(
+    instance: Instance, state: State, controls: Controls, seed: int
+) -> tuple[Refill, Refill]:
+    """At times, a trip to the client `seed` is removed to take another kind or depot: a free one, or a near trip's."""
+    site, totals, nothing = state.clients[seed].site, state.totals[0], (0, 0, 0)
+    visit = random_visit(state, seed) if np.random.random() < controls.exchange_chance else -1
     if visit < 0:
-        return
+        return nothing, nothing
     own = state.trips[state.visits[visit].trip]
     old_depot, old_kind = own.depot, own.kind
-    partner = _random_visit(
+    partner = random_visit(
         state, seed - site + instance.near_sites[site, _rank(instance.near_sites, _PARTNER_SITES)]
     )
     other = state.trips[state.visits[max(partner, 0)].trip]
@@ -68,14 +72,12 @@ def exchange_vehicles(instance: Instance, state: State, controls: Controls, seed
         depot = old_depot + (centre - state.depots[old_depot].centre) * (np.random.random() < 0.5)
         kind, partner = int(np.random.random() * len(instance.kinds)), -1
         if depot == old_depot and kind == old_kind:
-            return
+            return nothing, nothing
     remove_trip(instance, state, controls, state.visits[visit].trip)
-    first, last = 0, totals.pending
+    last = totals.pending
     if partner >= 0:
         remove_trip(instance, state, controls, state.visits[partner].trip)
-    for _ in range(2):
-        fill_one_trip(instance, state, controls, first, last, depot, kind)
-        first, last, depot, kind = last, totals.pending, old_depot, old_kind
+    return (last, depot, kind), (totals.pending, old_depot, old_kind)
 
 
 @helper
@@ -113,7 +115,7 @@ def _remove_string(instance: Instance, state: State, controls: Controls, visit: 
 
 
 @helper
-def _random_visit(state: State, client: int) -> int:
+def random_visit(state: State, client: int) -> int:
     chosen = state.clients[client].first_visit
     visit, seen = state.visits[chosen].sibling if chosen >= 0 else -1, 1
     while visit >= 0:

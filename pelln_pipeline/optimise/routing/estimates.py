@@ -1,13 +1,12 @@
 """What serving each site from each centre takes at least, and about."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from pelln_pipeline.arrays import Floats
+from pelln_pipeline.optimise.routing.money import least_rates
 from pelln_pipeline.optimise.routing.reach import servable, single_source
-from pelln_pipeline.optimise.routing.route import Route, length
 from pelln_pipeline.optimise.routing.vehicles import by_kind, least_trips, main_measure, vehicles
 from pelln_pipeline.problem.problem import Problem
 
@@ -21,10 +20,14 @@ def lane_minutes(problem: Problem) -> Floats:
     return np.asarray(quickest * ~problem.centres.initial.any(axis=1))
 
 
-def estimated_minutes(problem: Problem, routes: Sequence[Route]) -> float:
-    """Those of the trips, and of the quickest lane into each centre in each period in which it has any."""
-    centres = [centre for centre, _ in {(route.centre, route.period) for route in routes}]
-    return length(problem, routes)[0] + float(lane_minutes(problem)[centres].sum())
+def lane_costs(problem: Problem) -> Floats:
+    """[centre, item]: the cheapest lanes that bring a unit from a supplier. 0 where there are none."""
+    supply, transfer, rates = problem.supply_lanes, problem.transfer_lanes, least_rates(problem)
+    into_warehouse = rates[0] * np.nan_to_num(
+        supply.unit_cost.min(axis=0, initial=np.inf, where=supply.carries), posinf=0
+    )
+    onward = rates[1] * transfer.unit_cost + into_warehouse[:, None]
+    return np.asarray(np.nan_to_num(onward.min(axis=0, initial=np.inf, where=transfer.carries), posinf=0))
 
 
 class Estimates:

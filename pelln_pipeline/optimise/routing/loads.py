@@ -18,6 +18,8 @@ _IN_PROPORTION = 0.9
 _WASTE_FOR_A_MIX = 0.001
 # Packings that exist are nearly always found at the root, so a longer search would mostly prove failures.
 _PACKING_NODES = 200
+# How many units a basket may be off its share. The rule allows one, which rounding could pass.
+BASKET_SLACK = 0.999
 
 
 def _fill(units: Ints, size: Floats, room: Floats) -> Ints:
@@ -43,9 +45,13 @@ def _share_of(units: Ints, size: Floats, room: Floats) -> Ints:
     return mixed if (plain - mixed) @ size[:, scarce] < _WASTE_FOR_A_MIX * room[scarce] else plain
 
 
-def pack(need: Ints, routes: Sequence[Sequence[int]], drivers: Sequence[Vehicle]) -> list[Ints] | None:
+def pack(
+    need: Ints, routes: Sequence[Sequence[int]], drivers: Sequence[Vehicle], baskets: bool = False
+) -> list[Ints] | None:
     """Each route's loads [stop, item], such that its sites get their `need` [site, item]. None if none is found."""
-    return _pack_leaves_first(need, routes, drivers) or _pack_exactly(need, routes, drivers)
+    divides_baskets = baskets and len({site for route in routes for site in route}) < sum(map(len, routes))
+    found = None if divides_baskets else _pack_leaves_first(need, routes, drivers)
+    return found or _pack_exactly(need, routes, drivers, baskets)
 
 
 def _pack_leaves_first(
@@ -69,7 +75,7 @@ def _pack_leaves_first(
 
 
 def _pack_exactly(
-    need: Ints, routes: Sequence[Sequence[int]], drivers: Sequence[Vehicle]
+    need: Ints, routes: Sequence[Sequence[int]], drivers: Sequence[Vehicle], baskets: bool
 ) -> list[Ints] | None:
     sites = sorted({site for route in routes for site in route})
     if not need[sites].any():
@@ -82,6 +88,16 @@ def _pack_exactly(
     builder.require(
         "fits", "vm", np.ones(capacity.shape), loads.times(drivers[0].size, "im"), at_most=capacity
     )
+    if baskets:
+        off = loads - builder.add("shares", "vn", calls).times(need[sites], "ni")
+        builder.require(
+            "baskets",
+            "vni",
+            calls[..., None] * need[sites] > 0,
+            off,
+            at_least=-BASKET_SLACK,
+            at_most=BASKET_SLACK,
+        )
     answer = highs.solve(builder.program(loads * 0), Request(nodes=_PACKING_NODES, strict=True))
     if answer.solution is None:
         return None

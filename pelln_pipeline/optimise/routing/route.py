@@ -20,18 +20,21 @@ class Route:
     sites: tuple[int, ...]
     loads: Ints = field(default_factory=lambda: np.zeros((0, 0), dtype=np.int64))  # [stop, item]
     kind: int = 0
-    shift: int = -1  # among those of its period, centre and kind; -1 until it has one, and without a fleet
+    duty: int = -1  # among those of its period, centre and kind; -1 until it has one, or if it needs none
+    day: int = -1  # on which its duty starts, from 0; -1 until it has one
+    days: int = 1  # that its duty lasts
+    start: float = 0.0  # in working minutes from the start of its duty
     most: int = 1  # of a candidate: the times that a model may drive it
 
 
 def length(problem: Problem, routes: Iterable[Route]) -> tuple[float, float]:
     """Total minutes, and cost with that of the shifts that they have."""
-    shifts = set()
+    duties = set()
     first_site = len(problem.centres.names)
     legs: dict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     for route in routes:
-        if route.shift >= 0:
-            shifts.add((route.kind, route.period, route.centre, route.shift))
+        if route.duty >= 0:
+            duties.add((route.kind, route.days, route.period, route.centre, route.duty))
         stops = [first_site + site for site in route.sites]
         legs[route.kind][0].extend([route.centre, *stops])
         legs[route.kind][1].extend([*stops, route.centre])
@@ -39,7 +42,7 @@ def length(problem: Problem, routes: Iterable[Route]) -> tuple[float, float]:
     return (
         sum(float(kinds[kind].minutes[own].sum()) for kind, own in legs.items()),
         sum(float(kinds[kind].km[own].sum()) * kinds[kind].cost_per_km for kind, own in legs.items())
-        + sum(kinds[kind].cost_per_shift for kind, *_ in shifts),
+        + sum(kinds[kind].cost_per_shift * days for kind, days, *_ in duties),
     )
 
 
@@ -57,6 +60,11 @@ def delivered(problem: Problem, routes: Iterable[Route]) -> Ints:
     for route in routes:
         quantities[list(route.sites), :, route.period] += route.loads
     return quantities
+
+
+def waiting_weight(weights: Floats, route: Route) -> Floats:
+    """[stop], given `Problem.unit_weights`."""
+    return np.asarray((route.loads * weights[list(route.sites), :, route.period]).sum(axis=1))
 
 
 def like_periods(problem: Problem, *tables: np.ndarray) -> list[list[int]]:

@@ -1,14 +1,11 @@
-"""Pack trips into shifts. A model's trips have none yet, and the router's may fit fewer."""
+"""Pack trips into as few shifts as are found, where only their minutes matter."""
 
 import math
-from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
-from pelln_pipeline.optimise.routing.legs import SHIFT_TOLERANCE
 from pelln_pipeline.optimise.routing.route import Route
-from pelln_pipeline.optimise.routing.vehicles import Vehicle, vehicles
-from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.optimise.routing.vehicles import Vehicle
+from pelln_pipeline.optimise.routing.working_time import SHIFT_TOLERANCE
 
 # Steps of the search for a packing with one shift fewer. It settles a dozen trips, in about 5 ms.
 _MOST_STEPS = 4000
@@ -16,27 +13,12 @@ _MOST_STEPS = 4000
 Shift = list[tuple[float, Route]]  # each trip with its minutes
 
 
-def scheduled(problem: Problem, routes: Sequence[Route]) -> list[Route] | None:
-    """The trips in as few shifts as are found, the fullest first. None if they do not fit the fleet.
-
-    A trip's own `shift` is a hint, so that a packing once found is never lost.
-    """
-    if not problem.fleet.kinds:
-        return list(routes)
-    kinds, found = vehicles(problem), []
-    groups: dict[tuple[int, int, int], Shift] = defaultdict(list)
-    for route in routes:
-        groups[route.period, route.centre, route.kind].append(
-            (kinds[route.kind].length(route.centre, route.sites)[0], route)
-        )
-    in_use: Counter[tuple[int, int]] = Counter()
-    for (period, _, kind), trips in sorted(groups.items()):
-        if not all(kinds[kind].has_time(minutes) for minutes, _ in trips):
-            return None
-        shifts = sorted(_packed(kinds[kind], trips), key=_busy, reverse=True)
-        in_use[period, kind] += math.ceil(len(shifts) / kinds[kind].shifts)
-        found += [replace(route, shift=number) for number, shift in enumerate(shifts) for _, route in shift]
-    return found if all(count <= kinds[kind].count for (_, kind), count in in_use.items()) else None
+def packed(vehicle: Vehicle, routes: Sequence[Route]) -> list[list[Route]] | None:
+    """None if a trip is too long. A trip's own `duty` is a hint, so that a packing once found is never lost."""
+    trips = [(vehicle.length(route.centre, route.sites)[0], route) for route in routes]
+    if not all(vehicle.has_time(minutes) for minutes, _ in trips):
+        return None
+    return [[route for _, route in shift] for shift in _packed(vehicle, trips)]
 
 
 def _busy(shift: Shift) -> float:
@@ -66,9 +48,7 @@ def _first_fit(vehicle: Vehicle, trips: Shift, hinted: bool) -> list[Shift]:
         left[number] = left.get(number, vehicle.shift_minutes + SHIFT_TOLERANCE) - trip[0]
         return True
 
-    for trip in [
-        trip for trip in trips if not (hinted and trip[1].shift >= 0 and place(trip, trip[1].shift))
-    ]:
+    for trip in [trip for trip in trips if not (hinted and trip[1].duty >= 0 and place(trip, trip[1].duty))]:
         if vehicle.max_trips == 1 or not any(
             left[number] >= trip[0] and place(trip, number) for number in shifts
         ):

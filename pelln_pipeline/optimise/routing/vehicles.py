@@ -12,7 +12,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
-from pelln_pipeline.optimise.routing.legs import SHIFT_TOLERANCE, LegTable, legs_of
+from pelln_pipeline.optimise.routing.calendar import Calendar
+from pelln_pipeline.optimise.routing.legs import LegTable, legs_of
+from pelln_pipeline.optimise.routing.working_time import SHIFT_TOLERANCE
 from pelln_pipeline.problem.problem import Problem
 
 # Far below any real unit's size, and below what the verifier lets pass.
@@ -32,9 +34,21 @@ class Vehicle:
     cost_per_km: float
     cost_per_shift: float
     count: float
-    shifts: int
-    shift_minutes: float
-    max_trips: float  # in a shift
+    shifts: int  # of a period, less those after every deadline
+    max_trips: float  # that start in a shift
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.legs.calendar
+
+    @property
+    def shift_minutes(self) -> float:
+        """Of work, without the break."""
+        return self.calendar.shift_minutes
+
+    @property
+    def nights(self) -> int:
+        return self.calendar.nights
 
     @property
     def centres(self) -> int:
@@ -52,8 +66,8 @@ class Vehicle:
         return self.legs.km
 
     def has_time(self, minutes: float) -> bool:
-        """Whether trips of these minutes can be driven, and fit one shift."""
-        return minutes < math.inf and minutes <= self.shift_minutes + SHIFT_TOLERANCE
+        """Whether a trip of these minutes can be driven, in the shifts that one may take."""
+        return minutes < math.inf and minutes <= self.calendar.trip_minutes + SHIFT_TOLERANCE
 
     def fits(self, loads: Ints) -> Bools:
         """For loads [..., item]."""
@@ -79,7 +93,7 @@ class Vehicle:
 
     @property
     def round_trip(self) -> Floats:
-        """[site, centre]: the minutes of a trip to the site alone; inf where none fits a shift."""
+        """[site, centre]: the minutes of a trip to the site alone; inf where none may be made."""
         return self.legs.round_trip
 
     @property
@@ -147,7 +161,17 @@ def is_plain(problem: Problem) -> bool:
     """Whether all trips are alike, and only their weight and their number are limited."""
     vehicle, *others = vehicles(problem)
     unlimited = vehicle.count == vehicle.shift_minutes == math.inf and not vehicle.cost_per_shift
-    return unlimited and not others and len(vehicle.capacity) == 1
+    return unlimited and not (others or problem.pins or needs_baskets(problem)) and len(vehicle.capacity) == 1
+
+
+def is_timed(problem: Problem) -> bool:
+    """Whether it matters on which day and in which order trips are made, and not just how long they take."""
+    return problem.hours is not None or any(vehicle.nights for vehicle in vehicles(problem))
+
+
+def needs_baskets(problem: Problem) -> bool:
+    """Whether the setting baskets rules out any load."""
+    return problem.baskets and problem.fleet.split_deliveries and len(problem.items) > 1
 
 
 def quickest_round_trip(problem: Problem) -> Floats:
@@ -165,11 +189,12 @@ def driving_costs_money(problem: Problem) -> bool:
 
 
 def distance_is_limited(problem: Problem) -> bool:
-    """Whether a longer trip takes something that others compete for."""
+    """Whether a longer trip takes something that others compete for, or money that the plan must save."""
     has_few_hours = any(
         vehicle.count * vehicle.shift_minutes < math.inf for vehicle in vehicles(problem) if vehicle.count
     )
-    return has_few_hours or (driving_costs_money(problem) and problem.budget < math.inf)
+    minds_cost = problem.budget < math.inf or problem.objective == "cost"
+    return has_few_hours or (driving_costs_money(problem) and minds_cost)
 
 
 def fleet_is_limited(problem: Problem) -> bool:
@@ -192,6 +217,8 @@ def _build(problem: Problem) -> tuple[Vehicle, ...]:
     # Room beyond twice a period's whole need changes nothing, and would only spoil the solvers' scaling.
     ample = 2 * np.maximum((problem.required.sum(axis=0).T @ size).max(axis=0), size.max(axis=0)) + 1
     needed = size[problem.required.any(axis=(0, 2))]
+    needy = problem.required.any(axis=(1, 2))
+    last_day = math.inf if problem.hours is None else problem.hours.last_day[needy].max(initial=1)
     return tuple(
         Vehicle(
             size,
@@ -201,8 +228,7 @@ def _build(problem: Problem) -> tuple[Vehicle, ...]:
             cost_per_km=kind.cost_per_km,
             cost_per_shift=kind.cost_per_shift,
             count=math.inf if kind.count is None else kind.count,
-            shifts=kind.shifts,
-            shift_minutes=kind.shift_minutes,
+            shifts=int(min(kind.shifts, last_day + kind.nights)),
             max_trips=math.inf if kind.max_trips is None else kind.max_trips,
         )
         for kind, own in zip(problem.kinds, np.minimum(capacity, ample), strict=True)

@@ -1,4 +1,4 @@
-"""Branch and bound on a model that is exact or a relaxation: first the minutes, then the cost."""
+"""Branch and bound on a model that is exact or a relaxation: first the objective, then its tie."""
 
 import math
 from enum import IntEnum
@@ -6,11 +6,12 @@ from enum import IntEnum
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.model import Model
+from pelln_pipeline.optimise.routing.duties import scheduled
 from pelln_pipeline.optimise.routing.route import length
-from pelln_pipeline.optimise.routing.shifts import scheduled
 from pelln_pipeline.optimise.state.search import Search
+from pelln_pipeline.problem.problem import RANKINGS
 
-# In the model's money units, of which a plan costs about 1e5.
+# In the model's money units, of which a plan costs about 1e5. It serves for minutes too.
 COST_TOLERANCE = 1e-5
 
 
@@ -22,30 +23,32 @@ class Precision(IntEnum):
     TIGHTEST_TOLERANCE = 2
 
 
-def least_minutes(search: Search, model: Model, seconds: float = math.inf) -> bool:
-    """Return when the minutes are settled, time is up, or the model's best solution cannot be driven.
+def least_value(search: Search, model: Model, seconds: float = math.inf) -> bool:
+    """Return when the objective is settled, time is up, or the model's best solution cannot be driven.
 
     True in that last case, when a truer model may do better.
     """
-    until = search.clock.now + seconds
-    precision = Precision.DIVISIBLE_TRANSFERS
+    until, name = search.clock.now + seconds, search.problem.objective
+    (goal, unit), precision = model.figure(name), Precision.DIVISIBLE_TRANSFERS
+
+    def raise_bound(bound: float) -> None:
+        search.raise_bound(bound * unit, name)
+
     while not search.over:
         request = Request(
             seconds=until - search.clock.now,
-            cutoff=search.cutoff,
-            absolute_gap=search.tolerance,
+            cutoff=search.cutoff / unit,
+            absolute_gap=search.tolerance / unit,
             strict=precision == Precision.TIGHTEST_TOLERANCE,
             on_solution=search.offer_later(model),
-            on_bound=search.raise_bound,
+            on_bound=raise_bound,
         )
-        answer = search.run(
-            model.program(model.minutes, whole_units=precision >= Precision.WHOLE_TRANSFERS), request
-        )
-        search.raise_bound(answer.bound)
+        answer = search.run(model.program(goal, whole_units=precision >= Precision.WHOLE_TRANSFERS), request)
+        raise_bound(answer.bound)
         if answer.solution is None:
             return False
         search.offer_solution(model, answer.solution)
-        if not answer.finished or search.cutoff <= answer.bound:
+        if not answer.finished or search.cutoff <= answer.bound * unit:
             return False
         if not model.cost.tighten(answer.solution):
             if not drivable(model, answer.solution):
@@ -56,32 +59,28 @@ def least_minutes(search: Search, model: Model, seconds: float = math.inf) -> bo
     return False
 
 
-def least_cost(search: Search, model: Model, seconds: float = math.inf) -> bool:
-    """Among the plans that take no more minutes than the best, find the cheapest. Returns as above."""
-    until = search.clock.now + seconds
+def break_tie(search: Search, model: Model, seconds: float = math.inf) -> bool:
+    """Among the plans whose objective is no higher than the best, find the least second figure. Returns as above."""
+    until, (first, second, _) = search.clock.now + seconds, RANKINGS[search.problem.objective]
+    (kept, kept_unit), (goal, unit) = model.figure(first), model.figure(second)
     precision = Precision.DIVISIBLE_TRANSFERS
-    while search.best is not None and not search.cheapest:
-        figures = search.best.figures
-        if figures.guaranteed == 0:
-            search.cheapest = True
+    while search.best is not None and not search.is_tie_broken:
+        if (value := search.best.figures.figure(second)) == 0:
+            search.is_tie_broken = True
             return False
         request = Request(
             seconds=until - search.clock.now,
-            cutoff=figures.guaranteed / model.cost.unit - COST_TOLERANCE,
+            cutoff=value / unit - COST_TOLERANCE,
             strict=precision == Precision.TIGHTEST_TOLERANCE,
             on_solution=search.offer_later(model),
-            should_stop=lambda: search.clock.left <= 0 or search.cheapest,
+            should_stop=lambda: search.clock.left <= 0 or search.is_tie_broken,
         )
-        answer = search.run(
-            model.program(model.cost.guaranteed, whole_units=precision >= Precision.WHOLE_TRANSFERS).capping(
-                model.minutes, search.tie_minutes
-            ),
-            request,
-        )
+        program = model.program(goal, whole_units=precision >= Precision.WHOLE_TRANSFERS)
+        answer = search.run(program.capping(kept, search.tie_value / kept_unit), request)
         if answer.solution is not None:
             search.offer_solution(model, answer.solution)
-        if search.best.figures.guaranteed / model.cost.unit <= answer.bound + 2 * COST_TOLERANCE:
-            search.cheapest = True
+        if search.best.figures.figure(second) / unit <= answer.bound + 2 * COST_TOLERANCE:
+            search.is_tie_broken = True
             return False
         if answer.solution is None or not answer.finished:
             return False

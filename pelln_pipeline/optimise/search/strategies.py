@@ -10,7 +10,7 @@ from pelln_pipeline.optimise.routing.enumeration.routes import count_routes
 from pelln_pipeline.optimise.routing.reach import servable, single_source
 from pelln_pipeline.optimise.routing.vehicles import is_plain, largest_load, least_trips, vehicles
 from pelln_pipeline.optimise.search.every_route import search_every_route
-from pelln_pipeline.optimise.search.exact import least_cost, least_minutes
+from pelln_pipeline.optimise.search.exact import break_tie, least_value
 from pelln_pipeline.optimise.search.large.engine import LargeEngine
 from pelln_pipeline.optimise.search.small.engine import SmallEngine, has_many_lanes
 from pelln_pipeline.optimise.state.search import Search
@@ -27,11 +27,12 @@ def choose_and_search(search: Search) -> None:
     is_small = _has_few_flows(problem, parameters.method)
     if search.options.formulation == "paper":
         with search.trace.stage("paper's model"):
-            least_minutes(search, model := Model(problem, ThreeIndex, paper=True))
+            least_value(search, model := Model(problem, ThreeIndex, paper=True))
             if search.proven:
-                least_cost(search, model)
+                break_tie(search, model)
     elif (
         is_small
+        and problem.objective == "minutes"
         and single_source(problem)
         and is_plain(problem)
         and problem.required.any()

@@ -8,7 +8,10 @@ from functools import partial, reduce
 import numpy as np
 
 from pelln_pipeline.arrays import Floats, Ints
-from pelln_pipeline.optimise.diagnosis.obstacles import out_of_reach, too_heavy, unreachable, with_kind
+from pelln_pipeline.optimise.diagnosis.changes import with_kind
+from pelln_pipeline.optimise.diagnosis.clock import eased_limits, site_limits
+from pelln_pipeline.optimise.diagnosis.obstacles import too_heavy
+from pelln_pipeline.optimise.diagnosis.reach import out_of_reach, unreachable
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.formulations.allocation import Allocation
 from pelln_pipeline.optimise.model.formulations.zones import alike_sites, make_zones
@@ -18,11 +21,14 @@ from pelln_pipeline.optimise.shortage.shares import Shares
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.wording import some
 from pelln_pipeline.problem.problem import Places, Problem
+from pelln_pipeline.wording import listing
 
 # A limit is named if lifting it raises the mean share by this much. Less is solver noise.
 _NOTICEABLE = 1e-6
 # Of the time that is left, for each linear program.
 _EACH = 0.25
+# A site's hours are named if its share is this far below the usual one. Whole units alone differ by less.
+_HELD_DOWN = 0.02
 
 Finding = tuple[float, str]  # the gain in the mean share, and a sentence
 
@@ -41,9 +47,9 @@ def bottlenecks(
         at_best = most
     found += _goods(problem, at_best)
     if (at_best.sum(axis=(0, 2)) - quantities.sum(axis=(0, 2)) >= 1).any():
-        found += _other_limits(
-            problem, reachable, limits, _mean_share(problem, at_best - quantities), time_budget
-        )
+        left = _mean_share(problem, at_best - quantities)
+        by_clock = list(_clock(reachable, quantities, at_best, time_budget))
+        found += by_clock + _other_limits(problem, reachable, limits, 0 if by_clock else left, time_budget)
     return tuple(sentence for _, sentence in sorted(found, key=lambda finding: -finding[0]))
 
 
@@ -70,7 +76,7 @@ def _most_met(problem: Problem, time_budget: TimeBudget) -> Floats | None:
 
 def _out_of_reach(problem: Problem) -> Iterator[Finding]:
     if (cut_off := unreachable(problem)).any():
-        why = " ".join(obstacle.reason for obstacle in out_of_reach(problem))
+        why = " ".join(map(str, out_of_reach(problem)))
         sentence = f"{why} Nothing goes there, which lowers no other share."
         yield _mean_share(problem, problem.required * cut_off[:, None, None]), sentence
     if (heavy := too_heavy(problem)).any():
@@ -91,6 +97,34 @@ def _goods(problem: Problem, at_best: Floats | Ints) -> Iterator[Finding]:
             yield _mean_share(problem, own), sentence
 
 
+def _clock(problem: Problem, quantities: Ints, at_best: Floats, time_budget: TimeBudget) -> Iterator[Finding]:
+    """The divisible model does not know the sites' hours and days, so the router looks for a change that helps."""
+    if problem.hours is None:
+        return
+    need = np.maximum(problem.required.sum(axis=(1, 2)), 1)
+    most = np.minimum(np.maximum(np.floor(at_best + 1e-6).astype(np.int64), quantities), problem.required)
+    shares, is_short = quantities.sum(axis=(1, 2)) / need, (quantities < most).any(axis=(1, 2))
+    others = shares[~problem.hours.limited & problem.required.any(axis=(1, 2))]
+    held = (
+        is_short & problem.hours.limited & (shares < (np.median(others) if len(others) else 1) - _HELD_DOWN)
+    )
+    if not held.any():
+        return
+    # No other site gets less for it, and no item more than there is.
+    spare = np.maximum(at_best.sum(axis=0) - quantities.sum(axis=0), 0)
+    extra = (problem.required - quantities) * held[:, None, None]
+    extra = np.floor(extra * np.minimum(spare / np.maximum(extra.sum(axis=0), 1), 1) + 1e-6).astype(np.int64)
+    eased = eased_limits(problem.delivering(quantities + extra), time_budget.part(2 * _EACH))
+    sites = [
+        f"{site_limits(problem, site)}, and gets {shares[site]:.0%}" for site in np.flatnonzero(held).tolist()
+    ]
+    advice = "Later days, longer hours or one more vehicle may raise that."
+    if eased:
+        share = (quantities + extra)[held].sum() / need[held].sum()
+        advice = f"With this change, {share:.0%} can be delivered there. {eased[0].advice}"
+    yield _mean_share(problem, extra), f"The clock holds goods back: {listing(sites)}. {advice}"
+
+
 def _other_limits(
     problem: Problem,
     reachable: Problem,
@@ -98,7 +132,7 @@ def _other_limits(
     left: float,
     time_budget: TimeBudget,
 ) -> list[Finding]:
-    """`left` is what lifting all the limits would add to the mean share."""
+    """`left` is what lifting all the limits would add to the mean share, unless another cause is known."""
     as_is, found = _most_met(reachable, time_budget), []
     for sentence, lift in limits if as_is is not None else ():
         lifted = _most_met(lift(reachable), time_budget)
@@ -117,7 +151,7 @@ def _other_limits(
     advice = (
         f"Stock is left over, and no single limit is the cause. One of these may help: {'; '.join(names)}."
     )
-    return [(left, advice)] if names else []
+    return [(left, advice)] if names and left else []
 
 
 def _limits(problem: Problem) -> Iterator[tuple[str, Callable[[Problem], Problem]]]:
@@ -147,6 +181,11 @@ def _limits(problem: Problem) -> Iterator[tuple[str, Callable[[Problem], Problem
         yield (
             "Some sites need more than one trip carries: set split_deliveries to true.",
             lambda own: replace(own, fleet=replace(own.fleet, split_deliveries=True)),
+        )
+    if problem.pins:
+        yield (
+            f"The pins hold goods back: change or remove {listing(problem.pins, 'or')}.",
+            lambda own: replace(own, pins=()),
         )
     if problem.max_centres is not None:
         yield "Too few centres may open: raise max_centres.", lambda own: replace(own, max_centres=None)

@@ -11,10 +11,10 @@ from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.request import Answer, Request
 from pelln_pipeline.optimise.model.formulations.fixed_routes import FixedRoutes
 from pelln_pipeline.optimise.model.model import Model
+from pelln_pipeline.optimise.routing.duties import scheduled
 from pelln_pipeline.optimise.routing.route import Route
-from pelln_pipeline.optimise.routing.shifts import scheduled
-from pelln_pipeline.optimise.state.decisions import as_plan
-from pelln_pipeline.optimise.state.objective import is_faster
+from pelln_pipeline.optimise.state.decisions import as_plan, as_trips
+from pelln_pipeline.optimise.state.objective import is_better
 from pelln_pipeline.plan.figures import Figures
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.verify import verify
@@ -34,13 +34,14 @@ _NO_FLOWS = "Its centres and lanes cannot supply the trips within the budget and
 class Incumbent:
     """A verified plan, beside the model's values for it."""
 
+    problem: Problem
     plan: Plan
     figures: Figures
     routes: tuple[Route, ...]
     values: Mapping[str, Floats]
 
     def beats(self, other: "Incumbent | None") -> bool:
-        return other is None or is_faster(self.figures, other.figures)
+        return other is None or is_better(self.problem, self.figures, other.figures)
 
 
 class RejectedError(Exception):
@@ -56,10 +57,7 @@ def complete(
     paper: bool,
 ) -> Incumbent:
     """Raises `RejectedError` if these trips, centres, lanes and follower's choices admit no valid plan."""
-    in_shifts = scheduled(problem, routes)
-    if in_shifts is None:
-        raise RejectedError("The trips do not pack into the fleet's shifts.")
-    routes = in_shifts
+    routes = _scheduled(problem, routes)
     model = Model(problem, partial(FixedRoutes, routes), paper=paper, tight=False)
     network, solution = model.network, None
     for _ in range(_MOST_CUTS):
@@ -85,13 +83,31 @@ def complete(
     if solution is None:
         raise RejectedError(_NO_FLOWS)
     found = _without_idle_choices(model.builder.values(solution))
-    plan = as_plan(problem, routes, found)
+    return _verified(problem, as_plan(problem, routes, found), routes, found)
+
+
+def with_trips(old: Incumbent, routes: Sequence[Route]) -> Incumbent:
+    """The same supply for other trips, which take the same from each centre. Raises `RejectedError` likewise."""
+    routes = _scheduled(old.problem, routes)
+    plan = old.plan.model_copy(update={"trips": as_trips(old.problem, routes)})
+    return _verified(old.problem, plan, routes, old.values)
+
+
+def _scheduled(problem: Problem, routes: Sequence[Route]) -> list[Route]:
+    if (in_shifts := scheduled(problem, routes)) is None:
+        raise RejectedError("The trips do not fit the fleet's shifts and the sites' hours.")
+    return in_shifts
+
+
+def _verified(
+    problem: Problem, plan: Plan, routes: Sequence[Route], values: Mapping[str, Floats]
+) -> Incumbent:
     verdict = verify(problem, plan)
     if not verdict.ok or verdict.figures is None:
         raise RejectedError(
             f"The verifier refuses it. {verdict.violations[0].rule}: {verdict.violations[0].message}"
         )
-    return Incumbent(plan, verdict.figures, tuple(routes), found)
+    return Incumbent(problem, plan, verdict.figures, tuple(routes), values)
 
 
 def _without_idle_choices(values: dict[str, Floats]) -> dict[str, Floats]:

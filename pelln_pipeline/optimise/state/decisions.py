@@ -1,7 +1,5 @@
 """Write a solution down as a plan."""
 
-import itertools
-import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -9,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from pelln_pipeline.arrays import Floats
+from pelln_pipeline.optimise.routing.duties import duties_by_base, timetable
 from pelln_pipeline.optimise.routing.route import Route
-from pelln_pipeline.optimise.routing.vehicles import vehicles
+from pelln_pipeline.optimise.routing.vehicles import Vehicle, needs_baskets, vehicles
+from pelln_pipeline.optimise.routing.working_time import SHIFT_TOLERANCE
 from pelln_pipeline.plan.plan import Donation, Plan, Purchase, Quantity, Stop, Transfer, Trip
 from pelln_pipeline.problem.problem import Problem
 
@@ -60,38 +60,61 @@ def as_plan(problem: Problem, routes: Sequence[Route], values: Mapping[str, Floa
             )
             for (t, w, c, i), amount in rows("transfers")
         ),
-        trips=tuple(_trips(problem, _load_empty_stops(problem, routes))),
+        trips=as_trips(problem, routes),
     )
 
 
-def _trips(problem: Problem, routes: Sequence[Route]) -> Iterator[Trip]:
-    """With a fleet, each centre's shifts are dealt out to as few vehicles as they need, so that all start early."""
-    if not problem.fleet.kinds:
-        yield from (
-            _trip(problem, route) for route in sorted(routes, key=lambda t: (t.period, t.centre, t.sites))
-        )
-        return
+def as_trips(problem: Problem, routes: Sequence[Route]) -> tuple[Trip, ...]:
+    """Of routes that have been scheduled."""
+    routes = _load_empty_stops(problem, routes)
+    if problem.fleet.kinds:
+        return tuple(_by_vehicle(problem, routes))
+    trips = []
+    for route in sorted(routes, key=lambda route: (route.period, route.centre, route.sites)):
+        when = {"start": _starts(vehicles(problem)[0], [route])[0]["start"]} if problem.hours else {}
+        trips.append(_trip(problem, route).model_copy(update=when))
+    return tuple(trips)
+
+
+def _by_vehicle(problem: Problem, routes: Sequence[Route]) -> Iterator[Trip]:
+    """Each duty goes to the first of its centre's vehicles that is free, so that as few as possible work."""
     numbered: Counter[tuple[int, int]] = Counter()
-    by_place = sorted(
-        routes, key=lambda route: (route.period, route.centre, route.kind, route.shift, route.sites)
-    )
-    for (period, centre, kind), group in itertools.groupby(
-        by_place, key=lambda t: (t.period, t.centre, t.kind)
-    ):
-        shifts, vehicle = (
-            [list(own) for _, own in itertools.groupby(group, key=lambda t: t.shift)],
-            vehicles(problem)[kind],
+    for (period, _, kind), duties in duties_by_base(routes).items():
+        rosters: list[list[list[Route]]] = []
+        for duty in sorted(duties, key=lambda duty: duty[0].day):
+            free = (own for own in rosters if own[-1][0].day + own[-1][0].days <= duty[0].day)
+            if (roster := next(free, None)) is None:
+                rosters.append(roster := [])
+            roster.append(duty)
+        for number, roster in enumerate(rosters, start=numbered[period, kind] + 1):
+            who = {"vehicle": problem.kinds[kind].name, "number": number}
+            for duty in roster:
+                for route, when in zip(duty, _starts(vehicles(problem)[kind], duty), strict=True):
+                    yield _trip(problem, route).model_copy(update={**who, **when})
+        numbered[period, kind] += len(rosters)
+
+
+def _starts(vehicle: Vehicle, duty: Sequence[Route]) -> list[dict[str, Quantity]]:
+    """Each trip's shift and start. It leaves late enough not to wait at its first stop."""
+    calendar, times = vehicle.calendar, timetable(vehicle, duty, duty[0].day)
+    assert times is not None
+    starts = []
+    for route, (ready, leaves, *_) in zip(duty, times, strict=True):
+        # Leaving on a later day would count against that day's trips.
+        is_counted = calendar.whole_days(leaves) > calendar.whole_days(ready) and route is not duty[-1]
+        start = ready if is_counted and vehicle.max_trips < np.inf else leaves
+        days = calendar.whole_days(start)
+        minute = max(start - days * calendar.day_minutes, 0)
+        # Work that would begin with the break begins after it, unless it is the unloading itself.
+        must_move = (
+            vehicle.minutes[route.centre, vehicle.centres + route.sites[0]]
+            > vehicle.legs.stop_minutes[route.sites[0]]
         )
-        count = math.ceil(len(shifts) / vehicle.shifts)
-        for at in sorted(range(len(shifts)), key=lambda at: at % count):
-            start = 0.0
-            who = {"vehicle": problem.kinds[kind].name, "number": numbered[period, kind] + at % count + 1}
-            for route in shifts[at]:
-                yield _trip(problem, route).model_copy(
-                    update={**who, "shift": at // count + 1, "start": tidy(start, 6)}
-                )
-                start += vehicle.length(centre, route.sites)[0]
-        numbered[period, kind] += count
+        if minute > calendar.break_start + (-SHIFT_TOLERANCE if must_move else SHIFT_TOLERANCE):
+            minute += calendar.break_minutes
+        # Each night leaves a speck of the tolerance.
+        starts.append({"shift": route.day + days + 1, "start": tidy(minute, 5 if days else 6)})
+    return starts
 
 
 def _trip(problem: Problem, route: Route) -> Trip:
@@ -112,7 +135,7 @@ def _load_empty_stops(problem: Problem, routes: Sequence[Route]) -> list[Route]:
     passing = [
         (n, stop) for n, route in enumerate(routes) for stop in np.flatnonzero(~route.loads.any(axis=1))
     ]
-    if not passing:
+    if not passing or needs_baskets(problem) or problem.objective == "waiting":
         return list(routes)
     loaded = [replace(route, loads=route.loads.copy()) for route in routes]
     for number, stop in passing:

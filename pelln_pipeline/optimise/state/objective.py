@@ -1,10 +1,10 @@
-"""Which of two plans is better: the fairer shares, then the fewer minutes, then the lower cost."""
+"""Which of two plans is better: the fairer shares, then the objective, and then what breaks its ties."""
 
 import numpy as np
 
 from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.plan.figures import Figures
-from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.problem.problem import RANKINGS, Figure, Problem
 
 # One priority counts as at most this many times the next. It then comes first in effect, and the solver can
 # still tell the lower ones apart.
@@ -14,16 +14,18 @@ _SAME = 1e-5
 # Where not all sites can be reached, the highest priority counts for this much more than the lowest. So any three
 # sites come before any two.
 _REACH_BONUS = 0.3
+# Figures that differ by less than these shares count as equal.
+_TIES: dict[Figure, float] = {"minutes": 1e-9, "cost": 1e-10, "waiting": 1e-9}
 
 
-def is_faster(first: Figures, second: Figures) -> bool:
-    """Of two plans with the same quantities. A tie goes to the cheaper, and then to the one that leaves less over."""
-    saved = second.minutes - first.minutes
-    if abs(saved) > 1e-9 * max(first.minutes, 1):
-        return saved > 0
-    if abs(saved := second.guaranteed - first.guaranteed) > 1e-10 * second.guaranteed:
-        return saved > 0
-    return bool(first.leftover.sum() < second.leftover.sum() - 0.5)
+def is_better(problem: Problem, first: Figures, second: Figures) -> bool:
+    """Of two plans with the same quantities. The one that leaves less over wins a tie on the first two figures."""
+    savings = []
+    for name in RANKINGS[problem.objective]:
+        saved = second.figure(name) - first.figure(name)
+        savings.append(saved if abs(saved) > _TIES[name] * max(first.figure(name), 1) else 0)
+    savings.insert(2, round(second.leftover.sum() - first.leftover.sum()))
+    return tuple(savings) > (0,) * len(savings)
 
 
 def is_fairer(problem: Problem, first: Floats | Ints, second: Floats | Ints) -> bool:

@@ -22,14 +22,12 @@ from pelln_pipeline.optimise.routing.route import Route, length
 from pelln_pipeline.optimise.routing.vehicles import vehicles
 from pelln_pipeline.optimise.state.completion import Incumbent, RejectedError, complete
 from pelln_pipeline.optimise.state.trace import Trace
-from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.problem.problem import RANKINGS, Figure, Problem
 
 # Under a work limit: the simplex iterations that a node of a solver's own search is taken to cost.
 _ITERATIONS_A_NODE = 100
 # Under a work limit: about the seconds of one step of a local search.
 _STEP_WORK = 1e-3
-# A plan that is being completed at the limit may take this share of the limit longer, or these seconds.
-_GRACE, _GRACE_S = 0.03, 0.6
 # Where it would be the only plan, each of its programs gets these seconds however late it is.
 _FOR_ONLY_PLAN_S = 0.2
 
@@ -45,57 +43,73 @@ class Search:
         self.solver = Solver(options.solver)
         self.grain = minute_grain(problem)
         self.best: Incumbent | None = None
-        self.bound = 0.0  # inf once it is proven that there is no plan
-        self.cheapest = False  # whether no plan of the best minutes costs less
+        # On each figure of any valid plan. All are inf once it is proven that there is none.
+        self.bounds: dict[Figure, float] = dict.fromkeys(RANKINGS, 0.0)
+        self.is_tie_broken = False  # whether no plan that ties with the best has a lower second figure
         self.cores = 1 if self.clock.counts_work else options.cores or available_cores()
         # By thread: its latest solution, for the main thread to complete.
         self.pending: dict[int, Callable[[], object]] = {}
         self.lock = threading.Lock()
 
     @property
+    def value(self) -> float:
+        """Of the objective, in the best plan."""
+        return self.best.figures.figure(self.problem.objective) if self.best else math.inf
+
+    @property
+    def bound(self) -> float:
+        """On the objective."""
+        return self.bounds[self.problem.objective]
+
+    @property
     def tolerance(self) -> float:
-        """Plans whose minutes differ by less than this count as equally fast."""
-        return max(self.grain * 0.99, 1e-7 * max(self.best.figures.minutes if self.best else 0, 10))
+        """Plans whose objectives differ by less than this count as equally good."""
+        return max(self._step * 0.99, 1e-7 * max(self.value if self.best else 0, 10))
 
     @property
     def cutoff(self) -> float:
-        """The minutes below which a plan would be better than the best."""
-        return self.best.figures.minutes - self.tolerance if self.best else math.inf
+        """The objective below which a plan would be better than the best."""
+        return self.value - self.tolerance
 
     @property
-    def tie_minutes(self) -> float:
-        """The most minutes of a plan that is as fast as the best."""
-        minutes = self.best.figures.minutes if self.best else math.inf
-        return minutes + max(self.grain / 2, 1e-9 * max(minutes, 1))
+    def minutes_cutoff(self) -> float:
+        """The minutes beyond which a bound on them need not look."""
+        return self.best.figures.minutes if self.best and self.problem.objective != "minutes" else self.cutoff
+
+    @property
+    def tie_value(self) -> float:
+        """The highest objective of a plan that is as good as the best."""
+        return self.value + max(self._step / 2, 1e-9 * max(self.value, 1))
+
+    @property
+    def _step(self) -> float:
+        return self.grain if self.problem.objective == "minutes" else 0.0
 
     @property
     def proven(self) -> bool:
-        """Whether the best plan's minutes are the least, or there is no plan at all."""
+        """Whether the best plan's objective is the least, or there is no plan at all."""
         return self.bound >= self.cutoff - 1e-9 if self.best else math.isinf(self.bound)
 
     @property
     def close_enough(self) -> bool:
-        best = self.best
-        return self.proven or (
-            best is not None and self.bound >= best.figures.minutes * (1 - self.options.gap)
-        )
+        return self.proven or (self.best is not None and self.bound >= self.value * (1 - self.options.gap))
 
     @property
     def over(self) -> bool:
-        """Whether the search for fewer minutes should end."""
+        """Whether the search for a lower objective should end."""
         return self.clock.left <= 0 or self.close_enough
 
     @property
     def settled(self) -> bool:
-        """Whether nothing is left to do, the tie-break on cost included."""
-        breaking_tie = self.best is not None and self.proven and not self.cheapest
+        """Whether nothing is left to do, the first tie included."""
+        breaking_tie = self.best is not None and self.proven and not self.is_tie_broken
         return self.clock.left <= 0 or (self.close_enough and not breaking_tie)
 
     def progress(self) -> Progress:
-        minutes = self.best.figures.minutes if self.best else None
-        return Progress(
-            self.clock.seconds, minutes, minutes if minutes is not None and self.proven else self.bound
-        )
+        best, name = self.best, self.problem.objective
+        bounds = {**self.bounds, name: self.value} if best and self.proven else self.bounds
+        minutes, value = (best.figures.minutes, self.value) if best else (None, None)
+        return Progress(self.clock.seconds, minutes, bounds["minutes"], name, value, bounds[name])
 
     def run(self, program: Program, request: Request) -> Answer:
         """Solve within what is left of the limit."""
@@ -134,7 +148,7 @@ class Search:
 
     def _complete(self, program: Program, request: Request) -> Answer:
         clock = self.clock.whole
-        left = clock.limit + max(_GRACE * clock.limit, _GRACE_S) - clock.seconds
+        left = clock.last_moment - clock.seconds
         seconds = math.inf if clock.counts_work else left if self.best else max(left, _FOR_ONLY_PLAN_S)
         return self._solve(program, replace(request, seconds=seconds)) if seconds > 0 else NO_ANSWER
 
@@ -160,14 +174,16 @@ class Search:
                     self.clock.stop.set()
                 future.result()
 
-    def raise_bound(self, bound: float) -> None:
+    def raise_bound(self, bound: float, on: Figure = "minutes") -> None:
         """Take a lower bound that holds for every valid plan."""
-        if self.grain and math.isfinite(bound):
+        if on == "minutes" and self.grain and math.isfinite(bound):
             bound = math.ceil((bound - 1e-7 * abs(bound)) / self.grain - 1e-3) * self.grain
         with self.lock:
-            if bound > self.bound and not (self._is_helper or self.proven):
-                self.trace.note("bound", min(bound, self.best.figures.minutes if self.best else math.inf))
-            self.bound = max(self.bound, bound)
+            is_news = bound > self.bound and (on == self.problem.objective or bound == math.inf)
+            if is_news and not (self._is_helper or self.proven):
+                self.trace.note("bound", min(bound, self.value))
+            for name in RANKINGS if bound == math.inf else [on]:
+                self.bounds[name] = max(self.bounds[name], bound)
 
     def offer(self, routes: Sequence[Route], values: Mapping[str, Floats]) -> Incumbent | None:
         """Complete and verify a plan, and keep it if it is the best so far."""
@@ -188,7 +204,7 @@ class Search:
             if found.beats(self.best):
                 self.best, self.clock.patience = found, math.inf
                 if not self._is_helper:
-                    self.trace.note("plan", found.figures.minutes)
+                    self.trace.note("plan", self.value)
 
     def offer_solution(self, model: Model, solution: Floats) -> Incumbent | None:
         self.pending.pop(threading.get_ident(), None)

@@ -1,15 +1,20 @@
 """Take up a plan that was made for this or a similar problem."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from pelln_pipeline.optimise.routing.duties import scheduled
 from pelln_pipeline.optimise.routing.route import Route, length
 from pelln_pipeline.optimise.routing.vehicles import vehicles
 from pelln_pipeline.optimise.state.completion import Incumbent
 from pelln_pipeline.optimise.state.search import Search
+from pelln_pipeline.plan.driving import drive
 from pelln_pipeline.plan.names import unknown_names, unknown_periods
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.plan.tally import tally_known
+from pelln_pipeline.plan.tally import Tally, tally_known
 from pelln_pipeline.plan.verify import verify
+from pelln_pipeline.problem.problem import Problem
 
 
 def start_from(search: Search, plan: Plan) -> None:
@@ -20,27 +25,7 @@ def start_from(search: Search, plan: Plan) -> None:
     tally = tally_known(problem, plan)
     if not np.array_equal(tally.delivered, problem.required):
         return
-    cuts = np.cumsum(tally.trips.stop_count)[:-1]
-    stops = zip(
-        np.split(tally.stops.site, cuts),
-        np.split(np.rint(tally.stops.load).astype(np.int64), cuts),
-        strict=True,
-    )
-    kinds = {kind.name: number for number, kind in enumerate(problem.fleet.kinds)}
-    shifts: dict[tuple[int | None, int | None], int] = {(None, None): -1}
-    routes = tuple(
-        Route(
-            int(period),
-            int(centre),
-            tuple(sites.tolist()),
-            loads,
-            kinds.get(trip.vehicle or "", 0),
-            shifts.setdefault((trip.number, trip.shift), len(shifts)) if kinds else -1,
-        )
-        for trip, period, centre, (sites, loads) in zip(
-            plan.trips, tally.trips.period, tally.trips.centre, stops, strict=False
-        )
-    )
+    routes = _routes(problem, tally)
     values = {
         "opened": tally.is_open.astype(float),
         "supply_used": tally.purchases.any(axis=2).astype(float),
@@ -48,6 +33,33 @@ def start_from(search: Search, plan: Plan) -> None:
     }
     verdict = verify(problem, plan)
     if verdict.ok and verdict.figures:
-        search.keep(Incumbent(plan, verdict.figures, routes, values))
+        search.keep(
+            Incumbent(problem, plan, verdict.figures, tuple(scheduled(problem, routes) or routes), values)
+        )
     elif all(vehicles(problem)[route.kind].has_time(length(problem, [route])[0]) for route in routes):
         search.offer(routes, values)
+
+
+def _routes(problem: Problem, tally: Tally) -> list[Route]:
+    """A trip joins the duty of its vehicle's trip before it, if it starts on the day on which that one is back."""
+    trips, back = tally.trips, drive(problem, tally).timing.end_shift
+    cuts = np.cumsum(trips.stop_count)[:-1]
+    sites, loads = (
+        np.split(tally.stops.site, cuts),
+        np.split(np.rint(tally.stops.load).astype(np.int64), cuts),
+    )
+    first, routes = np.arange(len(back)), []  # of each trip's duty
+    for turn, trip in enumerate(np.lexsort((trips.start, trips.shift)).tolist()):
+        if (before := trips.previous[trip]) >= 0 and back[before] == trips.shift[trip]:
+            first[trip] = first[before]
+        route = Route(
+            int(trips.period[trip]),
+            int(trips.centre[trip]),
+            tuple(sites[trip].tolist()),
+            loads[trip],
+            int(trips.kind[trip]),
+        )
+        if problem.fleet.kinds or problem.hours:
+            route = replace(route, duty=int(first[trip]), day=int(trips.shift[first[trip]]) - 1, start=turn)
+        routes.append(route)
+    return routes

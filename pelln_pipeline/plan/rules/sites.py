@@ -1,9 +1,11 @@
 """How a site is served."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
+from pelln_pipeline.plan.driving import first_of_each
 from pelln_pipeline.plan.rules.evidence import Evidence, slack
 from pelln_pipeline.plan.shortfalls import shortfalls
 from pelln_pipeline.plan.wording import number
@@ -68,6 +70,49 @@ def unsplit_sites_get_one_trip(evidence: Evidence) -> Iterator[str]:
             f"period {period + problem.first_period}, "
             "but split_deliveries is false."
         )
+
+
+def stops_bring_baskets(evidence: Evidence) -> Iterator[str]:
+    """For some share s: |load - s * what the site gets from that centre| <= 1, for each item."""
+    problem, stops = evidence.problem, evidence.tally.stops
+    if not problem.baskets or not len(stops.site):
+        return
+    first, link, _ = first_of_each(stops.site, stops.centre, stops.period)
+    totals = np.zeros((len(first), len(problem.items)))
+    np.add.at(totals, link, stops.load)
+    total = totals[link]
+    least, most = (
+        np.divide(stops.load + sign, total, out=np.full(total.shape, sign * np.inf), where=total > 0)
+        for sign in (-1, 1)
+    )
+    for stop in np.flatnonzero(least.max(axis=1) > most.min(axis=1) + 1e-12):
+        more, less = (
+            f"{number(stops.load[stop, item])} of {number(total[stop, item])} {problem.items[item]}"
+            for item in (least[stop].argmax(), most[stop].argmin())
+        )
+        yield (
+            f"{evidence.trip_name(stops.trip[stop])} brings {problem.sites[stops.site[stop]]} {more} but {less}; "
+            "with baskets, a stop brings the same share of each item."
+        )
+
+
+def visits_keep_to_the_pins(evidence: Evidence) -> Iterator[str]:
+    pins = defaultdict(list)
+    for pin in evidence.problem.pins:
+        pins[pin.site].append(pin)
+    for row, trip in enumerate(evidence.plan.trips if pins else ()):
+        for own in (pins[stop.site] for stop in trip.stops):
+            fit = [
+                pin for pin in own if pin.centre in ("", trip.centre) and pin.vehicle in ("", trip.vehicle)
+            ]
+            broken = [pin for pin in fit if pin.rule == "never"]
+            if not fit:
+                broken = [pin for pin in own if pin.rule == "only"]
+            if broken:
+                yield (
+                    f"{evidence.trip_name(row)}, made by {evidence.vehicle_name(row)}, stops at {own[0].site}, "
+                    f"but pins says: {', or '.join(map(str, broken))}."
+                )
 
 
 def empty_stops_are_allowed(evidence: Evidence) -> Iterator[str]:

@@ -6,10 +6,8 @@ import numpy as np
 
 from pelln_pipeline.plan.driving import first_of_each, of_kind
 from pelln_pipeline.plan.rules.evidence import Evidence
+from pelln_pipeline.plan.timing import TIME_ROUNDING
 from pelln_pipeline.plan.wording import number
-
-# A plan may state the start of a trip to four decimals.
-_START_ROUNDING = 1e-4
 
 
 def vehicles_exist(evidence: Evidence) -> Iterator[str]:
@@ -48,43 +46,53 @@ def vehicles_work_from_home(evidence: Evidence) -> Iterator[str]:
 
 
 def shifts_exist(evidence: Evidence) -> Iterator[str]:
-    """shift <= shifts."""
-    trips = evidence.tally.trips
-    for trip in np.flatnonzero(trips.shift > of_kind(evidence.problem, trips, lambda kind: kind.shifts)):
+    """The shift in which a trip ends <= shifts."""
+    trips, last = evidence.tally.trips, evidence.figures.driving.timing.end_shift
+    for trip in np.flatnonzero(last > of_kind(evidence.problem, trips, lambda kind: kind.shifts)):
+        verb = "is" if last[trip] == trips.shift[trip] else "ends"
         yield (
-            f"{evidence.trip_name(trip)} is in shift {trips.shift[trip]}, but the last shift of "
+            f"{evidence.trip_name(trip)} {verb} in shift {last[trip]}, but the last shift of "
             f"{evidence.vehicle_name(trip)} in a period is shift {evidence.kind(trip).shifts}."
         )
 
 
 def trips_follow_one_another(evidence: Evidence) -> Iterator[str]:
-    """start >= the end of the trip before it in the shift."""
-    trips = evidence.tally.trips
-    back = (trips.start + evidence.figures.driving.minutes)[trips.previous]
-    for trip in np.flatnonzero((trips.previous >= 0) & (trips.start < back - _START_ROUNDING)):
+    """start >= the end of the vehicle's trip before it."""
+    trips, timing = evidence.tally.trips, evidence.figures.driving.timing
+    day, back = timing.end_shift[trips.previous], timing.end[trips.previous]
+    is_early = (trips.shift < day) | ((trips.shift == day) & (trips.start < back - TIME_ROUNDING))
+    for trip in np.flatnonzero((trips.previous >= 0) & is_early):
+        later = f" of shift {day[trip]}" if day[trip] > trips.shift[trip] else ""
         yield (
             f"{evidence.trip_name(trip)} starts at minute {number(trips.start[trip])} of shift "
             f"{trips.shift[trip]}, but {evidence.vehicle_name(trip)} is not back from trip "
-            f"{trips.previous[trip] + 1} until minute {number(back[trip])}."
+            f"{trips.previous[trip] + 1} until minute {number(back[trip])}{later}."
         )
 
 
 def trips_lie_within_the_shift(evidence: Evidence) -> Iterator[str]:
-    """0 <= start, and start + minutes <= shift_minutes."""
-    trips = evidence.tally.trips
-    for trip in np.flatnonzero(trips.start < -_START_ROUNDING):
+    """0 <= start, and the trip ends within shift_minutes, at most `nights` shifts later."""
+    trips, end = evidence.tally.trips, evidence.figures.driving.timing.end
+    for trip in np.flatnonzero(trips.start < -TIME_ROUNDING):
         yield f"{evidence.trip_name(trip)} starts {number(-trips.start[trip])} minutes before its shift."
-    end = trips.start + evidence.figures.driving.minutes
     length = of_kind(evidence.problem, trips, lambda kind: kind.shift_minutes)
-    for trip in np.flatnonzero(end > length + _START_ROUNDING):
+    for trip in np.flatnonzero(np.maximum(trips.start, end) > length + TIME_ROUNDING):
+        when = f"ends at minute {number(end[trip])}"
+        if nights := evidence.kind(trip).nights:
+            is_late = end[trip] > length[trip] + TIME_ROUNDING
+            when = (
+                f"{when} after the most nights, {nights}"
+                if is_late
+                else f"starts at minute {number(trips.start[trip])}"
+            )
         yield (
-            f"{evidence.trip_name(trip)} ends at minute {number(end[trip])}, but a shift of "
+            f"{evidence.trip_name(trip)} {when}, but a shift of "
             f"{evidence.vehicle_name(trip)} lasts {number(length[trip])} minutes."
         )
 
 
 def shifts_have_few_enough_trips(evidence: Evidence) -> Iterator[str]:
-    """Trips in a shift <= max_trips."""
+    """Trips that start in a shift <= max_trips."""
     problem, trips = evidence.problem, evidence.tally.trips
     if not problem.fleet.kinds:
         return

@@ -40,6 +40,13 @@ def network_notices(case: Case, problem: Problem) -> Iterator[Notice]:
         yield Notice(
             f"Nothing is needed at {content}. If that is wrong, give a population or rows of demand."
         )
+    counted_people = case.column("sites", "population", 0) > 0
+    if counted_people.any() and (nobody := _those(problem.sites, ~counted_people & ~idle)):
+        yield Notice(
+            f"Without a population, {nobody} counts as one person in the waiting, and so is served late. "
+            "Fill it in under sites.",
+            WARNING,
+        )
     unwanted = ~problem.nominal.any(axis=(0, 2))
     unrationed = np.isnan(case.column("items", "per_person", np.nan)) & case.tables["demand"].empty
     if blank := _those(problem.items, unwanted & unrationed):

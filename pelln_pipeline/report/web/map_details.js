@@ -25,9 +25,9 @@ function shareMet(name, period) {
 }
 
 function callText(trip, time) {
-  const by = PLAN.fleet ? `, ${vehicleName(trip.vehicle, trip.vehicleNumber)}, shift ${trip.shift}` : "";
-  // Without a fleet a trip has no set start, so its minutes count from its own departure.
-  const when = PLAN.fleet ? `, ${TIME_UNIT}${clock(time)}` : time ? `, ${counted(Math.round(time), "minute")} after leaving` : "";
+  const by = PLAN.fleet ? `, ${vehicleName(trip.vehicle, trip.vehicleNumber)}, shift ${trip.shift}${PLAN.dates ? `, ${dateOf(trip.period, trip.shift)}` : ""}` : "";
+  // Without a fleet or opening hours a trip has no set start, so its minutes count from its own departure.
+  const when = PLAN.has_starts ? `, ${TIME_UNIT}${clock(time)}` : time ? `, ${counted(Math.round(time), "minute")} after leaving` : "";
   return `Trip ${trip.number}${by}${when}`;
 }
 

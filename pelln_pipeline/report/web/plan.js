@@ -1,6 +1,6 @@
 // The plan's other charts.
 const MOST_BARS = 30;
-const PARTS = { opening: "Opening centres", purchases: "Purchases", holding: "Holding stock", supply_lanes: "Suppliers to warehouses", transfer_lanes: "Warehouses to centres", roads: "Trips", margin: "Margin for uncertainty" };
+const PARTS = { opening: "Opening centres", purchases: "Purchases", holding: "Holding stock", supply_lanes: "Suppliers to warehouses", transfer_lanes: "Warehouses to centres", fuel: "Fuel", hire: "Hire", margin: "Margin for uncertainty" };
 
 function drawFlows() {
   const nodes = [...groups(PLAN.flows.flatMap(([from, to]) => [from, to]), String).values()].map(([node]) => node);

@@ -2,23 +2,29 @@
 const FLEET = PLAN?.fleet;
 const TICK_MINUTES = [10, 30, 60, 120, 240, 480, 1440];
 const MOST_TICKS = 12; // across all columns: as many clock times as fit beside the names and shares
+const PAUSES = groups(PLAN?.pauses ?? [], ([trip, , shift]) => `${trip} ${shift}`);
 const SHARES = { busy: "busy", full_by_weight: "full by weight", full_by_volume: "full by volume" };
 
 const made = (tag, properties, parent) => parent.appendChild(Object.assign(document.createElement(tag), properties));
 const percent = (share) => `${figure(100 * share, 0)}%`;
 
+const endIn = (trip, shift) => (shift === trip.endShift ? trip.end : FLEET.kinds[trip.vehicle].shift_minutes);
+const stretch = (bar, from, to, span) => Object.assign(bar.style, { left: `${(100 * from) / span}%`, width: `${(100 * (to - from)) / span}%` });
+
 // Whole shifts, unless that would squeeze all the work into less than a third of a column.
 function timelineSpan(trips) {
-  const latest = trips.reduce((most, trip) => Math.max(most, trip.start + trip.minutes), 1);
+  const latest = trips.reduce((most, trip) => Math.max(most, endIn(trip, trip.shift)), 1);
   return Math.max(latest, ...Object.values(FLEET.kinds).map((kind) => kind.shift_minutes).filter((length) => length <= 3 * latest));
 }
 
-function timelineHead(table, shifts, span, shares) {
+function timelineHead(table, period, shifts, span, shares) {
   const head = table.createTHead().insertRow();
   made("th", { textContent: "vehicle", className: "name" }, head);
   const step = TICK_MINUTES.find((minutes) => (shifts.length * span) / minutes <= MOST_TICKS) ?? span;
   for (const shift of shifts) {
-    const ticks = made("div", { className: "ticks" }, made("th", { textContent: shifts.length > MOST_TICKS ? shift : `shift ${shift}` }, head));
+    const heading = made("th", { textContent: shifts.length > MOST_TICKS ? shift : `shift ${shift}`, title: dateOf(period, shift) }, head);
+    if (PLAN.dates) made("small", { textContent: shifts.length > MOST_TICKS / 2 ? dateOf(period, shift).slice(-5) : dateOf(period, shift) }, heading);
+    const ticks = made("div", { className: "ticks" }, heading);
     for (let minute = 0; step < span && minute + step / 2 < span; minute += step) {
       made("span", { textContent: clock(minute).split(" ")[0] }, ticks).style.left = `${(100 * minute) / span}%`;
     }
@@ -26,24 +32,29 @@ function timelineHead(table, shifts, span, shares) {
   for (const share of shares) made("th", { textContent: SHARES[share], className: "n measure" }, head);
 }
 
-function tripBar(track, trip, span) {
+function tripBar(track, trip, shift, span) {
   const kind = FLEET.kinds[trip.vehicle];
   const kg = trip.stops.reduce((sum, stop) => sum + stop.kg, 0);
   const [byWeight, byVolume] = [kg / kind.capacity_kg, kind.capacity_m3 ? trip.m3 / kind.capacity_m3 : 0];
   const load = `${figure(kg)} kg (${percent(byWeight)})` + (kind.capacity_m3 ? `, ${figure(trip.m3)} m³ (${percent(byVolume)})` : "");
-  const when = `${TIME_UNIT}${clock(trip.start)} to ${clock(trip.start + trip.minutes)}`;
+  const when = `${TIME_UNIT}${clock(trip.start)} to ${clock(1440 * (trip.endShift - trip.shift) + trip.end)}`;
   const bar = made("span", { className: "trip", title: `Trip ${trip.number}, ${when}\n${routeText(trip)}\n${load}` }, track);
-  Object.assign(bar.style, { left: `${(100 * trip.start) / span}%`, width: `${(100 * trip.minutes) / span}%` });
+  stretch(bar, shift === trip.shift ? trip.start : 0, endIn(trip, shift), span);
   bar.style.setProperty("--full", percent(Math.max(byWeight, byVolume)));
+  for (const [, reason, , begins, ends, place] of PAUSES.get(`${trip.number} ${shift}`) ?? []) {
+    if (reason === "night") made("span", { className: "pause night", textContent: "☾", title: `Night ${place}` }, track);
+    else stretch(made("span", { className: `pause ${reason}`, title: `${reason}, ${TIME_UNIT}${clock(begins)} to ${clock(ends)}, ${place}` }, track), begins, ends, span);
+  }
 }
 
 function vehicleRow(body, vehicle, trips, shifts, span, shares) {
-  const [row, kind, byShift] = [body.insertRow(), FLEET.kinds[vehicle.vehicle], groups(trips, (trip) => trip.shift)];
+  const [row, kind] = [body.insertRow(), FLEET.kinds[vehicle.vehicle]];
   made("td", { textContent: vehicleName(vehicle.vehicle, vehicle.number), className: "name" }, row);
   for (const shift of shifts) {
     const track = made("div", { className: "track" }, row.insertCell());
     track.style.setProperty("--length", shift > kind.shifts ? "0%" : `${(100 * (kind.shift_minutes ?? span)) / span}%`);
-    for (const trip of byShift.get(shift) ?? []) tripBar(track, trip, span);
+    if (kind.break_minutes && shift <= kind.shifts) stretch(made("span", { className: "pause" }, track), kind.break_start, kind.break_start + kind.break_minutes, span);
+    for (const trip of trips) if (trip.shift <= shift && shift <= trip.endShift) tripBar(track, trip, shift, span);
   }
   for (const share of shares) {
     const cell = made("td", vehicle[share] === null ? {} : { textContent: percent(vehicle[share]), className: "n share" }, row);
@@ -60,7 +71,7 @@ function drawTimeline() {
   const [span, tripsBy] = [timelineSpan(trips), groups(trips, (trip) => vehicleName(trip.vehicle, trip.vehicleNumber))];
   const shares = Object.keys(SHARES).filter((share) => vehicles.some((row) => row[share] !== null));
   const table = document.createElement("table");
-  timelineHead(table, shifts, span, shares);
+  timelineHead(table, period, shifts, span, shares);
   for (const [name, own] of groups(vehicles, (row) => row.centre)) {
     const body = table.createTBody();
     made("td", { textContent: `${isolated(name)}: ${counted(own.length, "vehicle")}`, className: "group", colSpan: 1 + shifts.length + shares.length }, body.insertRow());
@@ -73,7 +84,7 @@ function drawTimeline() {
 }
 
 const FLEET_CENTRES = [...new Set(FLEET?.vehicles.map((row) => row.centre))].sort();
-const FLEET_SHIFTS = [...new Set(FLEET?.trips.map(([, , shift]) => shift))].sort((one, other) => one - other);
+const FLEET_SHIFTS = [...new Set(FLEET?.trips.flatMap(([, , shift], trip) => Array.from({ length: PLAN.times[trip][1] - shift + 1 }, (_, later) => shift + later)))].sort((one, other) => one - other);
 options("timeline-period", PLAN?.periods ?? []);
 options("timeline-centre", ["all", ...FLEET_CENTRES]);
 options("timeline-shift", ["all", ...FLEET_SHIFTS]);

@@ -9,7 +9,7 @@ const goods = (loads) => loads.flatMap((units, item) => (units ? [`${figure(unit
 const vehicleName = (kind, number) => `${isolated(kind)} ${number}`;
 const TIME_UNIT = PLAN?.shift_start === null ? "minute " : "";
 
-// Minutes after the shift begins, as clock.py writes them where the case has a shift_start.
+// Minutes after the shift begins, as time_of_day writes them where the case has a shift_start.
 function clock(minutes) {
   if (PLAN.shift_start === null) return figure(minutes, 0);
   const time = Math.round(PLAN.shift_start + minutes);
@@ -17,12 +17,14 @@ function clock(minutes) {
   return `${two((time % 1440) / 60)}:${two(time % 60)}${days ? ` (+${counted(days, "day")})` : ""}`;
 }
 
+const dateOf = (period, shift) => PLAN.dates?.[PLAN.periods.indexOf(period)][shift - 1] ?? "";
+
 function tripsOf(period) {
   return PLAN.trips
     .map(([own, centre, minutes, calls], index) => {
-      const [vehicle, vehicleNumber, shift, start = 0, m3] = PLAN.fleet?.trips[index] ?? [];
+      const [[vehicle, vehicleNumber, shift, m3], [start, endShift, end]] = [PLAN.fleet?.trips[index] ?? [], PLAN.times[index]];
       const stops = calls.map(([site, arrival, ...loads]) => ({ site, arrival: start + arrival, loads, kg: weight(loads), number: index + 1, centre }));
-      return { number: index + 1, period: own, centre, minutes, stops, vehicle, vehicleNumber, shift, start, m3 };
+      return { number: index + 1, period: own, centre, minutes, stops, vehicle, vehicleNumber, shift, start, endShift, end, m3 };
     })
     .filter((trip) => trip.period === period);
 }

@@ -15,6 +15,7 @@ class Routing:
 
     minutes = Expression(())
     cost = Expression(())
+    waiting = Expression(())
     most_cost = 0.0
 
     def routes(self, problem: Problem, solution: Floats) -> list[Route] | None:

@@ -22,7 +22,7 @@ from pelln_pipeline.optimise.routing.loads import pack
 from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.route import Route
 from pelln_pipeline.optimise.routing.stock_limits import stock_limits
-from pelln_pipeline.optimise.routing.vehicles import largest_load, sizes, vehicles
+from pelln_pipeline.optimise.routing.vehicles import largest_load, needs_baskets, sizes, vehicles
 from pelln_pipeline.problem.problem import Problem
 
 # Of one centre in one period. Each subset of them gets a row, so one more site doubles the model.
@@ -84,6 +84,8 @@ class RouteChoice(Routing):
         one_size = len(self._kinds) == len(self._kinds[0].capacity) == 1
         # Divisible loads of one measure fit if every subset of sites has enough trips (Hall's theorem).
         implied = has_every_subset and one_size and self.assignment.divided is None and not whole_loads
+        # Routes for whole sites are listed only if their loads fit.
+        implied |= not (problem.fleet.split_deliveries or problem.allows_shortage or whole_loads)
         self._whole_loads = whole_loads
         self._loads = None if implied else self._add_loads(builder, problem)
 
@@ -178,7 +180,8 @@ class RouteChoice(Routing):
         ]
 
     def routes(self, problem: Problem, solution: Floats) -> list[Route] | None:
-        if self._whole_loads and self._loads is not None:
+        baskets = needs_baskets(problem)
+        if self._whole_loads and self._loads is not None and not baskets:
             routes, cuts = self.candidates, np.flatnonzero(np.diff(self._route)) + 1
             loads = np.split(np.rint(self._loads.value(solution)).astype(np.int64), cuts)
         else:
@@ -190,7 +193,7 @@ class RouteChoice(Routing):
                 own = list(group)
                 need = self.assignment.amounts_in(solution, period)[:, centre]
                 packed = pack(
-                    need, [route.sites for route in own], [self._kinds[route.kind] for route in own]
+                    need, [route.sites for route in own], [self._kinds[route.kind] for route in own], baskets
                 )
                 if packed is None:
                     return None

@@ -15,24 +15,29 @@ from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.optimise.routing.enumeration.routes import trips_needed
 from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.route import Route
-from pelln_pipeline.optimise.routing.vehicles import least_trips, vehicles
+from pelln_pipeline.optimise.routing.vehicles import least_trips, needs_baskets, vehicles
 from pelln_pipeline.problem.problem import Problem
 
 # A larger model takes gigabytes to build, and no solver finds a plan in it.
 MOST_BINARIES = 500_000
 
 
-def refuse_fleet(problem: Problem) -> None:
+def refuse_extensions(problem: Problem) -> None:
     if problem.fleet.kinds:
         raise PellnError(
             "The paper's formulation has one kind of truck and no shifts, so it cannot hold the table fleet. "
             "Plan with formulation auto, or leave that table out."
         )
+    if problem.hours is not None or problem.objective == "waiting" or needs_baskets(problem):
+        raise PellnError(
+            "The paper's formulation has no clock, so it cannot hold opening hours, days, baskets or the "
+            "objective waiting. Plan with formulation auto, or leave those out."
+        )
 
 
 def trucks_needed(problem: Problem) -> Ints:
     """[period]"""
-    refuse_fleet(problem)
+    refuse_extensions(problem)
     (vehicle,) = vehicles(problem)
     return np.array([trips_needed(problem, vehicle, need) for need in np.moveaxis(problem.required, 2, 0)])
 

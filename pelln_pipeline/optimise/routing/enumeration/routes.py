@@ -6,9 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Ints
+from pelln_pipeline.optimise.routing.enumeration.duties import timely_trips
 from pelln_pipeline.optimise.routing.route import Route
 from pelln_pipeline.optimise.routing.vehicles import Vehicle, sizes, vehicles
 from pelln_pipeline.problem.problem import Problem
+
+# With more sites it takes seconds to list the orders that keep their hours, so those are left out of the model.
+_MOST_TIMED_SITES = 7
 
 Order = tuple[float, float, tuple[int, ...]]  # minutes, km, sites
 
@@ -40,7 +44,13 @@ def every_route(problem: Problem, possible: Bools) -> list[Route]:
     for centre, period in np.argwhere(possible.any(axis=0)).tolist():
         for kind, vehicle in enumerate(vehicles(problem)):
             reached = np.flatnonzero(possible[:, centre, period] & np.isfinite(vehicle.round_trip[:, centre]))
-            for minutes, _, sites in _best_orders(vehicle, centre, reached.tolist()):
+            orders: Iterator[tuple[int, ...]] = (
+                order for *_, order in _best_orders(vehicle, centre, reached.tolist())
+            )
+            if problem.hours is not None and len(reached) <= _MOST_TIMED_SITES:
+                orders = iter(timely_trips(problem, (period, centre, kind), reached.tolist()))
+            for sites in orders:
+                minutes = vehicle.length(centre, sites)[0]
                 if (
                     whole_sites
                     and (need[list(sites), period].sum(axis=0) > vehicle.usable * (1 + 1e-11)).any()
@@ -48,7 +58,10 @@ def every_route(problem: Problem, possible: Bools) -> list[Route]:
                     continue
                 if not vehicle.has_time(minutes):
                     continue
-                in_a_shift = min(vehicle.max_trips, (vehicle.shift_minutes + 1e-6) / max(minutes, 1e-9))
+                in_a_shift = min(
+                    vehicle.max_trips,
+                    (vehicle.shift_minutes + 1e-6) / max(minutes, 1e-9) + bool(vehicle.nights),
+                )
                 most = trips_needed(problem, vehicle, problem.required[list(sites), :, period])
                 most = int(min(most, vehicle.count * vehicle.shifts * np.floor(in_a_shift)))
                 routes.append(

@@ -66,7 +66,7 @@ class LargeEngine:
                 self._final()
         if found and not search.over:
             with search.trace.stage("polish"):
-                self._polish(Polishing(search, min(found, key=lambda candidate: candidate.minutes)))
+                self._polish(Polishing(search, min(found, key=lambda candidate: candidate.value)))
 
     def _on_every_core(self, work: Work, first: Work | None = None) -> None:
         """Each thread has its own random numbers. `first` replaces the work of one of them."""
@@ -93,11 +93,9 @@ class LargeEngine:
 
     def _final(self) -> None:
         """The race cannot tell close choices apart. Where lanes matter more than trips, a final cannot either."""
-        ranked = sorted(self._candidates.found, key=lambda candidate: candidate.minutes)
+        ranked = sorted(self._candidates.found, key=lambda candidate: candidate.value)
         distinct = {candidate.plan.plan.centres: candidate for candidate in reversed(ranked)}.values()
-        close = [
-            one for one in ranked if one in distinct and one.minutes <= ranked[0].minutes * _FINALIST_MARGIN
-        ]
+        close = [one for one in ranked if one in distinct and one.value <= ranked[0].value * _FINALIST_MARGIN]
         finalists = deque(Polishing(self._search, candidate) for candidate in close[:_FINALISTS])
         if len(finalists) < 2 or finalists[0].lane_share:
             return

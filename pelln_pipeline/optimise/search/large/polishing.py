@@ -1,5 +1,6 @@
 """Improve one candidate: its trips, the supply for them, and its lanes."""
 
+import math
 import threading
 from collections.abc import Sequence
 from functools import partial
@@ -17,10 +18,10 @@ from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.model.network import LANES
 from pelln_pipeline.optimise.router.building import RouterLimits
 from pelln_pipeline.optimise.router.router import Router
-from pelln_pipeline.optimise.routing.estimates import estimated_minutes
 from pelln_pipeline.optimise.routing.money import driving_money
 from pelln_pipeline.optimise.routing.route import Route, dispatched, length
 from pelln_pipeline.optimise.search.lane_moves import around, explore_plans
+from pelln_pipeline.optimise.search.large.recombining import DutyPool
 from pelln_pipeline.optimise.state.search import Search
 
 # New lanes in one move, and the nodes for it. Many short moves gain more than a few thorough ones.
@@ -31,6 +32,10 @@ _WHOLE_SEARCH_S_A_COLUMN = 4e-3
 _SUPPLYING = 0.02
 # During a turn, its trips are supplied at most this often: as a share of the limit, and in times of one completion.
 _SUPPLY_EVERY, _COMPLETIONS_BETWEEN = 0.05, 10
+# From this share of a turn on, its solutions are near enough the best to be pooled, one in so many batches.
+_POOLED_FROM, _POOL_EVERY = 0.4, 2
+# The time between two recombinations, in times of the most that one may take. That makes about four in a solve.
+_RECOMBINING_EVERY = 2.7
 
 
 class Polishing:
@@ -43,13 +48,21 @@ class Polishing:
         # What the supply's refusals have shown: that each centre must hand out the same, and that less of the spare
         # money may go on driving.
         self._keeps_dispatch, self._spare_share = False, 1.0
+        self._rank: tuple[float, ...] = (math.inf,)  # of the candidate's trips, by the router
+        problem, self._recombined_at = search.problem, search.clock.now
+        has_pool = not (problem.fleet.split_deliveries or self.lane_share) and problem.days == 1
+        self._pool = DutyPool(search) if has_pool and search.options.parameters.large.recombining else None
 
     @property
     def lane_share(self) -> float:
-        """The share of time that the lanes deserve: none where each centre has at most one way to be supplied."""
+        """The share of time for the lanes' minutes: none where each centre has at most one way to be supplied."""
         problem, figures = self._search.problem, self.candidate.plan.figures
         warehouses, parameters = len(problem.warehouses.names), self._search.options.parameters.large
-        if not warehouses or (problem.periods == warehouses == 1 and len(problem.offers.suppliers) <= 1):
+        if (
+            problem.objective != "minutes"
+            or not warehouses
+            or (problem.periods == warehouses == 1 and len(problem.offers.suppliers) <= 1)
+        ):
             return 0.0
         of_minutes = 1 - figures.trip_minutes / max(figures.minutes, 1e-9)
         return min(parameters.least_for_lanes + 2 * of_minutes, parameters.most_for_lanes)
@@ -63,30 +76,51 @@ class Polishing:
         limits = RouterLimits(self.candidate.allowed, money, most, opened=plan.values["opened"] > 0.5)
         with search.trace.stage("routing"):
             router = Router(search, limits, random, start=plan.routes)
-            supplied, supplied_at = router.minutes, clock.now
-            for _ in router.batches(seconds, heat):
+            supplied, supplied_at = router.rank if router.is_complete else self._rank, clock.now
+            self._rank = min(self._rank, supplied)
+            for batch, passed in enumerate(router.batches(seconds, heat)):
+                if (
+                    self._pool
+                    and passed > _POOLED_FROM
+                    and batch % _POOL_EVERY == 0
+                    and (found := router.present())
+                ):
+                    self._pool.add(found[0].routes(), found[1][0])
                 is_due = clock.now > supplied_at + max(
                     _COMPLETIONS_BETWEEN * clock.reserve, _SUPPLY_EVERY * clock.limit
                 )
-                if is_due and router.minutes < supplied and not self._lock.locked():
-                    self.supply(router.best().routes())
-                    supplied, supplied_at = router.minutes, clock.now
-            if router.is_complete and router.minutes < supplied:
-                self.supply(router.best().routes())
+                if is_due and router.is_complete and router.rank < supplied and not self._lock.locked():
+                    self._supply(router.best().routes(), router.rank)
+                    supplied, supplied_at = router.rank, clock.now
+            if router.is_complete and router.rank < supplied:
+                self._supply(router.best().routes(), router.rank)
+        self._recombine()
         return router
 
-    def supply(self, routes: Sequence[Route]) -> None:
-        """Make a plan of these trips, unless another thread has found faster ones."""
+    def _recombine(self) -> None:
+        search, clock = self._search, self._search.clock
+        seconds = search.options.parameters.large.recombining * clock.limit
+        if self._pool and self._pool.size and clock.now > self._recombined_at + _RECOMBINING_EVERY * seconds:
+            self._recombined_at = clock.now
+            self._pool.add(self.candidate.plan.routes, 0)
+            with search.trace.stage("recombining"):
+                plan = self._pool.recombine(seconds)
+            with self._lock:
+                if plan is not None and plan.beats(self.candidate.plan):
+                    self.candidate.plan = plan
+
+    def _supply(self, routes: Sequence[Route], rank: tuple[float, ...]) -> None:
+        """Make a plan of these trips, unless another thread has found better ones."""
         search, problem = self._search, self._search.problem
         with self._lock, search.trace.stage("supply"):
             before = self.candidate.plan
-            if estimated_minutes(problem, routes) >= estimated_minutes(problem, before.routes) * (1 - 1e-12):
+            if rank >= self._rank:
                 return
             plan = search.offer(routes, before.values) or Supply(search, routes).plan(
                 before, _SUPPLYING * search.clock.limit
             )
             if plan is not None and plan.beats(before):
-                self.candidate.plan = plan
+                self.candidate.plan, self._rank = plan, rank
             elif (
                 self._keeps_dispatch
                 or (dispatched(problem, routes) == dispatched(problem, before.routes)).all()

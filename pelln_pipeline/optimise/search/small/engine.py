@@ -10,7 +10,7 @@ from pelln_pipeline.optimise.model.formulations.cluster_choice import ClusterCho
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.routing.enumeration.clusters import Cluster, clusters
-from pelln_pipeline.optimise.search.exact import least_cost, least_minutes
+from pelln_pipeline.optimise.search.exact import break_tie, least_value
 from pelln_pipeline.optimise.search.small.improver import Improver
 from pelln_pipeline.optimise.search.small.layouts import Layouts, lane_bounds
 from pelln_pipeline.optimise.search.small.roots import (
@@ -93,9 +93,9 @@ class SmallEngine:
         )
         model = Model(search.problem, routing, self._market)
         if search.solver.gurobi_takes(model.program(model.minutes)):
-            least_minutes(search, model)
+            least_value(search, model)
             if search.proven:
-                least_cost(search, model)
+                break_tie(search, model)
 
     def _least_minutes(self, tree: Tree, improver: Improver | None, *, exact: bool) -> None:
         search = self._search
@@ -137,4 +137,4 @@ class SmallEngine:
                     time.sleep(_IDLE_S)
 
         search.together(*[work] * min(search.cores, _MOST_THREADS))
-        search.cheapest = tree.closed
+        search.is_tie_broken = tree.closed

@@ -78,12 +78,10 @@ def exact_tree(context: TreeContext, *, for_cost: bool) -> Tree:
         if routes_suit(search.problem):
             own = layouts.sets[layout][:, None]
             return _ExactRoot(context, tree, layout, for_cost, on_every_route(search.problem, own))
-        columns = layouts.clusters(layout, search.tie_minutes if for_cost else search.cutoff)
+        columns = layouts.clusters(layout, search.tie_value if for_cost else search.cutoff)
         return _ExactRoot(context, tree, layout, for_cost, partial(ClusterChoice, columns))
 
-    for layout in np.flatnonzero(
-        np.isfinite(layouts.bounds) & (layouts.bounds <= search.tie_minutes)
-    ).tolist():
+    for layout in np.flatnonzero(np.isfinite(layouts.bounds) & (layouts.bounds <= search.tie_value)).tolist():
         tree.add(0 if for_cost else layouts.bounds[layout], partial(root, layout))
     return tree
 
@@ -131,7 +129,7 @@ class _ExactRoot(Root):
         model = self._model
         program = model.program(model.cost.guaranteed if self._for_cost else model.minutes, whole_units=True)
         if self._for_cost:
-            program = program.capping(model.minutes, self._context.search.tie_minutes)
+            program = program.capping(model.minutes, self._context.search.tie_value)
         if self._assignment is not None:
             serves = model.builder.variables["serves"]
             program = program.fixing(serves.columns, self._assignment[serves.index >= 0])

@@ -1,0 +1,135 @@
+"""Sites that no vehicle can serve at all. Each reason is found without a solver, and is a proof."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pelln_pipeline.arrays import Bools
+from pelln_pipeline.optimise.diagnosis.changes import Obstacle, change_kind, with_kind
+from pelln_pipeline.optimise.diagnosis.clock import closed_sites
+from pelln_pipeline.optimise.routing.vehicles import by_kind, is_timed, joined, vehicles
+from pelln_pipeline.plan.plan import Remedy
+from pelln_pipeline.plan.wording import number, some
+from pelln_pipeline.problem.problem import DAY_MINUTES, Problem, Roads
+from pelln_pipeline.wording import listing
+
+
+def unreachable(problem: Problem) -> Bools:
+    """[site]"""
+    return np.asarray(problem.required.any(axis=(1, 2)) & ~joined(problem).any(axis=1))
+
+
+def with_roads(problem: Problem, ways: Bools) -> Problem:
+    """With roads on these ways [site, centre]. They have no length, so that no later figure rests on a guess."""
+    centres, new = len(problem.centres.names), np.zeros(problem.roads.minutes.shape, dtype=bool)
+    new[centres:, :centres], new[:centres, centres:] = ways, ways.T
+
+    def added(roads: Roads) -> Roads:
+        return Roads(np.where(new, 0, roads.minutes), roads.km)
+
+    kinds = tuple(replace(kind, roads=added(kind.roads)) for kind in problem.fleet.kinds)
+    return replace(problem, roads=added(problem.roads), fleet=replace(problem.fleet, kinds=kinds))
+
+
+def out_of_reach(problem: Problem) -> Iterator[Obstacle]:
+    """For want of time, of any vehicle, of a light one or of a road, or because of their hours or pins."""
+    cut_off = unreachable(problem)
+    if not cut_off.any():
+        return
+    kinds = problem.fleet.kinds
+    if (pinned := cut_off & ~problem.linked.any(axis=1) & replace(problem, pins=()).linked.any(axis=1)).any():
+        yield _pinned(problem, pinned)
+    closed, obstacles = closed_sites(problem, cut_off)
+    yield from obstacles
+    if (far := cut_off & ~closed & problem.linked.any(axis=1)).any():
+        yield _too_far(problem, far)
+    cut_off = cut_off & ~(pinned | closed | far)
+    for at in (at for at, kind in enumerate(kinds) if kind.count == 0):
+        if (served := cut_off & ~unreachable(with_kind(problem, at, count=1))).any():
+            yield change_kind(
+                problem,
+                at,
+                "fleet",
+                f"There is no {kinds[at].name} to serve {some(problem.sites, served)}.",
+                count=1,
+            )
+            cut_off = cut_off & ~served
+    free = replace(
+        problem,
+        fleet=replace(problem.fleet, kinds=tuple(replace(k, stops_at=k.stops_at | cut_off) for k in kinds)),
+    )
+    if (barred := cut_off & ~unreachable(free)).any():
+        yield Obstacle(
+            f"No vehicle that can reach {some(problem.sites, barred)} is light enough to stop there.",
+            "Check weight_limit_kg in sites, or add a lighter kind to fleet.",
+            _cells(problem, barred, "weight_limit", "sites", "site", "weight_limit_kg"),
+            free,
+        )
+    if (cut_off := cut_off & ~barred).any():
+        yield Obstacle(
+            f"No road reaches {some(problem.sites, cut_off)} from any centre{' for any vehicle' * bool(kinds)}.",
+            "Add a road from a centre, or from a site that has one.",
+            _cells(problem, cut_off, "road", "roads", "destination", "minutes"),
+            with_roads(free, cut_off[:, None].repeat(len(problem.centres.names), axis=1)),
+        )
+
+
+def _pinned(problem: Problem, sites: Bools) -> Obstacle:
+    pins = [pin for pin in problem.pins if sites[problem.sites.index(pin.site)]]
+    rows = ({"site": pin.site, "centre": pin.centre, "vehicle": pin.vehicle} for pin in pins)
+    return Obstacle(
+        f"The pins leave no vehicle that can serve {some(problem.sites, sites)}: {listing(pins, most=8)}.",
+        "Change or remove one of those rows of pins for each site.",
+        tuple(Remedy(cause="pins", table="pins", row={**row}, column="rule", value=None) for row in rows),
+        replace(problem, pins=tuple(pin for pin in problem.pins if pin not in pins)),
+    )
+
+
+def _too_far(problem: Problem, far: Bools) -> Obstacle:
+    """Where a shift is a day the remedy is nights away, and otherwise a longer shift."""
+    kinds = vehicles(problem)
+    served = [problem.served_by(kind) & (kind.count != 0) for kind in problem.kinds]
+    minutes = np.array(
+        [
+            np.where(own, vehicle.legs.direct, np.inf).min(axis=1)
+            for own, vehicle in zip(served, kinds, strict=True)
+        ]
+    )
+    longest = np.array([vehicle.calendar.trip_minutes for vehicle in kinds]).clip(max=1e18)
+    at = int((minutes[:, far] - longest[:, None]).argmin(axis=0)[0])
+    kind, needed = problem.kinds[at], minutes[at, far & np.isfinite(minutes[at])].max()
+    ways = [
+        f"{site} ({number(round(way, 2))} minutes)"
+        for site, way in zip(problem.sites, minutes.min(axis=0), strict=True)
+    ]
+    nights = " and its nights" * bool(by_kind(problem, "nights").any())
+    reason = f"No vehicle can go there and back within a shift{nights}: {some(ways, far)}."
+    if not problem.fleet.kinds:
+        return Obstacle(
+            reason,
+            "With opening hours or days and no fleet there is one day. Add the table fleet, with shifts and nights.",
+        )
+    days = math.ceil(needed / kinds[at].shift_minutes - 1e-9)
+    cells = {
+        column: value
+        for column, value in (("nights", days - 1), ("shifts", days))
+        if value > getattr(kind, column)
+    }
+    overnight = change_kind(problem, at, "nights", reason, **cells)
+    if is_timed(problem) or kind.break_minutes:
+        return overnight
+    longer = change_kind(problem, at, "shift", reason, shift_minutes=math.ceil(needed - 1e-6))
+    has_days = kind.shifts >= days and kind.shift_minutes <= DAY_MINUTES
+    return replace(longer, advice=longer.advice + f" Or raise its nights to {days - 1}." * has_days)
+
+
+def _cells(
+    problem: Problem, sites: Bools, cause: str, table: str, key: str, column: str
+) -> tuple[Remedy, ...]:
+    """One for each of the sites, whose value only the planner can know."""
+    names = np.array(problem.sites)[sites].tolist()
+    return tuple(
+        Remedy(cause=cause, table=table, row={key: name}, column=column, value=None) for name in names
+    )
