@@ -64,7 +64,7 @@ def ablation(run: Run) -> Iterator[Row]:
             yield {
                 "without": part,
                 "case": case,
-                "minutes, more %": 100 * (other_minutes / minutes - 1),
+                "objective, more %": 100 * (other_minutes / minutes - 1),
                 "gap %": gap,
                 "gap without %": other_gap,
                 "lowest share, points more": other_share - share if share < 100 else None,
@@ -72,7 +72,7 @@ def ablation(run: Run) -> Iterator[Row]:
 
 
 def _solve(folder: Path, change: Change, seconds: float, seed: int) -> tuple[float, float, float]:
-    """The minutes, the gap and the lowest share, the last two in percent."""
+    """The objective, the gap and the lowest share, the last two in percent."""
     parameters = Parameters()
     for name, value in change:
         group, field = name.split(".")
@@ -80,4 +80,8 @@ def _solve(folder: Path, change: Change, seconds: float, seed: int) -> tuple[flo
     options = Options(solver="highs", time_limit_s=seconds, seed=seed, parameters=parameters)
     plan = solve(prepare(load_case(folder)).problem, options).plan
     share = min((row.delivered / row.required for row in plan.shortfalls), default=1)
-    return plan.minutes or math.nan, 100 * (math.nan if plan.gap is None else plan.gap), 100 * share
+    return (
+        plan.figure(plan.makes_least) or math.nan,
+        100 * (math.nan if plan.gap is None else plan.gap),
+        100 * share,
+    )

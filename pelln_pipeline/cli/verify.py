@@ -50,7 +50,7 @@ def verify(
             cost = money(figures.guaranteed, loaded.settings.currency)
             costing = f", guaranteed cost {cost}" if figures.guaranteed else ""
             say(
-                f"Recomputed: {number(round(figures.minutes, 2))} minutes{costing}. "
+                f"Recomputed: {number(round(figures.minutes, 2))} minutes{costing}.\n"
                 f"The mean wait is {days_and_hours(figures.waiting)}."
             )
         print_list("Broken rules", (f"{violation.rule}: {violation}" for violation in verdict.violations))

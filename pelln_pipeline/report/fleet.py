@@ -26,11 +26,11 @@ def fleet_table(problem: Problem) -> pd.DataFrame:
             "loading_minutes": kind.loading_minutes,
             "shift_minutes": kind.shift_minutes,
             "shifts": kind.shifts,
-            "break_start": kind.break_start,
-            "break_minutes": kind.break_minutes,
             "max_trips": kind.max_trips,
             "cost_per_km": kind.cost_per_km,
             "cost_per_shift": kind.cost_per_shift,
+            "break_minutes": kind.break_minutes or np.nan,
+            "nights": kind.nights or np.nan,
         }
         for kind in problem.fleet.kinds
     ]

@@ -142,8 +142,9 @@ def _costs(tables: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, float]]:
 
 def _fleet(problem: Problem, plan: Plan, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     vehicles = tables["vehicles"].sort_values("centre", kind="stable").round(3)
+    kinds = fleet_table(problem).assign(break_start=[kind.break_start for kind in problem.kinds])
     return {
-        "kinds": json.loads(fleet_table(problem).set_index("vehicle").to_json(orient="index")),
+        "kinds": json.loads(kinds.set_index("vehicle").to_json(orient="index")),
         "vehicles": json.loads(vehicles.to_json(orient="records")),
         "trips": [
             [trip.vehicle, trip.number, trip.shift, round(m3, 2)]

@@ -140,7 +140,7 @@ def test_choosing_all_lanes_keeps_the_trips_and_leaves_no_move_a_gain(region):
     assert chosen.trip_minutes == pytest.approx(first.figures.trip_minutes)
     for _ in range(5):
         polishing.improve_lanes(draws)
-    assert candidate.minutes == chosen.minutes
+    assert candidate.value == chosen.minutes
 
 
 @pytest.mark.parametrize(

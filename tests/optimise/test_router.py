@@ -86,8 +86,8 @@ def test_a_fleet_that_is_too_small_leaves_goods_due_and_breaks_no_rule(seed):
     assert 0 < delivered(problem, routes).sum() < problem.required.sum()
     minutes, trips = Counter(), Counter()
     for route in routes:
-        minutes[route.centre, route.shift] += length(problem, [route])[0]
-        trips[route.centre, route.shift] += 1
+        minutes[route.centre, route.duty] += length(problem, [route])[0]
+        trips[route.centre, route.duty] += 1
     assert max(minutes.values()) <= 260 and max(trips.values()) <= 2
     assert sum(-(-shifts // 2) for shifts in Counter(centre for centre, _ in trips).values()) == 2
 

@@ -13,9 +13,9 @@ def test_trips_and_stops_follow_the_route(problem: Problem, plan: Plan) -> None:
     ]
     assert tables["vehicles"].empty and tables["trips"].loc[:, "vehicle":"start"].isna().all(axis=None)
     assert tables["stops"].to_numpy().tolist() == [
-        [1, 1, "East", 1, "Hill", 10, 25],
-        [1, 1, "East", 2, "Lake", 15, 25],
-        [2, 2, "East", 1, "Hill", 10, 20],
+        [1, 1, "East", 1, "Hill", 10, 25, 1, 10],
+        [1, 1, "East", 2, "Lake", 15, 25, 1, 15],
+        [2, 2, "East", 1, "Hill", 10, 20, 1, 10],
     ]
     assert tables["loads"].groupby("item")["quantity"].sum().to_dict() == {"rice": 30, "soap": 10}
 

@@ -7,9 +7,20 @@ from typing import Any
 import numpy as np
 import pytest
 
-from pelln_pipeline.plan.plan import Cost, Donation, Plan, Purchase, Reserve, Shortfall, Stop, Transfer, Trip
+from pelln_pipeline.plan.plan import (
+    Cost,
+    Donation,
+    Objective,
+    Plan,
+    Purchase,
+    Reserve,
+    Shortfall,
+    Stop,
+    Transfer,
+    Trip,
+)
 from pelln_pipeline.plan.verify import RULES, verify
-from pelln_pipeline.problem.problem import Kind, Problem, Roads
+from pelln_pipeline.problem.problem import Hours, Kind, Pin, Problem, Roads
 
 Change = Callable[[Problem, Plan], tuple[Problem, Plan]]
 RATION = {"rice": 10, "soap": 5}
@@ -70,6 +81,11 @@ def rice_in_two_trips(first: float, second: float) -> Change:
     )
 
 
+def hours(closes: float = np.inf, first_day: float = 1) -> Change:
+    """Of both sites."""
+    return case(hours=Hours(*(np.full(2, own) for own in (0, closes, first_day, np.inf)), shift_start=420))
+
+
 def vans(**fields: Any) -> Change:
     """Van 1 makes every trip, at the start of shift 1. The lorry is idle."""
 
@@ -109,6 +125,42 @@ THROUGH_HILL = edit(
 )
 
 BROKEN: list[tuple[str, str, list[Change]]] = [
+    (
+        "opening_hours",
+        "reaches Lake on day 1 at 07:15, but unloading there must begin from 07:00 until 07:12",
+        [hours(closes=12)],
+    ),
+    ("delivery_days", "must begin on day 2 or later", [hours(first_day=2)]),
+    ("pins", "Lake never from East", [case(pins=(Pin("Lake", "East", "", "never"),))]),
+    (
+        "baskets",
+        "10 of 10 rice but 0 of 5 soap",
+        [
+            case(baskets=True),
+            lambda problem, plan: edit(
+                trips=(
+                    trip(1, "East", ("Hill", {"rice": 10}), ("Lake", RATION)),
+                    trip(1, "East", ("Hill", {"soap": 5})),
+                    plan.trips[1],
+                )
+            )(problem, plan),
+        ],
+    ),
+    (
+        "stated_arrival",
+        "at minute 10 of shift 1",
+        [
+            second_period(
+                Trip(period=2, centre="East", stops=(Stop(site="Hill", load={"rice": 10}, arrives=11),))
+            )
+        ],
+    ),
+    ("stated_waiting", "states its waiting as 5", [edit(waiting=5)]),
+    (
+        "stated_objective",
+        "states its objective as 5",
+        [edit(objective=Objective(name="waiting", value=5, bound=0))],
+    ),
     ("no_decisions", 'status "infeasible"', [edit(status="infeasible")]),
     ("no_decisions", 'status "no_plan"', [edit(status="no_plan", centres=("North",))]),
     ("reserve", "hold 10 rice at the end of period 1, but the reserve must be 11", [rice_reserve(11, 0)]),

@@ -32,8 +32,8 @@ def test_every_column_is_read_and_blanks_take_their_defaults(build):
     problem = prepared.problem
     figures = [[v for k, v in vars(kind).items() if k not in ("roads", "stops_at")] for kind in problem.kinds]
     assert figures == [
-        ["lorry", 6000, 30, 0, 0, 1.25, 20, 480, 7, 2, 9, 100],
-        ["van", 800, np.inf, None, None, 1, 0, np.inf, 1, None, 3, 0],
+        ["lorry", 6000, 30, 0, 0, 1.25, 20, 480, 7, 2, 9, 100, np.inf, 0, 0],
+        ["van", 800, np.inf, None, None, 1, 0, np.inf, 1, None, 3, 0, np.inf, 0, 0],
     ]
     assert problem.fleet.capacity_kg == 6000
     assert (problem.volume_m3.tolist(), problem.stop_minutes.tolist()) == ([0, 0.004], [5, 0])
@@ -53,7 +53,7 @@ def test_a_fleet_needs_no_vehicle_capacity(case_with):
             for text in ("07:00", "7:00:00", "7 AM", "7h00", "7", "0.291666667", "1899-12-31T07:00:00")
         ),
         *(("7:30 p.m.", 1170), ("12:00 AM", 0), ("0,25", 360)),
-        *((text, None) for text in ("24:00", "7:60", "7.30", "0.30", "13 pm", "420", "dawn")),
+        *((text, None) for text in ("24:01", "7:60", "7.30", "0.30", "13 pm", "420", "dawn")),
     ],
 )
 def test_times_of_day(text, minutes):

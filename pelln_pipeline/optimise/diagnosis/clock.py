@@ -195,7 +195,13 @@ def _changed(problem: Problem, cells: Cells, reason: str) -> Obstacle:
     columns, remedies = {column: getattr(hours, column).copy() for column in _EASING}, []
     for (site, column), value in cells.items():
         columns[column][site] = value
-        written = "" if math.isinf(value) else int(value) if "day" in column else site_time(hours, value)
+        written = (
+            ""
+            if math.isinf(value) or ("day" not in column and hours.shift_start + value > DAY_MINUTES)
+            else int(value)
+            if "day" in column
+            else site_time(hours, value)
+        )
         remedies.append(
             Remedy(
                 cause="clock", table="sites", row={"site": problem.sites[site]}, column=column, value=written

@@ -11,8 +11,8 @@ from pelln_pipeline.optimise.routing.route import Route
 from pelln_pipeline.optimise.routing.vehicles import Vehicle, sizes, vehicles
 from pelln_pipeline.problem.problem import Problem
 
-# With more sites it takes seconds to list the orders that keep their hours, so those are left out of the model.
-_MOST_TIMED_SITES = 7
+# With more routes it takes seconds to list the orders that keep the sites' hours, so the model leaves those out.
+_MOST_TIMED_ROUTES = 300
 
 Order = tuple[float, float, tuple[int, ...]]  # minutes, km, sites
 
@@ -40,6 +40,7 @@ def count_routes(problem: Problem, possible: Bools) -> float:
 def every_route(problem: Problem, possible: Bools) -> list[Route]:
     """All that some best plan may need, where `possible` [site, centre, period] says who may call where."""
     routes, need = [], sizes(problem, problem.required)
+    keeps_hours = problem.hours is not None and count_routes(problem, possible) <= _MOST_TIMED_ROUTES
     whole_sites = not problem.fleet.split_deliveries and not problem.allows_shortage
     for centre, period in np.argwhere(possible.any(axis=0)).tolist():
         for kind, vehicle in enumerate(vehicles(problem)):
@@ -47,7 +48,7 @@ def every_route(problem: Problem, possible: Bools) -> list[Route]:
             orders: Iterator[tuple[int, ...]] = (
                 order for *_, order in _best_orders(vehicle, centre, reached.tolist())
             )
-            if problem.hours is not None and len(reached) <= _MOST_TIMED_SITES:
+            if keeps_hours:
                 orders = iter(timely_trips(problem, (period, centre, kind), reached.tolist()))
             for sites in orders:
                 minutes = vehicle.length(centre, sites)[0]
