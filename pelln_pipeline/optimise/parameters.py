@@ -19,7 +19,7 @@ class MethodParameters:
     most_routes: int = 1600
     # Of the limit, for listing every duty of a small case with a clock. Six sites take about a second.
     duties: float = 0.15
-    # Of the limit, for the last tie. A fortnight's hundred trips settle in a fifth of that.
+    # Of the limit, for the last tie. Its quick moves come first, and the search needs the time more.
     last_tie: float = 0.02
 
 
@@ -52,7 +52,7 @@ class LargeParameters:
     all_lanes: float = 0.5
     # For a model that bases the vehicles. The router alone seldom moves one, since that changes all of its trips.
     basing: float = 0.03
-    # For one set partitioning over the duties that the polish has passed through.
+    # The most for one set partitioning over the duties that the polish has passed through. Most take far less.
     recombining: float = 0.08
 
 
@@ -92,7 +92,7 @@ class RouterParameters:
     # The stops that a step removes on average, and the most in one string: the published values.
     mean_removed: float = 10.0
     longest_string: float = 10.0
-    # That a timed step without split deliveries begins with two trips exchanging their ends.
+    # That a timed step without split deliveries begins with two trips exchanging their ends. 0.1 gained less.
     tail_chance: float = 0.4
     # The nearest sites whose trips are always offered to a site. Twice as many were slower and no better.
     neighbours: int = 20
@@ -103,7 +103,7 @@ class RouterParameters:
     # That a timed step only moves whole trips and duties: as a rule, and for the least waiting.
     reschedule: float = 0.1
     reschedule_for_waiting: float = 0.3
-    # The weight of the minutes beside the waiting, for the later trips that they hold up. It gains 5% on district.
+    # The weight of the minutes beside the waiting, for the later trips that they hold up. It gains 3% to 8% on district.
     minutes_beside_waiting: float = 0.25
     # For an undelivered typical load, in round trips: at first, and its factors at each failed try and each batch.
     penalty: float = 2.0

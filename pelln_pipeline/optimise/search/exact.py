@@ -48,7 +48,7 @@ def least_value(search: Search, model: Model, seconds: float = math.inf) -> bool
         if answer.solution is None:
             return False
         search.offer_solution(model, answer.solution)
-        if not answer.finished or search.cutoff <= answer.bound * unit:
+        if not answer.finished or search.proven:
             return False
         if not model.cost.tighten(answer.solution):
             if not drivable(model, answer.solution):

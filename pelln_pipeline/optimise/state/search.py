@@ -88,7 +88,8 @@ class Search:
     @property
     def proven(self) -> bool:
         """Whether the best plan's objective is the least, or there is no plan at all."""
-        return self.bound >= self.cutoff - 1e-9 if self.best else math.isinf(self.bound)
+        # A cutoff that a solver returns in its own unit of money may be off in the last digit.
+        return self.bound >= self.cutoff * (1 - 1e-14) - 1e-9 if self.best else math.isinf(self.bound)
 
     @property
     def close_enough(self) -> bool:
