@@ -103,7 +103,7 @@ class RouterParameters:
     # That a timed step only moves whole trips and duties: as a rule, and for the least waiting.
     reschedule: float = 0.1
     reschedule_for_waiting: float = 0.3
-    # The weight of the minutes beside the waiting, for the later trips that they hold up. It gains 3% to 8% on district.
+    # The weight of the minutes beside the waiting, for the later trips that they hold up. On district it gains 3-8%.
     minutes_beside_waiting: float = 0.25
     # For an undelivered typical load, in round trips: at first, and its factors at each failed try and each batch.
     penalty: float = 2.0
