@@ -76,8 +76,10 @@ def eased_limits(problem: Problem, time_budget: TimeBudget) -> tuple[Obstacle, l
     ladders: list[list[dict[str, float]]] = [
         [{"last_day": days} for days in range(1, problem.days)],
         [{"closes": minutes} for minutes in _LONGER],
-        [{"last_day": problem.days, "closes": minutes, "opens": minutes} for minutes in (0, *_LONGER)]
-        + [dict.fromkeys(_EASING, math.inf)],
+        [
+            *(dict[str, float](last_day=problem.days, closes=by, opens=by) for by in (0, *_LONGER)),
+            dict.fromkeys(_EASING, math.inf),
+        ],
     ]
     for sites in (left_out & hours.limited, hours.limited) if left_out.any() else ():
         for ladder in ladders if sites.any() else ():
