@@ -6,13 +6,16 @@ import pandas as pd
 
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.tables import HUGE
-from pelln_pipeline.wording import time_of_day
+from pelln_pipeline.wording import DAY_MINUTES, time_of_day
 
-_DAY_MINUTES = 24 * 60
 _COLUMNS = {
     "sites": ["opens", "closes", "first_day", "last_day"],
     "fleet": ["break_start", "break_minutes", "nights"],
 }
+
+
+def has_site_hours(tables: Mapping[str, pd.DataFrame]) -> bool:
+    return bool(tables["sites"][_COLUMNS["sites"]].notna().any(axis=None))
 
 
 def has_clock(tables: Mapping[str, pd.DataFrame]) -> bool:
@@ -44,7 +47,7 @@ def check_shift_fits_a_day(review: Review) -> None:
         kinds = review.sound("fleet", "shift_minutes")
         review.flag(
             "fleet",
-            kinds.index[kinds["shift_minutes"].between(_DAY_MINUTES, HUGE, "neither")],
+            kinds.index[kinds["shift_minutes"].between(DAY_MINUTES, HUGE, "neither")],
             "shift_minutes",
             "With opening hours, days, breaks or nights, a shift is a day, and lasts at most 1,440 minutes.",
             "Give the minutes of one working day, and set nights for trips that take longer.",
@@ -98,4 +101,4 @@ def _check_breaks_lie_within(review: Review, start: float) -> None:
 
 
 def _shift_minutes(kinds: pd.DataFrame) -> pd.Series:
-    return kinds["shift_minutes"].fillna(_DAY_MINUTES).clip(upper=_DAY_MINUTES)
+    return kinds["shift_minutes"].fillna(DAY_MINUTES).clip(upper=DAY_MINUTES)

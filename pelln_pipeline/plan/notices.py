@@ -9,7 +9,8 @@ from pelln_pipeline.plan.figures import Figures
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import Tally, tally_plan
 from pelln_pipeline.plan.wording import money
-from pelln_pipeline.problem.problem import DAY_MINUTES, Problem
+from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.wording import DAY_MINUTES
 
 # Less than a unit is what rounding a donation target leaves behind.
 _NOTICEABLE = 1 - 1e-6

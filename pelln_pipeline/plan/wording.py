@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from pelln_pipeline.problem.problem import Hours
-from pelln_pipeline.wording import listing, time_of_day
+from pelln_pipeline.wording import DAY_MINUTES, listing, time_of_day
 
 # Ends the first reason of a case that has no plan only because not everything can be delivered.
 SHORTAGE_HINT = "To deliver what can be delivered, shared fairly, set allow_shortage to true."
@@ -56,6 +56,6 @@ def opening_days(hours: Hours, site: int) -> str:
 
 def days_and_hours(minutes: float) -> str:
     """`2 days 14 hours`, `3 hours 20 minutes` or `45 minutes`: the two largest units."""
-    whole = round(minutes) if minutes < 24 * 60 - 0.5 else 60 * round(minutes / 60)
-    parts = ((whole // (24 * 60), "day"), (whole // 60 % 24, "hour"), (whole % 60, "minute"))
+    whole = round(minutes) if minutes < DAY_MINUTES - 0.5 else 60 * round(minutes / 60)
+    parts = ((whole // DAY_MINUTES, "day"), (whole // 60 % 24, "hour"), (whole % 60, "minute"))
     return " ".join(f"{count:,} {unit}{'s' * (count != 1)}" for count, unit in parts if count) or "0 minutes"

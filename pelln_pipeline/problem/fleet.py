@@ -6,11 +6,12 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.clock_rules import has_clock
+from pelln_pipeline.case.clock_rules import has_clock, has_site_hours
 from pelln_pipeline.case.tables import HUGE
 from pelln_pipeline.problem.changes import changed_counts
-from pelln_pipeline.problem.problem import DAY_MINUTES, Fleet, Hours, Kind, Pin, Roads
+from pelln_pipeline.problem.problem import Fleet, Hours, Kind, Pin, Roads
 from pelln_pipeline.problem.travel.roads import build_flights, build_roads, common_rows
+from pelln_pipeline.wording import DAY_MINUTES
 
 if TYPE_CHECKING:
     from pelln_pipeline.roadmap.road_map import RoadMap
@@ -29,7 +30,7 @@ def build_fleet(case: Case, roads: Roads, road_map: "RoadMap | None" = None) -> 
 
 
 def build_hours(case: Case) -> Hours | None:
-    if not case.tables["sites"][["opens", "closes", "first_day", "last_day"]].notna().any(axis=None):
+    if not has_site_hours(case.tables):
         return None
     start = case.settings.shift_start or 0
     return Hours(

@@ -5,15 +5,16 @@ Names are sorted, so the order of rows in a case changes nothing. Periods count 
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.uncertainty.margin import FactorSet
+from pelln_pipeline.wording import DAY_MINUTES
 
 LEGS = ("supply_lanes", "transfer_lanes", "roads")
-DAY_MINUTES = 24 * 60
 
 Figure = Literal["minutes", "cost", "waiting"]
 # For each objective: what a plan makes least, and then what breaks its ties.
@@ -231,12 +232,18 @@ class Problem:
         """Of a period."""
         return max(kind.shifts for kind in self.kinds)
 
-    @property
+    @cached_property
     def unit_weights(self) -> Floats:
-        """[site, item, period]: what the waiting for one unit counts for."""
+        """[site, item, period]: one unit's weight in the mean waiting. Those of all that is required add up to 1."""
         need = self.required if self.full_need is None else self.full_need
         weights = np.broadcast_to(np.reshape(self.people, (-1, 1)) * self.priority, need.shape[:2])
-        return np.asarray(weights[..., None] * (need > 0) / np.maximum(need, 1))
+        weights = weights[..., None] * (need > 0) / np.maximum(need, 1)
+        return np.asarray(weights / ((weights * self.required).sum() or 1))
+
+    @property
+    def site_weights(self) -> Floats:
+        """[site, period]: the same for all that a site requires."""
+        return np.asarray((self.unit_weights * self.required).sum(axis=1))
 
     @property
     def reserved(self) -> Ints:

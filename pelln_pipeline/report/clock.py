@@ -6,8 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.problem.problem import DAY_MINUTES
-from pelln_pipeline.wording import time_of_day
+from pelln_pipeline.wording import DAY_MINUTES, time_of_day
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 

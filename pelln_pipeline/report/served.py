@@ -65,10 +65,6 @@ def _people(problem: Problem, tables: Mapping[str, pd.DataFrame]) -> pd.DataFram
         pd.Index(names).get_indexer(loads[column])
         for column, names in (("site", problem.sites), ("item", problem.items))
     )
-    period, weights = loads["period"].to_numpy() - problem.first_period, problem.unit_weights
-    share = (
-        loads["quantity"]
-        * weights[site, item, period]
-        / (weights * problem.required).sum(axis=1)[site, period]
-    )
+    period = loads["period"].to_numpy() - problem.first_period
+    share = loads["quantity"] * problem.unit_weights[site, item, period] / problem.site_weights[site, period]
     return loads.assign(people=share * np.broadcast_to(problem.people, len(problem.sites))[site])

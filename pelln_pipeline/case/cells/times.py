@@ -3,8 +3,8 @@
 import re
 
 from pelln_pipeline.case.cells.text import EXACT
+from pelln_pipeline.wording import DAY_MINUTES
 
-_MINUTES_A_DAY = 24 * 60
 # A workbook may put the first day of its calendar before the time.
 _CLOCK = re.compile(
     r"(?:(?:1899|1900|1904)-\d\d-\d\d[t ])?"
@@ -22,7 +22,7 @@ def minutes_after_midnight(text: str) -> float | None:
     text = text.removesuffix(EXACT).strip().lower().replace("noon", "12:00")
     if share := _SHARE_OF_A_DAY.fullmatch(text):
         steps = 60 if len(share[1]) >= _DECIMALS_FOR_SECONDS else 1
-        return round(float(f"0.{share[1]}") * _MINUTES_A_DAY * steps) / steps
+        return round(float(f"0.{share[1]}") * DAY_MINUTES * steps) / steps
     if not (clock := _CLOCK.fullmatch(text)):
         return None
     hour = int(clock["hour"])
@@ -31,4 +31,4 @@ def minutes_after_midnight(text: str) -> float | None:
             return None
         hour = hour % 12 + 12 * (clock["half"] == "p")
     minutes = hour * 60 + int(clock["minute"] or 0) + round(float(clock["second"] or 0)) / 60
-    return minutes if minutes <= _MINUTES_A_DAY else None
+    return minutes if minutes <= DAY_MINUTES else None

@@ -25,7 +25,6 @@ _SCALE = 1e4
 def bound_waiting(search: Search, seconds: float) -> None:
     problem, until, possible = search.problem, search.clock.now + seconds, servable(search.problem)
     weights = problem.unit_weights * problem.required
-    weights /= weights.sum() or 1
     direct = [_earliest(problem, possible[..., period]) for period in range(problem.periods)]
     least = [
         float(np.nan_to_num(own.min(axis=(1, 2)), posinf=0) @ weights[..., period].sum(axis=1))

@@ -21,8 +21,8 @@ from pelln_pipeline.optimise.routing.vehicles import vehicles
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.plan import Remedy
 from pelln_pipeline.plan.wording import opening_days, opening_hours, site_time
-from pelln_pipeline.problem.problem import DAY_MINUTES, Hours, Kind, Problem
-from pelln_pipeline.wording import listing
+from pelln_pipeline.problem.problem import Hours, Kind, Problem
+from pelln_pipeline.wording import DAY_MINUTES, listing
 
 # Each column, in the order in which a change is tried, with the direction in which it eases.
 _EASING = {"last_day": 1, "closes": 1, "opens": -1, "first_day": -1}

@@ -12,8 +12,8 @@ from pelln_pipeline.optimise.diagnosis.clock import closed_sites
 from pelln_pipeline.optimise.routing.vehicles import by_kind, is_timed, joined, vehicles
 from pelln_pipeline.plan.plan import Remedy
 from pelln_pipeline.plan.wording import number, some
-from pelln_pipeline.problem.problem import DAY_MINUTES, Problem, Roads
-from pelln_pipeline.wording import listing
+from pelln_pipeline.problem.problem import Problem, Roads
+from pelln_pipeline.wording import DAY_MINUTES, listing
 
 
 def unreachable(problem: Problem) -> Bools:

@@ -79,7 +79,6 @@ def empty_state(
     duties = int(
         min((kinds["count"] * kinds["days"])[kinds["has_duties"] > 0].max(initial=0), max(each_period))
     )
-    unit_weights = problem.unit_weights / ((problem.unit_weights * problem.required).sum() or 1)
     unit_costs = lane_costs(problem) * (problem.objective == "cost") / driving_rate(problem)
     pools, spare = _pools(problem, firsts, limits.most_dispatched)
     state = State(
@@ -93,7 +92,7 @@ def empty_state(
         times=np.zeros(visits, arrays.VISIT_TIME),
         loads=np.zeros((visits, items), np.int64),
         due=np.zeros((clients, items), np.int64),
-        unit_weights=np.concatenate([unit_weights[..., periods].sum(axis=2) for periods in groups]),
+        unit_weights=np.concatenate([problem.unit_weights[..., periods].sum(axis=2) for periods in groups]),
         unit_costs=np.concatenate([unit_costs * count for count in repeats]),
         basket=np.zeros(items),
         bases=np.zeros((depots, len(kinds)), arrays.BASE),

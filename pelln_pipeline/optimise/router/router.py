@@ -298,8 +298,6 @@ class Router:
             route for route in routes if route.period in group_of
         ).items():
             group = group_of[period]
-            if instance.timed and duties[0][0].duty < 0:  # Without a fleet, each trip has its own vehicle.
-                duties = [[route] for route in duties[0]]
             for number, duty in enumerate(duties):
                 when = (
                     number if instance.kinds["has_duties"][kind] else -1,

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,6 +15,16 @@ from pelln_pipeline.problem.problem import Problem
 
 Base = tuple[int, int, int]  # period, centre, kind
 Duty = list[Route]  # in the order in which they are made
+
+
+class Span(Protocol):
+    """The days that a duty takes."""
+
+    @property
+    def day(self) -> int: ...
+
+    @property
+    def days(self) -> int: ...
 
 
 class TripTimes(NamedTuple):
@@ -47,11 +57,26 @@ def timetable(vehicle: Vehicle, duty: Sequence[Route], day: int) -> list[TripTim
     return times
 
 
+def duty_waiting(
+    vehicle: Vehicle,
+    duty: Sequence[Route],
+    day: int,
+    times: Sequence[TripTimes],
+    weights: Sequence[Iterable[float]],
+) -> float:
+    """What a timetabled duty adds to the waiting, given the `weights` of each trip's stops."""
+    return sum(
+        weight * vehicle.calendar.elapsed(site, day, begins)
+        for route, own, stops in zip(duty, times, weights, strict=True)
+        for site, weight, begins in zip(route.sites, stops, own.unloading, strict=True)
+    )
+
+
 def duties_by_base(routes: Iterable[Route]) -> dict[Base, list[Duty]]:
-    """Of routes that have their duties, with the bases in order."""
-    duties: dict[Base, dict[int, Duty]] = defaultdict(lambda: defaultdict(list))
-    for route in sorted(routes, key=lambda route: route.start):
-        duties[route.period, route.centre, route.kind][route.duty].append(route)
+    """With the bases in order. A trip that has no duty is one by itself."""
+    duties: dict[Base, dict[tuple[int, int], Duty]] = defaultdict(lambda: defaultdict(list))
+    for turn, route in enumerate(sorted(routes, key=lambda route: route.start)):
+        duties[route.period, route.centre, route.kind][route.duty, turn * (route.duty < 0)].append(route)
     return {base: [own[duty] for duty in sorted(own)] for base, own in sorted(duties.items())}
 
 
@@ -74,12 +99,12 @@ def vehicles_at_work(routes: Iterable[Route]) -> Counter[tuple[int, int]]:
     """By period and kind. A base needs as many as it has duties on its busiest day."""
     in_use: Counter[tuple[int, int]] = Counter()
     for (period, _, kind), duties in duties_by_base(routes).items():
-        in_use[period, kind] += max(_duties_each_day(duties).values())
+        in_use[period, kind] += max(duties_each_day(duty[0] for duty in duties).values())
     return in_use
 
 
-def _duties_each_day(duties: Iterable[Duty]) -> Counter[int]:
-    return Counter(day for first, *_ in duties for day in range(first.day, first.day + first.days))
+def duties_each_day(duties: Iterable[Span]) -> Counter[int]:
+    return Counter(day for duty in duties for day in range(duty.day, duty.day + duty.days))
 
 
 def _on_day(vehicle: Vehicle, duty: Sequence[Route], day: int, number: int = 0) -> Duty | None:
@@ -108,9 +133,9 @@ def _checked(problem: Problem, duties: dict[Base, list[Duty]]) -> list[Route] | 
 
 def _heaviest_first(problem: Problem, duties: dict[Base, list[Duty]]) -> dict[Base, list[Duty]]:
     """Days for duties that suit any: those for which most people wait come first, on all the vehicles that help."""
-    kinds, unit_weights = vehicles(problem), problem.unit_weights
+    kinds = vehicles(problem)
     weights = {
-        base: np.array([sum(waiting_weight(unit_weights, route).sum() for route in duty) for duty in own])
+        base: np.array([sum(waiting_weight(problem, route).sum() for route in duty) for duty in own])
         for base, own in duties.items()
     }
     based = {base: math.ceil(len(own) / kinds[base[2]].shifts) for base, own in duties.items()}
@@ -146,7 +171,7 @@ def _fitted_in_time(vehicle: Vehicle, routes: Sequence[Route]) -> list[Duty] | N
         for number, duty in enumerate(duties):
             for at in range(len(duty), -1, -1):
                 yield number, _on_day(vehicle, [*duty[:at], route, *duty[at:]], duty[0].day)
-        at_work = _duties_each_day(duties)
+        at_work = duties_each_day(duty[0] for duty in duties)
         for day in sorted(range(vehicle.shifts), key=lambda day: at_work[day]):
             yield len(duties), _on_day(vehicle, [route], day)
 

@@ -62,9 +62,9 @@ def delivered(problem: Problem, routes: Iterable[Route]) -> Ints:
     return quantities
 
 
-def waiting_weight(weights: Floats, route: Route) -> Floats:
-    """[stop], given `Problem.unit_weights`."""
-    return np.asarray((route.loads * weights[list(route.sites), :, route.period]).sum(axis=1))
+def waiting_weight(problem: Problem, route: Route) -> Floats:
+    """[stop]"""
+    return np.asarray((route.loads * problem.unit_weights[list(route.sites), :, route.period]).sum(axis=1))
 
 
 def like_periods(problem: Problem, *tables: np.ndarray) -> list[list[int]]:

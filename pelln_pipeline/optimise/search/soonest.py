@@ -8,11 +8,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain, combinations, product
+from itertools import combinations, product
 
 import numpy as np
 
-from pelln_pipeline.optimise.routing.duties import duties_by_base, timetable, vehicles_at_work
+from pelln_pipeline.optimise.routing.duties import (
+    duties_by_base,
+    duties_each_day,
+    duty_waiting,
+    timetable,
+    vehicles_at_work,
+)
 from pelln_pipeline.optimise.routing.route import Route, waiting_weight
 from pelln_pipeline.optimise.routing.vehicles import vehicles
 from pelln_pipeline.optimise.state.completion import RejectedError, with_trips
@@ -64,15 +70,10 @@ def serve_soonest(search: Search) -> None:
 class _Descent:
     def __init__(self, search: Search, routes: Sequence[Route], until: float) -> None:
         self._problem = problem = search.problem
-        self._clock, self._kinds, self._unit_weights = (
-            search.clock.whole,
-            vehicles(problem),
-            problem.unit_weights,
-        )
-        self._until = until
+        self._clock, self._kinds, self._until = search.clock.whole, vehicles(problem), until
         self._duties: dict[Depot, list[_Duty]] = defaultdict(list)
         for (period, centre, kind), duties in duties_by_base(routes).items():
-            for duty in duties if problem.fleet.kinds else [[route] for route in chain(*duties)]:
+            for duty in duties:
                 trips = tuple(map(self._trip, duty))
                 if (timed := self._timed((kind, max(duty[0].day, 0), trips))) is None:
                     raise RejectedError("A given plan keeps the clock only within the verifier's rounding.")
@@ -204,13 +205,9 @@ class _Descent:
         if not (vehicle.nights or vehicle.has_time(sum(trip.lengths[kind][0] for trip in trips))):
             return None
         self._clock.spend(_TRIP_WORK * len(trips))
-        if (times := timetable(vehicle, [trip.route for trip in trips], day)) is None:
+        if (times := timetable(vehicle, routes := [trip.route for trip in trips], day)) is None:
             return None
-        waiting = sum(
-            weight * vehicle.calendar.elapsed(site, day, begins)
-            for trip, own in zip(trips, times, strict=True)
-            for site, weight, begins in zip(trip.route.sites, trip.weights, own.unloading, strict=True)
-        )
+        waiting = duty_waiting(vehicle, routes, day, times, [trip.weights for trip in trips])
         days = vehicle.calendar.whole_days(times[-1].back) + 1
         cost = days * vehicle.cost_per_shift + sum(trip.lengths[kind][1] for trip in trips)
         return _Duty(kind, day, trips, days, cost, sum(sum(trip.weights) for trip in trips), waiting)
@@ -227,7 +224,7 @@ class _Descent:
         }
         most = (lengths[route.kind][0] if most_minutes is None else most_minutes) * (1 + _SAME)
         lengths = {kind: length for kind, length in lengths.items() if length[0] <= most}
-        return _Trip(route, waiting_weight(self._unit_weights, route).tolist(), lengths)
+        return _Trip(route, waiting_weight(self._problem, route).tolist(), lengths)
 
     def _turned(self, trip: _Trip) -> _Trip | None:
         route = replace(trip.route, sites=trip.route.sites[::-1], loads=trip.route.loads[::-1])
@@ -237,6 +234,4 @@ class _Descent:
 
 def _at_work(duties: Sequence[_Duty], kind: int) -> Counter[int]:
     """By day."""
-    return Counter(
-        day for duty in duties if duty.kind == kind for day in range(duty.day, duty.day + duty.days)
-    )
+    return duties_each_day(duty for duty in duties if duty.kind == kind)

@@ -87,10 +87,8 @@ class _Labelling:
             for size in sizes(problem, problem.required * (not is_one_trip))[:, period].tolist()
         ]
         self._room = [*(self._vehicle.capacity + SIZE_TOLERANCE).tolist(), 0.0][:2]
-        weights = (problem.unit_weights * problem.required).sum(axis=1) * (
-            problem.objective == "waiting" and not is_one_trip
-        )
-        self._weights = (weights[:, period] / (weights.sum() or 1)).tolist()
+        counts_waiting = problem.objective == "waiting" and not is_one_trip
+        self._weights = (problem.site_weights[:, period] * counts_waiting).tolist()
         # A figure that nothing limits would only keep labels from beating each other.
         self._counts_today = self._vehicle.max_trips < np.inf
         self._counts_trips, self._is_one_trip = problem.fleet.vehicles is not None, is_one_trip

@@ -7,7 +7,7 @@ from functools import partial
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.formulations.duty_choice import DutyChoice
 from pelln_pipeline.optimise.model.model import Model
-from pelln_pipeline.optimise.routing.duties import Base, duties_by_base, timetable
+from pelln_pipeline.optimise.routing.duties import Base, duties_by_base, duty_waiting, timetable
 from pelln_pipeline.optimise.routing.enumeration.duties import DutyOption, Trips
 from pelln_pipeline.optimise.routing.route import Route
 from pelln_pipeline.optimise.routing.vehicles import vehicles
@@ -31,7 +31,7 @@ class DutyPool:
     def add(self, routes: Sequence[Route], value: float) -> None:
         with self._lock:
             for base, duties in duties_by_base(routes).items():
-                for duty in duties if duties[0][0].duty >= 0 else [[route] for route in duties[0]]:
+                for duty in duties:
                     key = base, tuple(route.sites for route in duty)
                     self._values[key] = min(value, self._values.get(key, value))
 
@@ -41,21 +41,14 @@ class DutyPool:
         with self._lock:
             kept = sorted(self._values, key=self._values.__getitem__)[: self.size]
             self._values = {key: self._values[key] for key in kept}
-        weights = (problem.unit_weights * problem.required).sum(axis=1)
-        weights *= (problem.objective == "waiting") / weights.sum()
-        duties = []
+        weights, duties = problem.site_weights, []
         for (period, centre, kind), trips in kept:
-            vehicle = vehicles(problem)[kind]
-            times = (
-                timetable(vehicle, [Route(period, centre, sites) for sites in trips], 0)
-                if weights.any()
-                else None
-            )
-            waiting = sum(
-                weights[site, period] * vehicle.calendar.elapsed(site, 0, begins)
-                for sites, own in zip(trips, times or (), strict=False)
-                for site, begins in zip(sites, own.unloading, strict=True)
-            )
+            vehicle, waiting = vehicles(problem)[kind], 0.0
+            if problem.objective == "waiting":
+                routes = [Route(period, centre, sites) for sites in trips]
+                if times := timetable(vehicle, routes, 0):
+                    stops = [weights[list(sites), period] for sites in trips]
+                    waiting = duty_waiting(vehicle, routes, 0, times, stops)
             duties.append(DutyOption((period, centre, kind), 0, 1, trips, waiting))
         model = Model(problem, partial(DutyChoice, duties), tight=False)
         goal, unit = model.figure(problem.objective)
