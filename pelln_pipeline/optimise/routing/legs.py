@@ -36,6 +36,10 @@ class LegTable:
         return np.asarray(legs[: self.centres, self.centres :].T + legs[self.centres :, : self.centres])
 
     @cached_property
+    def step(self) -> int | None:
+        return thousandths_step(self.minutes)
+
+    @cached_property
     def km_a_minute(self) -> float:
         """On direct trips."""
         driven = np.isfinite(self.direct)
@@ -95,6 +99,14 @@ class LegTable:
 
         out = outward(legs)
         return out, out if np.array_equal(legs, legs.T) else outward(legs.T)
+
+
+def thousandths_step(minutes: Floats) -> int | None:
+    """The greatest common divisor of the finite minutes, in thousandths. None if they are finer than that."""
+    thousandths = minutes[np.isfinite(minutes)] * 1000
+    whole = np.rint(thousandths)
+    is_whole = np.abs(whole - thousandths).max(initial=0) <= 1e-7
+    return int(np.gcd.reduce(whole.astype(np.int64))) if is_whole else None
 
 
 # Problems that differ only in their quantities or limits share these tables.

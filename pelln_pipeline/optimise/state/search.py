@@ -9,8 +9,6 @@ from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.clock import Clock
 from pelln_pipeline.optimise.milp.program import Program
@@ -18,6 +16,7 @@ from pelln_pipeline.optimise.milp.request import NO_ANSWER, Answer, Request
 from pelln_pipeline.optimise.milp.solver import Solver
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.options import Options, Progress
+from pelln_pipeline.optimise.routing.legs import thousandths_step
 from pelln_pipeline.optimise.routing.route import Route, length
 from pelln_pipeline.optimise.routing.vehicles import vehicles
 from pelln_pipeline.optimise.state.completion import Incumbent, RejectedError, complete
@@ -228,16 +227,11 @@ class Search:
 
 def minute_grain(problem: Problem) -> float:
     """The step of which every plan's minutes are a multiple, or 0 if it is finer than a thousandth."""
-    tables = (
-        problem.supply_lanes.minutes,
-        problem.transfer_lanes.minutes,
-        *(kind.minutes for kind in vehicles(problem)),
-    )
-    thousandths = np.concatenate([table[np.isfinite(table)] for table in tables]) * 1000
-    whole = np.rint(thousandths)
-    if not np.allclose(whole, thousandths, rtol=0, atol=1e-7):
-        return 0.0
-    return float(np.gcd.reduce(whole.astype(np.int64))) / 1000
+    steps = [
+        *(thousandths_step(lanes.minutes) for lanes in (problem.supply_lanes, problem.transfer_lanes)),
+        *(kind.legs.step for kind in vehicles(problem)),
+    ]
+    return 0.0 if None in steps else math.gcd(*(step or 0 for step in steps)) / 1000
 
 
 def available_cores() -> int:
