@@ -21,7 +21,8 @@ from pelln_pipeline.assets.partitions import BACKFILL_TAG, scenario_partitions
 from pelln_pipeline.assets.resources import CaseSource
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.planning import WithheldPlanError
-from pelln_pipeline.problem.build import Prepared, build_problem, on_the_map
+from pelln_pipeline.prepare import assemble
+from pelln_pipeline.problem.build import Prepared, on_the_map
 from pelln_pipeline.problem.margins.ambiguity import Ambiguity, build_ambiguity
 from pelln_pipeline.problem.margins.demand import Demand, build_demand
 from pelln_pipeline.risk.suppliers import RiskAssessment
@@ -100,7 +101,7 @@ def required_quantities(
 @dg.asset(
     group_name="plan",
     kinds={"numpy"},
-    code_version=code_version(build_problem),
+    code_version=code_version(assemble),
     partitions_def=scenario_partitions,
 )
 @plain_failures()
@@ -115,7 +116,7 @@ def problem(
     """The scenario as the arrays that the engine and the verifier take, with its notices."""
     case = scenario_case.case
     statistics, road_map = statistics_of(case, history_statistics), road_matrix.open(case)
-    prepared = build_problem(case, supplier_risk, statistics, ambiguity_sets, required_quantities, road_map)
+    prepared = assemble(case, supplier_risk, statistics, ambiguity_sets, required_quantities, road_map)
     return materialised(
         prepared,
         {"intervals": INTERVALS, "required": REQUIRED},

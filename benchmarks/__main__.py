@@ -16,6 +16,7 @@ from benchmarks import (
     limits,
     networks,
     pipeline,
+    repairs,
     reports,
     roads,
 )
@@ -34,6 +35,7 @@ SUITES = {
         *networks.PARTS,
         *fleets.PARTS,
         *clock.PARTS,
+        repairs.repairs,
         limits.limits,
         ablation.ablation,
         *roads.PARTS,

@@ -9,8 +9,8 @@ from pelln_pipeline.case.read import read_case
 from pelln_pipeline.case.validate import check_case
 from pelln_pipeline.data import locate
 from pelln_pipeline.problem.build import Prepared, build_problem, on_the_map
-from pelln_pipeline.problem.margins.ambiguity import build_ambiguity
-from pelln_pipeline.problem.margins.demand import build_demand
+from pelln_pipeline.problem.margins.ambiguity import Ambiguity, build_ambiguity
+from pelln_pipeline.problem.margins.demand import Demand, build_demand
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.recorded import as_recorded
 from pelln_pipeline.problem.size import check_size
@@ -52,6 +52,24 @@ def prepare_from(
     check_size(case)
     ambiguity = build_ambiguity(case, statistics, statistics.calibrations)
     demand = build_demand(case, ambiguity)
-    return on_the_map(
-        build_problem(case, risk, statistics, ambiguity, demand, road_map, past), case, road_map
+    return on_the_map(assemble(case, risk, statistics, ambiguity, demand, road_map, past), case, road_map)
+
+
+def assemble(
+    case: Case,
+    risk: RiskAssessment,
+    statistics: HistoryStatistics,
+    ambiguity: Ambiguity,
+    demand: Demand,
+    road_map: "RoadMap | None",
+    past: Past | None = None,
+) -> Prepared:
+    """The problem, with the planner's own trips."""
+    prepared = build_problem(case, risk, statistics, ambiguity, demand, road_map, past)
+    if case.tables["own_trips"].empty:
+        return prepared
+    from pelln_pipeline.operation.own_trip_faults import (
+        with_own_trips,  # Only they need a part of the engine.
     )
+
+    return with_own_trips(case, prepared, past)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pelln_pipeline.arrays import Bools, Floats
+from pelln_pipeline.case.days import Done, days_of_a_period, done_so_far
 from pelln_pipeline.case.settings import Settings
 from pelln_pipeline.case.tables import TABLES
 from pelln_pipeline.case.wording import counted, listing, suggest
@@ -96,13 +97,22 @@ class Case:
         )
 
     @property
+    def days(self) -> int:
+        """Of a period."""
+        return days_of_a_period(self.tables)
+
+    @property
+    def done(self) -> Done:
+        return done_so_far(self.tables)
+
+    @property
     def periods_completed(self) -> int:
-        return len(self.tables["progress"])
+        return self.done.periods
 
     @property
     def is_under_way(self) -> bool:
         """Whether something is recorded that only a re-plan heeds."""
-        return self.periods_completed > 0 or len(self.tables["closed_roads"]) > 0
+        return len(self.tables["progress"]) > 0 or len(self.tables["closed_roads"]) > 0
 
     @property
     def periods(self) -> range:

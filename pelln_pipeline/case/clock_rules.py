@@ -12,6 +12,7 @@ _COLUMNS = {
     "sites": ["opens", "closes", "first_day", "last_day"],
     "fleet": ["break_start", "break_minutes", "nights"],
 }
+_TIMES_OF_DAY = (("sites", "opens"), ("sites", "closes"), ("fleet", "break_start"), ("own_trips", "start"))
 
 
 def has_site_hours(tables: Mapping[str, pd.DataFrame]) -> bool:
@@ -32,13 +33,36 @@ def check_site_limits(review: Review) -> None:
         lambda row: f"The site closes before it opens, at {time_of_day(row['opens'])}.",
         "Write an afternoon as 14:00 or 2 pm, and midnight as 24:00. Hours cannot run past midnight.",
     )
-    sites = review.sound("sites", "first_day", "last_day")
+
+
+def check_days_are_in_order(review: Review) -> None:
+    for table in ("sites", "fleet"):
+        rows = review.sound(table, "first_day", "last_day")
+        review.flag(
+            table,
+            rows.index[(rows["last_day"] < rows["first_day"]).fillna(False)],
+            "last_day",
+            lambda row: f"The last day is before the first, day {row['first_day']}.",
+            "Correct one of the two, or leave it blank.",
+        )
+    kinds = review.sound("fleet", "first_day", "shifts")
     review.flag(
-        "sites",
-        sites.index[(sites["last_day"] < sites["first_day"]).fillna(False)],
-        "last_day",
-        lambda row: f"The last day is before the first, day {row['first_day']}.",
-        "Correct one of the two, or leave it blank.",
+        "fleet",
+        kinds.index[kinds["first_day"].fillna(1) > kinds["shifts"].fillna(1)],
+        "first_day",
+        "This is after the vehicle's last shift, so it would never work.",
+        "Set shifts to the days of the whole period, and not to those on which the vehicle works.",
+    )
+
+
+def check_arrival_days(review: Review) -> None:
+    rows = review.sound("arrivals", "place", "day")
+    review.flag(
+        "arrivals",
+        rows.index[rows["day"].notna() & rows["place"].isin(review.tables["warehouses"]["warehouse"])],
+        "day",
+        "Goods reach a warehouse in a period, and not on a day, since lanes have no clock.",
+        "Leave the day blank, or name the centre that the goods reach on that day.",
     )
 
 
@@ -72,7 +96,7 @@ def check_breaks_are_whole(review: Review) -> None:
 def check_times_fit_the_shift(review: Review, shift_starts: Sequence[float | None]) -> None:
     """`shift_starts` are those of the scenarios."""
     if None in shift_starts:
-        for table, column in (("sites", "opens"), ("sites", "closes"), ("fleet", "break_start")):
+        for table, column in _TIMES_OF_DAY:
             rows = review.sound(table, column)
             review.flag(
                 table,

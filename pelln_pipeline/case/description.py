@@ -35,6 +35,9 @@ NOT_NEGATIVE = Range()
 POSITIVE = Range(open_low=True)
 # Loading or a stop that takes over a week is a slip, or a placeholder that has no meaning there.
 HANDLING_MINUTES = Range(0, 7 * 24 * 60)
+# Daily shifts for over two years, while a plan's timeline can still be drawn and searched.
+MOST_SHIFTS = 1000
+DAYS = Range(1, MOST_SHIFTS)
 # In minutes after midnight. Only something that ends may be at 24:00.
 BEFORE_MIDNIGHT = Range(0, 24 * 60, open_high=True)
 

@@ -1,19 +1,19 @@
 """The tables in which a planner records what happened. Only `pelln replan` reads them."""
 
-from pelln_pipeline.case.description import Column, Range, Table
+from pelln_pipeline.case.description import DAYS, Column, Range, Table
 
-_PERIOD = Column("period", "whole", "A completed period.", range=Range(1))
 _ITEM = Column("item", "text", "The item.", references=("items",))
 _STOPS = ("centres", "sites", "warehouses")
 
 OPERATION_TABLES = (
     Table(
         "progress",
-        "For re-planning: the periods that are completed, from 1 on without a gap.",
+        "For re-planning: the periods and days that are over, from period 1 on without a gap.",
         (
-            _PERIOD,
+            Column("period", "whole", "A period that is completed, or under way.", range=Range(1)),
+            Column("day", "whole", "It is done up to the end of this day.", False, "the whole period", DAYS),
             Column("date", "date", "When it ended, which dates its rows in the history.", False, "unknown"),
-            Column("spent", "number", "All the money spent in the period.", False, "as planned"),
+            Column("spent", "number", "All the money spent in the period by then.", False, "as planned"),
             Column(
                 "transport_cost",
                 "number",
@@ -22,24 +22,51 @@ OPERATION_TABLES = (
                 "unknown",
             ),
         ),
-        key=("period",),
+        key=("period", "day"),
+    ),
+    Table(
+        "deliveries",
+        "For re-planning: what was really delivered. A row replaces what was planned for its site, item and day. "
+        "Each plan writes this table, filled in as planned.",
+        (
+            Column("period", "whole", "The period.", False, "1", Range(1)),
+            Column("day", "whole", "A day that is over.", False, "the period's only day", DAYS),
+            Column(
+                "centre", "text", "Where the goods came from.", False, "as planned", references=("centres",)
+            ),
+            Column("site", "text", "The site.", references=("sites",)),
+            Column(
+                "item", "text", "The item.", False, "the whole visit, with delivered 0", references=("items",)
+            ),
+            Column(
+                "planned",
+                "whole",
+                "A row whose delivered still equals this corrects nothing, and may be for any day.",
+                False,
+                "the row is a correction",
+                Range(0, 10**12),
+            ),
+            Column("delivered", "whole", "Units.", range=Range(0, 10**12)),
+        ),
+        key=("period", "day", "centre", "site", "item"),
     ),
     Table(
         "counts",
-        "For re-planning: stock as counted at the end of a period.",
+        "For re-planning: stock as counted at the end of a day or a period.",
         (
-            _PERIOD,
+            Column("period", "whole", "The period.", range=Range(1)),
+            Column("day", "whole", "A day that is over.", False, "the end of the period", DAYS),
             Column("place", "text", "A warehouse or centre.", references=("warehouses", "centres")),
             _ITEM,
             Column("counted", "number", "Units.", range=Range(0, 10**12)),
         ),
-        key=("period", "place", "item"),
+        key=("period", "day", "place", "item"),
     ),
     Table(
         "donations_received",
         "For re-planning: the donations that really arrived.",
         (
-            _PERIOD,
+            Column("period", "whole", "A period that is completed, or under way.", range=Range(1)),
             Column("warehouse", "text", "Where they arrived.", references=("warehouses",)),
             _ITEM,
             Column("received", "number", "Units.", range=Range(0, 10**12)),
@@ -50,7 +77,7 @@ OPERATION_TABLES = (
         "actual_demand",
         "For re-planning: what sites really needed. It joins the demand history.",
         (
-            _PERIOD,
+            Column("period", "whole", "A completed period.", range=Range(1)),
             Column("site", "text", "The site.", references=("sites",)),
             _ITEM,
             Column("actual", "number", "Units."),

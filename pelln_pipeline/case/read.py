@@ -65,6 +65,20 @@ def read_case(path: Path, overrides: Mapping[str, str] = MappingProxyType({})) -
     )
 
 
+def with_table(raw: RawCase, table: str, file: Path) -> RawCase:
+    """With that table from a file of its own: a CSV file, or a workbook's sheet of that name or else its first."""
+    sources, cells = (
+        _sheets(file) if file.suffix.lower() in _WORKBOOKS else ([_source(file)], _alone(file.parent))
+    )
+    source = (sources_by_table(sources, ColumnMap()).get(table) or sources)[0]
+    grid, delimiter = cells(source, table, Context())
+    rows, notices = under_headings(grid, TABLES[table], delimiter, Context())
+    faults = tuple(fault for fault in raw.faults if fault.table != table)
+    return RawCase(
+        raw.tables | {table: rows}, (*raw.notices, *notices), raw.delimiters | {table: delimiter}, faults
+    )
+
+
 def setting_cells(path: Path) -> list[tuple[str, str]]:
     """Each name and value in settings and scenarios, as written, without reading the other tables."""
     files = case_files(path)

@@ -207,6 +207,15 @@ class Settings:
         default="",
         metadata=_about("date", "The date of day 1 of period 1, so that sheets show dates.", blank="none"),
     )
+    replan_gain: float | None = field(
+        default=None,
+        metadata=_about(
+            "number",
+            "A re-plan changes trips that it could keep only to gain more than this share: 0.05 is 5%.",
+            Range(0, 1000),
+            blank="0.05 with a fleet, else 0",
+        ),
+    )
 
 
 SETTINGS: dict[str, Column] = {
@@ -219,6 +228,10 @@ DEFAULTS: dict[str, Any] = {
 SCENARIO_SETTINGS = tuple(
     name
     for name in SETTINGS
-    if name not in ("decimal_mark", "date_order", "encoding", "replan_cron", "time_zone")
+    if name not in ("decimal_mark", "date_order", "encoding", "replan_cron", "time_zone", "replan_gain")
 )
-LIMITS = tuple(name for name, default in DEFAULTS.items() if default is None and SETTINGS[name].is_numeric)
+LIMITS = tuple(
+    name
+    for name, default in DEFAULTS.items()
+    if default is None and SETTINGS[name].is_numeric and not SETTINGS[name].blank
+)

@@ -3,7 +3,9 @@
 from pelln_pipeline.case.changes import KINDS
 from pelln_pipeline.case.description import (
     BEFORE_MIDNIGHT,
+    DAYS,
     HANDLING_MINUTES,
+    MOST_SHIFTS,
     NOT_NEGATIVE,
     POSITIVE,
     Column,
@@ -20,8 +22,6 @@ HUGE = 999_999
 PLACES = ("sites", "centres", "warehouses", "supply")
 # They only describe a place, so a second or misspelt one does no harm.
 LABELS = ("region", "province", "district", "pcode", "coordinates")
-# Daily shifts for over two years, while a plan's timeline can still be drawn and searched.
-MOST_SHIFTS = 1000
 
 
 def _name(name: str, note: str, *references: str) -> Column:
@@ -125,7 +125,7 @@ _ALL = (
                 "first_day",
                 "Unloading begins no earlier than this day of each period.",
                 "any day",
-                Range(1, MOST_SHIFTS),
+                DAYS,
             ),
             _optional_whole("last_day", "And no later than this day: a deadline.", "any day", Range(1)),
             *_AREAS,
@@ -234,7 +234,7 @@ _ALL = (
                 "shifts",
                 "Shifts in a period, one a day: 7 for a weekly period.",
                 "1",
-                Range(1, MOST_SHIFTS),
+                DAYS,
             ),
             _optional_whole("max_trips", "The most trips that start in a shift.", "unlimited", Range(1)),
             _optional("cost_per_km", "The cost of a km, shown as fuel.", "the setting vehicle_cost_per_km"),
@@ -253,6 +253,8 @@ _ALL = (
                 "0",
                 Range(0, MOST_SHIFTS),
             ),
+            _optional_whole("first_day", "The first day of each period on which they work.", "day 1", DAYS),
+            _optional_whole("last_day", "And the last.", "the last shift", Range(1)),
         ),
         key=("vehicle",),
     ),
@@ -274,6 +276,26 @@ _ALL = (
             Column("rule", "choice", "What the row says.", False, "only", choices=("only", "never")),
         ),
         key=("site", "centre", "vehicle"),
+    ),
+    Table(
+        "own_trips",
+        "Trips that the plan must hold exactly as given: a row for each stop and item, in the order of the stops. "
+        "What holds for a whole trip need stand in only one of its rows.",
+        (
+            _name("trip", "Any label. Its rows make one trip."),
+            _name("site", "Where it stops.", "sites"),
+            Column("centre", "text", "Where it starts.", False, "the only one", references=("centres",)),
+            _vehicle("The kind of vehicle.", "the only one"),
+            _optional_whole("period", "The period.", "1", Range(1)),
+            _optional_whole("number", "Which vehicle of the kind.", "Pelln chooses", Range(1, HUGE)),
+            _optional_whole("day", "The day on which it starts.", "Pelln chooses", DAYS),
+            _time("start", "When loading begins.", "Pelln chooses"),
+            Column("item", "text", "The item.", False, "the same share of each", references=("items",)),
+            _optional_whole(
+                "quantity", "Units.", "what the site still needs, as far as there is room", Range(0, 10**12)
+            ),
+        ),
+        key=("trip", "site", "item"),
     ),
     Table(
         "supply",
@@ -302,6 +324,19 @@ _ALL = (
             _optional("holding_cost", "The cost of a unit held at the end of a period.", "0"),
         ),
         key=("place", "item"),
+    ),
+    Table(
+        "arrivals",
+        "Goods that are on their way and already paid for. They join the stock, and count against the room.",
+        (
+            _STORE,
+            _item(required=True),
+            Column("quantity", "number", "Units.", range=Range(0, 10**12)),
+            _optional_whole("period", "In which they arrive.", "1", Range(1)),
+            _optional_whole(
+                "day", "At a centre: from the start of this day's shift they can be loaded.", "1", DAYS
+            ),
+        ),
     ),
     Table(
         "capacities",

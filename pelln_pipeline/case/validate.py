@@ -18,6 +18,7 @@ from pelln_pipeline.case import (
     namesakes,
     network_rules,
     operation_rules,
+    own_trip_rules,
     risk_rules,
     scenarios,
     subtotals,
@@ -60,6 +61,8 @@ RULES = (
     coordinate_rules.notice_swapped_coordinates,
     network_rules.check_demand_is_given,
     clock_rules.check_site_limits,
+    clock_rules.check_days_are_in_order,
+    clock_rules.check_arrival_days,
     clock_rules.check_shift_fits_a_day,
     clock_rules.check_breaks_are_whole,
     fleet_rules.check_shift_outlasts_loading,
@@ -75,7 +78,13 @@ RULES = (
     change_rules.check_changes,
     change_rules.check_vehicle_changes,
     change_rules.check_closed_roads,
+    own_trip_rules.check_trips_agree,
+    own_trip_rules.check_trips_are_whole,
+    own_trip_rules.check_quantities_have_an_item,
+    operation_rules.check_days_exist,
     operation_rules.check_progress,
+    operation_rules.check_deliveries,
+    operation_rules.check_records_are_past,
 )
 
 

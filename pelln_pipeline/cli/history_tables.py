@@ -2,9 +2,11 @@
 
 import pandas as pd
 
+from pelln_pipeline.case.days import Done
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.plan.plan import Cost, Plan
 from pelln_pipeline.report.comparison import PlanComparison, compare
+from pelln_pipeline.stages.followed import figures_after
 from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.revisions import Revision, in_force, revisions
 from pelln_pipeline.store.source import Source
@@ -17,7 +19,8 @@ def history_table(source: Source) -> pd.DataFrame:
         {
             "plan": one.number,
             "made": one.made,
-            "from_period": one.periods_completed + 1,
+            "from_period": one.done.periods + 1,
+            **({"from_day": one.done.days + 1} if any(other.done.days for other in history) else {}),
             "status": plan.status,
             "minutes": plan.minutes and plan.minutes + (plan.past.minutes if plan.past else 0),
             "cost": plan.cost and plan.cost.guaranteed + (plan.past.spent if plan.past else 0),
@@ -33,14 +36,14 @@ def compare_revisions(source: Source, before: int, after: int) -> PlanComparison
     known = {one.number: one for one in revisions(Output(source.out))}
     if unknown := {before, after} - known.keys():
         raise PellnError(f"There is no plan {min(unknown)}. Choose from {min(known)} to {max(known)}.")
-    done = max(known[number].periods_completed for number in (before, after))
+    done = max(known[number].done for number in (before, after))
     return compare(_after(known[before], done), _after(known[after], done), "", "nominal")
 
 
-def _after(revision: Revision, done: int) -> Plan:
+def _after(revision: Revision, done: Done) -> Plan:
     """The margin belongs to a whole plan, so its later periods have only a nominal cost."""
     if not revision.has_decisions:
         return revision.plan
-    later = revision.table("periods").query("period > @done").sum()
-    cost = Cost(nominal=float(later["cost"]), guaranteed=float(later["cost"]))
-    return revision.plan.after(done).model_copy(update={"minutes": float(later["minutes"]), "cost": cost})
+    minutes, cost = figures_after(revision, done)
+    figures = {"minutes": minutes, "cost": Cost(nominal=cost, guaranteed=cost)}
+    return revision.plan.after(*done).model_copy(update=figures)

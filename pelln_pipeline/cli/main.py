@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from pelln_pipeline.cli.check import check
+from pelln_pipeline.cli.compare import compare
 from pelln_pipeline.cli.export import export
 from pelln_pipeline.cli.history import history
 from pelln_pipeline.cli.new import init, new
@@ -19,13 +20,33 @@ from pelln_pipeline.cli.roads import roads
 from pelln_pipeline.cli.study import study
 from pelln_pipeline.cli.ui import ui
 from pelln_pipeline.cli.verify import verify
+from pelln_pipeline.cli.why import why
 from pelln_pipeline.cli.worker import worker
 
 # Importing Dagster and pandas makes many lasting objects. Sweeping them at the usual 700 costs a fifth of start-up.
 _ALLOCATIONS_BETWEEN_SWEEPS = 200_000
 
+# In the order in which the help lists them.
+_COMMANDS = (
+    new,
+    check,
+    plan,
+    why,
+    verify,
+    compare,
+    study,
+    replan,
+    history,
+    ui,
+    worker,
+    export,
+    roads,
+    prune,
+    init,
+)
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (new, check, plan, verify, study, replan, history, ui, worker, export, roads, prune, init):
+for command in _COMMANDS:
     app.command()(command)
 
 

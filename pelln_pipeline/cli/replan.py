@@ -28,7 +28,7 @@ def replan(
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Plan the periods that remain, from what really happened. Every earlier plan is kept."""
+    """Plan the days that remain, from what really happened. Every earlier plan is kept."""
     with plain_errors(), loading_libraries():
         from pelln_pipeline.assets.running.launch import launch
         from pelln_pipeline.cli.progress import progress_display
@@ -71,7 +71,9 @@ def _print(case: "Case", found: "Replanned", output: "Output") -> None:
         say("Every period is completed, so nothing is left to plan. To go on, raise the setting periods.")
         return
     notes = (
-        [] if case.periods_completed else ["No period is listed in the table progress, so all are planned."]
+        []
+        if len(case.tables["progress"])
+        else ["No period is listed in the table progress, so all are planned."]
     )
     if found.cached:
         notes.append(f"Nothing has changed, so plan {found.number} stands.")

@@ -50,13 +50,15 @@ def own_requirements(required: pd.DataFrame, past: Past | None) -> pd.DataFrame:
     return required.assign(required=required["required"] - past.carried_into(required)) if past else required
 
 
-def standing(last: Verdict, kept: bool, files: Sequence[str]) -> Iterator[str]:
-    """How the last plan fares in the case as it now is."""
+def standing(last: Verdict, short: Sequence[str], kept: bool, files: Sequence[str]) -> Iterator[str]:
+    """How the last plan fares in the case as it now is. `short` are the sites that it leaves shorter than it did."""
     if files:
         yield f"Edited since the last plan: {listing(files, most=10)}."
-    if last.ok:
+    if short:
+        yield f"The last plan no longer meets the need of {listing(short)}."
+    elif last.ok:
         yield "The last plan is still valid" + (
-            ", and no change would gain anything." if kept else ", but this one is better."
+            ", and no change would gain enough." if kept else ", but this one is better."
         )
     for violation in last.violations[:_BREAKS_TOLD]:
         yield f"The last plan no longer works. {violation.message}"

@@ -80,6 +80,6 @@ def _closed_roads(case: Case) -> list[list[str]]:
 
 def _out_of_reach(problem: Problem) -> Bools:
     """[stop]: the open centres that reach no site, then the sites in need that no centre with goods reaches."""
-    has_goods = problem.centres.initial.any(axis=1) | problem.transfer_lanes.carries.any(axis=(0, 2))
+    has_goods = problem.centres.added.any(axis=(1, 2)) | problem.transfer_lanes.carries.any(axis=(0, 2))
     reached = (problem.linked & has_goods).any(axis=1)
     return np.append(problem.must_open & problem.cut_off, problem.required.any(axis=(1, 2)) & ~reached)

@@ -1,7 +1,7 @@
 """How to solve, and what a solve reports on the way."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from pelln_pipeline.optimise.parameters import Parameters
@@ -21,6 +21,13 @@ class Options:
     cores: int | None = None  # None takes what the machine has
     interrupt: threading.Event | None = None  # ends every search that shares it
     parameters: Parameters = Parameters()  # noqa: RUF009
+
+    def part(self, share: float) -> "Options":
+        """For a solve of its own on a side question, with this share of the limit."""
+        work_limit = self.work_limit and share * self.work_limit
+        return replace(
+            self, formulation="auto", time_limit_s=share * self.time_limit_s, work_limit=work_limit
+        )
 
 
 @dataclass(frozen=True)

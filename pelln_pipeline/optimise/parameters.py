@@ -124,6 +124,18 @@ class ShortageParameters:
 
 
 @dataclass(frozen=True)
+class RepairParameters:
+    """For each of the two repairs of a plan that people hold."""
+
+    # Of the limit. Few loads are left to place, and at 60 sites they settle within these two seconds of sixty.
+    share: float = 0.03
+    # Loading the kernels alone takes about half as long.
+    least_s: float = 1.5
+    # Of the time that is left, at most. It gets this much in a second try if the first finds no plan.
+    most_share: float = 0.25
+
+
+@dataclass(frozen=True)
 class Parameters:
     method: MethodParameters = MethodParameters()
     small: SmallParameters = SmallParameters()
@@ -131,3 +143,4 @@ class Parameters:
     bound: BoundParameters = BoundParameters()
     router: RouterParameters = RouterParameters()
     shortage: ShortageParameters = ShortageParameters()
+    repair: RepairParameters = RepairParameters()

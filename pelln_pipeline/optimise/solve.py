@@ -22,6 +22,7 @@ from pelln_pipeline.optimise.shortage.bottlenecks import bottlenecks
 from pelln_pipeline.optimise.shortage.levelling import Levelled
 from pelln_pipeline.optimise.shortage.ration import Ration, Rationing, ideal_shares, within_reach
 from pelln_pipeline.optimise.shortage.reserve import with_most_reserve
+from pelln_pipeline.optimise.state.keeping import holding, loosened
 from pelln_pipeline.optimise.state.objective import levels, priorities
 from pelln_pipeline.optimise.state.result import best_plan
 from pelln_pipeline.optimise.state.search import Search
@@ -29,6 +30,7 @@ from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.optimise.state.trace import Event
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.shortfalls import shortfalls
+from pelln_pipeline.plan.verify import verify
 from pelln_pipeline.plan.wording import SHORTAGE_HINT
 from pelln_pipeline.problem.problem import Problem
 
@@ -48,6 +50,7 @@ class Solved:
     seconds: float
     interrupted: bool
     trace: tuple[Event, ...]
+    repairs: tuple[Plan, ...] = ()  # of the plan that people hold, the least free first. They prove nothing.
 
 
 def solve(
@@ -55,10 +58,11 @@ def solve(
     options: Options,
     report: Callable[[Progress], None] | None = None,
     starts: Sequence[Plan] = (),
+    held: Plan | None = None,
 ) -> Solved:
     """The best verified plan that is found before the limit or Ctrl-C. `report` hears of progress.
 
-    `starts` are plans to begin from, where they are valid.
+    `starts` are plans to begin from, where they are valid. `held` is the rest of the plan in force.
     """
     if options.formulation == "paper":
         refuse_extensions(problem)
@@ -68,18 +72,47 @@ def solve(
         solving = _Solving(
             whole.part(1 - options.parameters.method.last_tie * bool(problem.fleet.kinds)), report
         )
-        plan = (
-            solving.fairly(problem, starts) if problem.allows_shortage else solving.in_full(problem, starts)
-        )
-    return Solved(
-        plan, solving.time_budget.clock.seconds, interrupt.is_set(), solving.time_budget.trace.events()
-    )
+        repairs = tuple(solving.repairs(problem, held)) if held else ()
+        plan = solving.plan(problem, [*starts, *([held] if held else []), *repairs])
+    seconds, trace = solving.time_budget.clock.seconds, whole.trace.events()
+    return Solved(plan, seconds, interrupt.is_set(), trace, repairs)
 
 
 class _Solving:
-    def __init__(self, time_budget: TimeBudget, report: Callable[[Progress], None] | None) -> None:
-        self.time_budget, self._report = time_budget, report
+    def __init__(
+        self, time_budget: TimeBudget, report: Callable[[Progress], None] | None, explains: bool = True
+    ) -> None:
+        self.time_budget, self._report, self._explains = time_budget, report, explains
         self._searches = 0
+
+    def plan(self, problem: Problem, starts: Sequence[Plan]) -> Plan:
+        return self.fairly(problem, starts) if problem.allows_shortage else self.in_full(problem, starts)
+
+    def repairs(self, problem: Problem, held: Plan) -> Iterator[Plan]:
+        """With all of its trips that can be kept, and then without those that call where more must be brought."""
+        time_budget, parameters = self.time_budget, self.time_budget.options.parameters.repair
+        if (
+            time_budget.options.formulation == "paper"
+            or verify(problem.delivering(problem.required), held).ok
+        ):
+            return
+        with time_budget.trace.stage("repair"):
+            strict, starts = holding(problem, held.trips), [held]
+            loose = loosened(problem, strict)
+            for holds in (strict, loose) if len(loose.own_trips) < len(strict.own_trips) else (strict,):
+                seconds = max(parameters.share * time_budget.clock.limit, parameters.least_s)
+                for share in (seconds / time_budget.clock.limit, parameters.most_share):
+                    if len(holds.own_trips) == len(problem.own_trips) or time_budget.is_spent:
+                        break
+                    own = _Solving(time_budget.part(min(share, parameters.most_share)), None, explains=False)
+                    if (found := own.plan(holds, starts)).has_decisions:
+                        self._tell(
+                            Progress(0, found.minutes, 0, problem.objective, found.figure(problem.objective))
+                        )
+                        starts = [found]
+                        yield found
+                    if found.status != "no_plan" or share >= parameters.most_share:
+                        break
 
     def in_full(self, problem: Problem, starts: Sequence[Plan]) -> Plan:
         time_budget = self.time_budget
@@ -87,9 +120,12 @@ class _Solving:
         by_paper = time_budget.options.formulation == "paper"
         # Too few vehicles are common and hard to prove, and the diagnosis can still say how many would do.
         least = 0 if problem.fleet.kinds and fleet_is_limited(problem) else _LEAST_PATIENCE_S
-        patience = math.inf if by_paper else max(_PATIENCE * time_budget.clock.limit, least)
-        search, found = self._search(problem, starts, patience), Diagnosis(False)
-        if search.best is None and (search.proven or not by_paper):
+        patience = (
+            max(_PATIENCE * time_budget.clock.limit, least) if self._explains and not by_paper else math.inf
+        )
+        search = self._search(problem, starts, patience)
+        found = Diagnosis(search.proven)
+        if search.best is None and self._explains and (search.proven or not by_paper):
             found = self._diagnose(problem, search.proven)
             while not found.proven and search.best is None and (found.plan or not time_budget.is_spent):
                 search = self._search(problem, [found.plan] if found.plan else [])
@@ -112,7 +148,7 @@ class _Solving:
         rationing = Rationing(reachable, ideal, time_budget)
         ration = None if search.best else rationing.run()
         quantities = reachable.required if ration is None else ration.quantities
-        if (search.best or ration) and (quantities < problem.required).any():
+        if self._explains and (search.best or ration) and (quantities < problem.required).any():
             with time_budget.trace.stage("bottlenecks"):
                 scarce = bottlenecks(problem, reachable, quantities, time_budget.part(_BOTTLENECKS))
         if ration is not None:
@@ -120,7 +156,7 @@ class _Solving:
             quantities = search.problem.required
         if search.best is None:
             # Full delivery is infeasible, but a partial one may not be, so check that separately.
-            proven = has_no_flow(time_budget.helper(reachable, 0.5), whole_choices=True)
+            proven = self._explains and has_no_flow(time_budget.helper(reachable, 0.5), whole_choices=True)
             found = self._diagnose(problem.delivering(problem.required), True) if proven else Diagnosis(False)
             return _without_plan(search, found, offers_shortage=False)
         plan = self._finished(search).model_copy(
@@ -192,7 +228,7 @@ def _fairness_gap(problem: Problem, quantities: Ints, ideal: Levelled | None) ->
     if ideal is None or not (ideal.finished or (weight == 1).all()):
         return f"{found} Raise time_limit_s to get a proven limit."
     lowest = np.unravel_index(levels(problem, quantities).argmin(), quantities.shape)
-    share = quantities[lowest] / max(problem.required[lowest], 1)
+    share = problem.shares(quantities)[lowest]
     limit = min(float(levels(problem, ideal.quantities).min() * weight[lowest]), 1)
     weighted = " for its priority" if (weight != 1).any() else ""
     return (

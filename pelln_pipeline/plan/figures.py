@@ -103,7 +103,7 @@ def _finite(minutes: Floats) -> Floats:
 
 
 def _stock(places: Places, change: Floats) -> Floats:
-    return np.asarray(places.initial[:, :, None] + change.cumsum(axis=2))
+    return np.asarray(places.goods + change.cumsum(axis=2))
 
 
 def _holding(places: Places, stock: Floats) -> float:

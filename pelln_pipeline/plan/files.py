@@ -32,8 +32,9 @@ def plan_json(plan: Plan) -> str:
     for row in (row for trip in document.get("trips", ()) for row in (trip, *trip["stops"])):
         for blank in [field for field, value in row.items() if value is None]:
             del row[blank]
-    if plan.past is None:
-        del document["past"]
+    for name in ("past", "changes"):
+        if document[name] is None:
+            del document[name]
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
 

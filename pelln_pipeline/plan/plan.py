@@ -60,6 +60,7 @@ class Trip(_Record):
     number: int | None = None  # from 1, within its kind
     shift: int | None = None  # from 1
     start: Quantity | None = None  # minutes after the shift begins; with opening hours, without a fleet too
+    own: bool | None = None  # true for one of the table own_trips
 
     def without_arrivals(self) -> "Trip":
         if all(stop.shift is None and stop.arrives is None for stop in self.stops):
@@ -106,6 +107,15 @@ class Remedy(_Record):
     value: bool | Quantity | str | None  # a time is text; None where only the planner can know it
 
 
+class Changes(_Record):
+    """The trips of a re-plan, against those that were still to come in the plan before it."""
+
+    kept: int
+    dropped: int
+    new: int
+    changed: int
+
+
 class Plan(_Record):
     """The decisions, the figures that follow from them, and what has been proved about them."""
 
@@ -129,7 +139,8 @@ class Plan(_Record):
     shortfalls: tuple[Shortfall, ...] = ()
     reserve: tuple[Reserve, ...] = ()  # what the plan keeps; in a shortage, less than is asked
     bottlenecks: tuple[str, ...] = ()  # in a shortage: what more of would help, the most helpful first
-    past: Past | None = None  # of a re-plan, whose decisions and figures are those of the periods that remain
+    past: Past | None = None  # of a re-plan, whose decisions and figures are those of the days that remain
+    changes: Changes | None = None  # of a re-plan
     warnings: tuple[str, ...] = ()  # those of the notices that change what the plan means
     notices: tuple[str, ...] = ()  # the heaviest first
     reasons: tuple[str, ...] = ()
@@ -159,12 +170,21 @@ class Plan(_Record):
             reserve=self.reserve,
         )
 
-    def after(self, period: int) -> "Plan":
-        """The decisions of the later periods."""
-        rows = {
-            name: getattr(self, name) for name in ("purchases", "donations", "transfers", "trips", "reserve")
+    def after(self, period: int, days: int = 0) -> "Plan":
+        """The decisions that remain after this period, and so many days of the next.
+
+        Lanes have no clock, so a period's supply is there on the first of its days that the plan covers.
+        """
+        start = (self.past.periods, self.past.days) if self.past else (0, 0)
+        supplied = period + (days > 0 and (period, days) > start)
+        later: dict[str, object] = {
+            name: tuple(row for row in getattr(self, name) if row.period > supplied)
+            for name in ("purchases", "donations", "transfers")
         }
-        later = {name: tuple(row for row in own if row.period > period) for name, own in rows.items()}
+        later["trips"] = tuple(
+            trip for trip in self.trips if (trip.period - 1, trip.shift or 1) > (period, days)
+        )
+        later["reserve"] = tuple(row for row in self.reserve if row.period > period)
         return self.model_copy(update=later).decisions()
 
     def figure(self, name: Figure) -> Quantity | None:

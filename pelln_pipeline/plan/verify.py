@@ -1,6 +1,6 @@
 """Check any plan against every rule, without trusting whatever made it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from pelln_pipeline.plan.figures import Figures, measure_tally
@@ -18,12 +18,12 @@ from pelln_pipeline.plan.rules import (
     trips,
     vehicles,
 )
-from pelln_pipeline.plan.rules.evidence import Evidence
+from pelln_pipeline.plan.rules.evidence import Breach, Evidence
 from pelln_pipeline.plan.tally import tally_known
 from pelln_pipeline.problem.problem import Problem
 
 # Users' scripts match on these slugs: add to them, but do not rename them.
-RULES: dict[str, Callable[[Evidence], Iterator[str]]] = {
+RULES: dict[str, Callable[[Evidence], Iterator[str | Breach]]] = {
     "negative_quantity": quantities.nothing_is_negative,
     "whole_units": quantities.units_are_whole,
     "required_quantity": sites.sites_get_what_is_required,
@@ -43,14 +43,17 @@ RULES: dict[str, Callable[[Evidence], Iterator[str]]] = {
     "volume": trips.loads_fit_by_volume,
     "weight_limit": trips.sites_bear_the_vehicle,
     "fleet": trips.trips_fit_the_fleet,
+    "own_trips": trips.own_trips_are_held,
     "vehicle_count": vehicles.vehicles_exist,
     "vehicle_centre": vehicles.vehicles_work_from_one_centre,
     "home_centre": vehicles.vehicles_work_from_home,
     "shift_count": vehicles.shifts_exist,
+    "working_days": vehicles.trips_start_on_working_days,
     "trip_overlap": vehicles.trips_follow_one_another,
     "shift_length": vehicles.trips_lie_within_the_shift,
     "max_trips": vehicles.shifts_have_few_enough_trips,
     "stock": stock.stock_is_never_negative,
+    "arrivals": stock.goods_have_arrived,
     "capacity": stock.stock_fits_the_place,
     "closed_centre": stock.closed_centres_are_unused,
     "max_centres": stock.few_enough_centres_open,
@@ -89,14 +92,19 @@ class Verdict:
 
     violations: tuple[Violation, ...]
     figures: Figures | None
+    # For each violation, the positions of the trips that are at fault, if any. The first is most so.
+    culprits: tuple[tuple[int, ...], ...] = ()
 
     @property
     def ok(self) -> bool:
         return not self.violations
 
 
-def verify(problem: Problem, plan: Plan) -> Verdict:
-    """Every rule that the plan breaks, and its figures recomputed from its decisions."""
+def verify(problem: Problem, plan: Plan, labels: Sequence[str] = ()) -> Verdict:
+    """Every rule that the plan breaks, and its figures recomputed from its decisions.
+
+    Without `labels`, trips are numbered as the plan lists them, across all periods.
+    """
     if not plan.has_decisions:
         message = f'The plan has status "{plan.status}", so it holds no decisions to check.'
         return Verdict(
@@ -110,9 +118,13 @@ def verify(problem: Problem, plan: Plan) -> Verdict:
         return Verdict(tuple(violations), None)
 
     tally = tally_known(problem, plan)
-    evidence = Evidence(problem, plan, tally, measure_tally(problem, tally))
+    labels, culprits = labels or [str(row + 1) for row in range(len(plan.trips))], []
+    evidence = Evidence(problem, plan, tally, measure_tally(problem, tally), labels)
     for rule, check in RULES.items():
         if rule == "follower" and any(violation.rule in _FOLLOWER_NEEDS for violation in violations):
             continue
-        violations += [Violation(rule, message) for message in check(evidence)]
-    return Verdict(tuple(violations), evidence.figures)
+        for found in check(evidence):
+            at_fault, message = found if isinstance(found, Breach) else ((), found)
+            violations.append(Violation(rule, message))
+            culprits.append(tuple(map(int, at_fault)))
+    return Verdict(tuple(violations), evidence.figures, tuple(culprits))

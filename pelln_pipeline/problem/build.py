@@ -16,7 +16,7 @@ from pelln_pipeline.problem.margins.demand import Demand
 from pelln_pipeline.problem.margins.evidence import build_promise
 from pelln_pipeline.problem.margins.factors import cost_uncertainty
 from pelln_pipeline.problem.margins.promise import Promise
-from pelln_pipeline.problem.network import build_lanes, build_places
+from pelln_pipeline.problem.network import build_lanes, build_late_arrivals, build_places
 from pelln_pipeline.problem.notices.fleet import fleet_notices
 from pelln_pipeline.problem.notices.maps import map_notices
 from pelln_pipeline.problem.notices.margins import margin_notices
@@ -42,7 +42,8 @@ if TYPE_CHECKING:
     from pelln_pipeline.roadmap.road_map import RoadMap
 
 UNHEEDED = (
-    "This plan starts from period 1 and ignores what is recorded. To go on from there, run pelln replan."
+    "This plan starts from the first day and ignores what is recorded, such as progress and closed_roads. "
+    "To go on from there, run pelln replan."
 )
 
 
@@ -88,7 +89,8 @@ def build_problem(
         required=demand.required,
         reserve=demand.reserve,
         warehouses=build_places(case, "warehouses"),
-        centres=build_places(case, "centres"),
+        centres=(centres := build_places(case, "centres")),
+        late_arrivals=build_late_arrivals(case, centres),
         opening_cost=case.column("centres", "opening_cost", 0),
         max_centres=settings.max_centres,
         offers=build_offers(case, risk),
@@ -169,6 +171,7 @@ def _reserve_left(problem: Problem) -> Floats:
 
 
 def _unneeded_stock(problem: Problem, is_replan: bool) -> Floats:
-    """[item]: the initial stock that is left over whatever the plan, and so is not held against it."""
-    stranded = problem.centres.initial[problem.cut_off & is_replan].sum(axis=0)
-    return np.asarray(np.maximum(problem.initial - problem.required.sum(axis=(0, 2)), stranded))
+    """[item]: the stock and arrivals that are left over whatever the plan, and so are not held against it."""
+    stranded = problem.centres.goods[problem.cut_off & is_replan, :, -1].sum(axis=0)
+    surplus = np.diff(problem.goods, prepend=0) - problem.required.sum(axis=0)
+    return np.asarray(np.maximum(surplus[:, ::-1].cumsum(axis=1).max(axis=1), stranded))

@@ -30,7 +30,12 @@ def changed_offers(case: Case, offers: Offers) -> Offers:
 
 def changed_places(case: Case, places: Places) -> Places:
     kept = ~np.isin(places.names, case.changes("close centre", "close warehouse")["place"])[:, None]
-    return replace(places, capacity=np.where(kept, places.capacity, 0), initial=places.initial * kept)
+    return replace(
+        places,
+        capacity=np.where(kept, places.capacity, 0),
+        initial=places.initial * kept,
+        arrivals=np.where(kept[..., None], places.arrivals, 0.0),
+    )
 
 
 def changed_lanes(case: Case, lanes: Lanes, origins: Sequence[str], ends: Sequence[str]) -> Lanes:

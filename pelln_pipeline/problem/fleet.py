@@ -82,6 +82,8 @@ def _build_kinds(case: Case, common: Roads, road_map: "RoadMap | None") -> tuple
             break_start=cell(kind, "break_start", np.inf) - (case.settings.shift_start or 0),
             break_minutes=cell(kind, "break_minutes", 0),
             nights=int(cell(kind, "nights", 0)),
+            first_day=int(cell(kind, "first_day", 1)),
+            last_day=_whole(_limits(case, "fleet", "last_day")[kind]),
         )
         for kind, name in enumerate(names)
     )

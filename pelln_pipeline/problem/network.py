@@ -1,5 +1,6 @@
 """Warehouses, centres and the lanes between places."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +10,7 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.grid import spread, winning_rows
 from pelln_pipeline.case.tables import HUGE
 from pelln_pipeline.problem.changes import changed_lanes, changed_places
+from pelln_pipeline.problem.given import LateArrival
 from pelln_pipeline.problem.problem import Lanes, Places
 from pelln_pipeline.problem.travel.roads import direct_minutes
 
@@ -27,8 +29,25 @@ def build_places(case: Case, table: str) -> Places:
         capacity=spread(capacities["capacity"], overridden, np.inf, usual),
         initial=spread(stock["initial"], stocked, 0, 0),
         holding_cost=spread(stock["holding_cost"], stocked, 0, 0),
+        arrivals=(arrivals := np.zeros((*stocked.shape, case.settings.periods))),
     )
+    for place, period, _, item, quantity in _arrivals(case, table):
+        arrivals[place, item, period] += quantity
     return changed_places(case, places)
+
+
+def build_late_arrivals(case: Case, centres: Places) -> tuple[LateArrival, ...]:
+    """What was to reach a centre that the scenario closes is lost with it."""
+    arrivals, added = (LateArrival(*row) for row in _arrivals(case, "centres")), centres.added
+    return tuple(sorted(one for one in arrivals if one.day > 1 and added[one.centre, one.item, one.period]))
+
+
+def _arrivals(case: Case, table: str) -> Iterator[tuple[int, int, int, int, float]]:
+    """Place, period, day, item and quantity."""
+    places, items, rows = case.names(table), case.names("items"), case.tables["arrivals"]
+    for row in rows.fillna({"period": 1, "day": 1}).itertuples() if len(rows) else ():
+        if row.place in places and row.period <= case.settings.periods:
+            yield places.index(row.place), row.period - 1, row.day, items.index(row.item), row.quantity
 
 
 def build_lanes(case: Case, origins: str, destinations: str, mapped: "Matrix | None" = None) -> Lanes:

@@ -46,7 +46,7 @@ def read_placeholders(problem: Problem) -> Problem:
     for_target = np.divide(
         donations.target, donations.effectiveness, out=np.zeros(len(need)), where=donations.effectiveness > 0
     )
-    units = need.sum() + problem.initial.sum() + for_target.max()
+    units = need.sum() + problem.all_goods.sum() + for_target.max()
     kg = float(problem.required_kg.sum())
     # Any two trips to a site from one centre could be one, unless together they overfill a truck.
     loads = max(problem.truckloads(need, kind.capacity_kg, kind.capacity_m3) for kind in problem.kinds)

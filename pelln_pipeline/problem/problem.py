@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
+from pelln_pipeline.problem.given import Begun, LateArrival, OwnTrip
 from pelln_pipeline.uncertainty.margin import FactorSet
 from pelln_pipeline.wording import DAY_MINUTES
 
@@ -33,6 +34,17 @@ class Places:
     capacity: Floats  # [place, period], in units summed over items
     initial: Floats  # [place, item]
     holding_cost: Floats  # [place, item]
+    arrivals: Floats | float = 0.0  # [place, item, period]
+
+    @property
+    def added(self) -> Floats:
+        """[place, item, period]: the arrivals, and in the first period the initial stock too."""
+        return np.asarray(self.initial[..., None] * np.eye(1, self.capacity.shape[1])[0] + self.arrivals)
+
+    @property
+    def goods(self) -> Floats:
+        """[place, item, period]: all that has been added up to then, which needs no lane and no money."""
+        return np.asarray(self.added.cumsum(axis=2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +105,12 @@ class Kind:
     break_start: float = np.inf  # minutes after the shift begins
     break_minutes: float = 0.0
     nights: int = 0
+    first_day: int = 1  # of each period
+    last_day: int | None = None
+
+    @property
+    def last_shift(self) -> int:
+        return min(self.shifts, self.last_day or self.shifts)
 
     @property
     def day_length(self) -> float:
@@ -205,6 +223,9 @@ class Problem:
     pins: tuple[Pin, ...] = ()
     people: Floats | float = 1.0  # [site]: its population, or else 1
     full_need: Ints | None = None  # what was `required` before `delivering` lowered it
+    late_arrivals: tuple[LateArrival, ...] = ()
+    own_trips: tuple[OwnTrip, ...] = ()  # Their loads are part of what is `required`.
+    begun: Begun | None = None  # What it has delivered is no longer `required`.
 
     @property
     def period_numbers(self) -> range:
@@ -232,10 +253,44 @@ class Problem:
         """Of a period."""
         return max(kind.shifts for kind in self.kinds)
 
+    @property
+    def first_days(self) -> Ints:
+        """[kind, period]: the first on which a trip may start."""
+        gone = np.eye(1, self.periods, dtype=np.int64) * (self.begun.days if self.begun else 0)
+        return np.asarray(np.maximum([[kind.first_day] for kind in self.kinds], gone + 1))
+
+    @property
+    def most_trips(self) -> Floats:
+        """[period]: what the setting vehicles still allows."""
+        made = np.eye(1, self.periods)[0] * (self.begun.trips if self.begun else 0)
+        return np.asarray(
+            np.maximum((np.inf if self.fleet.vehicles is None else self.fleet.vehicles) - made, 0)
+        )
+
+    @cached_property
+    def received(self) -> Ints:
+        """[site, item, period]: on the days that are over."""
+        received = np.zeros_like(self.required)
+        if self.begun:
+            received[..., 0] = self.begun.delivered.sum(axis=1)
+        return received
+
+    @cached_property
+    def own_loads(self) -> Ints:
+        """[site, item, period]: what the planner's own trips deliver."""
+        loads = np.zeros_like(self.required)
+        for trip in self.own_trips:
+            loads[list(trip.sites), :, trip.period] += trip.loads
+        return loads
+
+    def shares(self, quantities: Floats | Ints) -> Floats:
+        """[site, item, period]: of the need that is met with these, beside what has been received."""
+        return np.asarray((self.received + quantities) / np.maximum(self.received + self.required, 1))
+
     @cached_property
     def unit_weights(self) -> Floats:
         """[site, item, period]: one unit's weight in the mean waiting. Those of all that is required add up to 1."""
-        need = self.required if self.full_need is None else self.full_need
+        need = (self.required if self.full_need is None else self.full_need) + self.received
         weights = np.broadcast_to(np.reshape(self.people, (-1, 1)) * self.priority, need.shape[:2])
         weights = weights[..., None] * (need > 0) / np.maximum(need, 1)
         return np.asarray(weights / ((weights * self.required).sum() or 1))
@@ -253,12 +308,26 @@ class Problem:
     @property
     def must_open(self) -> Bools:
         """[centre]"""
-        return np.asarray(self.centres.initial.any(axis=1) | self.kept_open)
+        must_open = np.asarray(self.centres.added.any(axis=(1, 2)) | self.kept_open)
+        must_open[[trip.centre for trip in self.own_trips]] = True
+        return must_open
 
     @property
-    def initial(self) -> Floats:
-        """[item], over all places"""
-        return np.asarray(self.warehouses.initial.sum(axis=0) + self.centres.initial.sum(axis=0))
+    def goods(self) -> Floats:
+        """[item, period]: the initial stock and the arrivals up to then, over all places."""
+        return np.asarray(self.warehouses.goods.sum(axis=0) + self.centres.goods.sum(axis=0))
+
+    @property
+    def all_goods(self) -> Floats:
+        """[item]: the same by the last period."""
+        return self.goods[:, -1]
+
+    @property
+    def bound_to(self) -> Bools:
+        """[site, centre]: with `one_centre`, the one that has begun to serve the site, as long as it still can."""
+        if not (self.begun and self.one_centre):
+            return np.zeros((len(self.sites), len(self.centres.names)), dtype=bool)
+        return np.asarray(self.begun.delivered.any(axis=2) & self.linked & (self.centres.capacity[:, 0] > 0))
 
     @property
     def cut_off(self) -> Bools:
@@ -292,9 +361,10 @@ class Problem:
 
     @property
     def idle_cost(self) -> float:
-        """What it costs to move nothing, and hold the initial stock to the end."""
-        held = sum((places.initial * places.holding_cost).sum() for places in (self.warehouses, self.centres))
-        return float(held * self.periods + self.opening_cost[self.must_open].sum())
+        """What it costs to move nothing, and hold all goods to the end."""
+        stores = (self.warehouses, self.centres)
+        held = sum((places.goods.sum(axis=2) * places.holding_cost).sum() for places in stores)
+        return float(held + self.opening_cost[self.must_open].sum())
 
     @property
     def has_costs(self) -> bool:
@@ -320,7 +390,7 @@ class Problem:
     def leftover_allowed(self, delivered: Floats | Ints) -> Floats:
         """[item]. Initial stock that a shortage leaves undelivered does not count against the limit."""
         unneeded, undelivered = (
-            np.maximum(self.initial - out.sum(axis=(0, 2)), 0) for out in (self.required, delivered)
+            np.maximum(self.all_goods - out.sum(axis=(0, 2)), 0) for out in (self.required, delivered)
         )
         return np.asarray(self.leftover_limit + undelivered - unneeded)
 
@@ -341,5 +411,5 @@ class Problem:
 
     @property
     def shortfall(self) -> Floats:
-        """[item, period]: what is required up to that period, less all initial stock."""
-        return np.asarray(self.required.sum(axis=0).cumsum(axis=1) - self.initial[:, None])
+        """[item, period]: what is required up to that period, less the `goods`."""
+        return np.asarray(self.required.sum(axis=0).cumsum(axis=1) - self.goods)

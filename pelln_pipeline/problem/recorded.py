@@ -17,13 +17,15 @@ def as_recorded(case: Case, past: Past) -> Case:
         raise PellnError(
             f"The plan follows period {past.periods}, but the case ends with period {case.settings.periods}."
         )
-    tables, dates = dict(case.tables), _dates(case)
+    completed = case.tables["progress"].sort_values("day").drop_duplicates("period", keep="last")
+    completed = completed[completed["period"] <= past.periods].sort_values("period")
+    tables, dates = dict(case.tables), _dates(case, completed)
     seen = tables["actual_demand"][tables["actual_demand"]["period"] <= past.periods]
     cells = [pd.Index(case.names(f"{axis}s")).get_indexer(seen[axis]) for axis in ("site", "item")]
     expected = nominal_demand(case)[(*cells, seen["period"].to_numpy(int) - 1)]
     new = {"demand_history": seen.assign(expected=expected, date=seen["period"].map(dates))}
 
-    paid = tables["progress"].dropna(subset="transport_cost")
+    paid = completed[completed["day"].fillna(case.days) == case.days].dropna(subset="transport_cost")
     planned = paid["period"].map(dict(enumerate(past.planned_transport, start=1))).astype(float)
     notices = case.table_notices
     if set(tables["factors"]["target"]) <= {"demand", "transport"}:
@@ -47,7 +49,7 @@ def as_recorded(case: Case, past: Past) -> Case:
     return replace(case, tables=tables, table_notices=notices)
 
 
-def _dates(case: Case) -> dict[int, pd.Timestamp]:
+def _dates(case: Case, completed: pd.DataFrame) -> dict[int, pd.Timestamp]:
     """Periods without a date follow the history, a day apart."""
     last = max(
         case.tables[name]["date"].max() if len(case.tables[name]) else _NO_DATE
@@ -55,7 +57,5 @@ def _dates(case: Case) -> dict[int, pd.Timestamp]:
     )
     return {
         period: last + pd.Timedelta(days=period) if pd.isna(date) else date
-        for period, date in zip(
-            case.tables["progress"]["period"], case.tables["progress"]["date"], strict=True
-        )
+        for period, date in zip(completed["period"], completed["date"], strict=True)
     }

@@ -94,7 +94,7 @@ def _truckloads(problem: Problem) -> int:
     units, most = problem.required.sum(axis=(0, 2)).astype(float), np.inf
     if problem.allows_shortage:
         arriving = problem.offers.capacity.sum(axis=(0, 2)) + problem.donations.limit.sum(axis=1)
-        units = np.minimum(units, problem.initial + arriving)
+        units = np.minimum(units, problem.all_goods + arriving)
         if problem.fleet.vehicles is not None:
             most = problem.fleet.vehicles * problem.periods
         most = min(most, sum(map(_most_trips, problem.kinds)) * problem.periods)

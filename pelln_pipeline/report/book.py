@@ -75,9 +75,9 @@ class Book:
         for column, share in enumerate(shares, start=first_column):
             sheet.write(number, column, None if pd.isna(share) else share, self.share)
 
-    def table(self, name: str, table: pd.DataFrame) -> None:
+    def table(self, name: str, table: pd.DataFrame, heads: Sequence[str] = ()) -> None:
         sheet = self.sheet(name, [_width(column) for _, column in table.items()])
-        self.row(sheet, 0, headings(table), self.heading)
+        self.row(sheet, 0, heads or headings(table), self.heading)
         plain = sum(column not in _SHARES for column in table)
         for number, cells in enumerate(table.to_numpy().tolist(), start=1):
             self.row(sheet, number, ["" if pd.isna(cell) else cell for cell in cells[:plain]])

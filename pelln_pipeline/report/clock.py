@@ -15,7 +15,7 @@ def date_of(case: Case, period: int, day: int) -> str:
     """`Tue 2024-04-02`. Empty without `start_date`."""
     if not case.settings.start_date:
         return ""
-    later = (period - 1) * int(case.column("fleet", "shifts", 1).max(initial=1)) + day - 1
+    later = (period - 1) * case.days + day - 1
     date = datetime.date.fromisoformat(case.settings.start_date) + datetime.timedelta(later)
     return f"{_WEEKDAYS[date.weekday()]} {date}"
 

@@ -29,6 +29,9 @@ class Pack:
 
     def write(self, runs: list[Run]) -> None:
         self._loading_lists(runs)
+        self.write_trip_sheets(runs)
+
+    def write_trip_sheets(self, runs: list[Run]) -> None:
         for period, own in groupby(runs, lambda run: run.trip.period):
             self._trip_sheets(period, list(own))
 

@@ -82,7 +82,7 @@ def _trip_costs(trips: pd.DataFrame, currency: str) -> str:
 
 def _cost(case: Case, plan: Plan, guaranteed: float) -> str:
     cost = money(guaranteed, case.settings.currency)
-    past = plan.past if plan.past and plan.past.periods else None
+    past = plan.past if plan.past and plan.past.has_begun else None
     which = "remaining budget" if past else "budget"
     if budget := case.settings.budget and case.settings.budget - (past.spent if past else 0):
         cost += f", {guaranteed / budget:.0%} of the {which} of {money(budget, '')}"
@@ -91,13 +91,14 @@ def _cost(case: Case, plan: Plan, guaranteed: float) -> str:
 
 def _so_far(plan: Plan, minutes: float, cost: float, currency: str) -> str:
     past = plan.past
-    if not past or not past.periods:
+    if not past or not past.has_begun:
         return ""
     done, total = (f"{number(round(own, 1))} minutes" for own in (past.minutes, past.minutes + minutes))
     if past.spent or cost:
         done += f" and for {money(past.spent, currency)}"
         total += f" and at most {money(past.spent + cost, currency)}"
-    return f"{counted(past.periods, 'period')} completed, in {done}. With this plan, that makes {total}."
+    over = [counted(count, noun) for noun, count in (("period", past.periods), ("day", past.days)) if count]
+    return f"{listing(over)} completed, in {done}. With this plan, that makes {total}."
 
 
 def proof(plan: Plan, currency: str) -> str:

@@ -21,13 +21,16 @@ def percent(share: float) -> str:
 def need_met(plan: Plan, *by: str) -> pd.DataFrame:
     """Units `delivered` and `required` over all periods, and their `share`, by "site", "item" or both.
 
-    A verified plan lists all that it leaves undelivered, so its loads and shortfalls add up to the need.
+    A verified plan lists all that it leaves undelivered, so its loads and shortfalls add up to the need. Within a
+    period, what its earlier days delivered counts too.
     """
     delivered: Counter[tuple[str, str]] = Counter()
     for trip in plan.trips:
         for stop in trip.stops:
             for item, quantity in stop.load.items():
                 delivered[stop.site, item] += round(quantity)
+    for got in plan.past.delivered if plan.past else ():
+        delivered[got.site, got.item] += got.quantity
     required = delivered.copy()
     for row in plan.shortfalls:
         required[row.site, row.item] += round(row.quantity)
@@ -49,8 +52,13 @@ def need_by_item(plan: Plan) -> pd.DataFrame:
     """The scarcest item first. `lowest_site_share` is of any site and period, and blank if it reads as `share`."""
     table = need_met(plan, "item").sort_values("share", kind="stable", ignore_index=True)
     lowest = dict.fromkeys(table["item"], 1.0)
+    received: Counter[tuple[int, str, str]] = Counter()
+    if past := plan.past:
+        for got in past.delivered:
+            received[past.periods + 1, got.site, got.item] += got.quantity
     for row in plan.shortfalls:
-        lowest[row.item] = min(lowest[row.item], row.delivered / row.required)
+        earlier = received[row.period, row.site, row.item]
+        lowest[row.item] = min(lowest[row.item], (earlier + row.delivered) / (earlier + row.required))
     differing = [
         least if percent(least) != percent(share) else math.nan
         for least, share in zip(lowest.values(), table["share"], strict=True)

@@ -23,6 +23,7 @@ from pelln_pipeline.report.deliveries import deliveries_in_words, goods_in_words
 from pelln_pipeline.report.findings import findings, worth_showing
 from pelln_pipeline.report.headline import facts, reasons, verdict
 from pelln_pipeline.report.plan_data import history_data, plan_data
+from pelln_pipeline.report.side_by_side import SIDE_BY_SIDE, SideBySide
 from pelln_pipeline.risk.suppliers import RiskAssessment
 
 _RTL = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
@@ -53,6 +54,7 @@ class Content:
     summaries: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # of a study
     comparisons: Mapping[str, PlanComparison] = field(default_factory=dict)  # with base, by scenario
     news: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of a re-plan, by heading
+    beside: SideBySide | None = None  # a planner's own plan
 
 
 def report_html(content: Content) -> str:
@@ -92,6 +94,7 @@ def report_html(content: Content) -> str:
         margins=margins,
         served=served,
         backtest=backtest,
+        side_by_side=SIDE_BY_SIDE,
         reserve=goods_in_words(tables["reserve"]),
         facts=dict(facts(case, plan, tables["trips"])) if plan.has_decisions else {},
         budget_used=plan.cost

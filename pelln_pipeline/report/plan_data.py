@@ -162,8 +162,12 @@ def _flows(problem: Problem, plan: Plan, tables: Mapping[str, pd.DataFrame]) -> 
     for gift in plan.donations:
         totals[(0, "Donations"), (1, gift.warehouse)] += gift.quantity * kg[gift.item]
     for stage, places in enumerate((problem.warehouses, problem.centres), start=1):
-        for name, initial in zip(places.names, (places.initial @ problem.weight_kg).tolist(), strict=True):
-            totals[(0, "Initial stock"), (stage, name)] += initial
+        for source, units in (
+            ("Initial stock", places.initial),
+            ("Arrivals", places.goods[..., -1] - places.initial),
+        ):
+            for name, weight in zip(places.names, (units @ problem.weight_kg).tolist(), strict=True):
+                totals[(0, source), (stage, name)] += weight
     for move in plan.transfers:
         totals[(1, move.warehouse), (2, move.centre)] += move.quantity * kg[move.item]
     for stop in tables["stops"].itertuples():

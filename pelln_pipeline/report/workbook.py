@@ -14,6 +14,7 @@ from pelln_pipeline.report.clock import with_clock_times
 from pelln_pipeline.report.deliveries import deliveries
 from pelln_pipeline.report.dispatch import Pack
 from pelln_pipeline.report.fleet import VEHICLES_USED, vehicles_used
+from pelln_pipeline.report.hand_back import hand_back_tables
 from pelln_pipeline.report.headline import facts, verdict
 from pelln_pipeline.report.margins import MARGINS, margins_by_item, margins_explained
 from pelln_pipeline.report.need import NEED_MET, WHAT_HELPS, need_by_item, need_by_site
@@ -44,13 +45,15 @@ def plan_workbook(
         book.table("Schedule", _schedule(tables["trips"]))
     if problem.days > 1:
         book.table(SERVED, served_sites(case, problem, tables).dropna(axis="columns", how="all"))
-    book.table("Deliveries", deliveries(tables))
+    book.table("Delivery totals", deliveries(tables))
     book.table("Stock", tables["stock"])
     if plan.reserve:
         book.table("Reserve", tables["reserve"])
     if plan.shortfalls:
         book.table("Shortfalls", tables["shortfalls"])
     Pack(book, case, problem).write(group_runs(plan, tables))
+    for name, table in hand_back_tables(case, plan).items():
+        book.table(name, table, list(table.columns))
     book.book.close()
     return file.getvalue()
 

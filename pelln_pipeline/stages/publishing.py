@@ -6,22 +6,26 @@ import pandas as pd
 
 from pelln_pipeline.analysis.stress import stress_test
 from pelln_pipeline.case.case import Case
+from pelln_pipeline.case.days import Done
 from pelln_pipeline.plan.files import plan_json
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.planning import release
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.report.files import handout_files
+from pelln_pipeline.report.hand_back import hand_back_tables
 from pelln_pipeline.schemas.columns import check_table
 from pelln_pipeline.schemas.plan import PLAN_FOLDER
 from pelln_pipeline.stages.checking import ScenarioCase
 from pelln_pipeline.stages.solving import Solution
 from pelln_pipeline.stages.summary_row import summary_row
+from pelln_pipeline.store.arrow import to_arrow
 from pelln_pipeline.store.atomic import require_closed
 from pelln_pipeline.store.codec import fingerprint
 from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.published import Record, folder_record, publish
 from pelln_pipeline.store.revisions import keep_first_plan
+from pelln_pipeline.store.spreadsheet import csv_text
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ def publish_plan(
 ) -> PublishedPlan:
     case = scenario.case
     plan, folder = release(prepared, solution.plan, case.scenario), output.plan(case.scenario)
-    if case.periods_completed:
+    if case.done > Done():
         keep_first_plan(output)  # It is being carried out, so no new plan may erase it.
     require_closed(folder, *output.overviews)
     record = plan_record(scenario, prepared, plan, solution)
@@ -70,6 +74,8 @@ def folder_contents(
     files = {"plan.json": plan_json(plan).encode()}
     if plan.has_decisions:
         files |= handout_files(case, prepared.problem, plan, tables, prepared.geography)
+        for name, table in hand_back_tables(case, plan).items():
+            files[f"{name}.csv"] = csv_text(to_arrow(table)).encode()
     stress = stress_test(prepared, plan, case.settings.seed)
     tables |= {"required": prepared.required, "intervals": prepared.intervals, "stress": stress}
     tables["trace"] = solution.trace_table()

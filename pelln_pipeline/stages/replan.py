@@ -1,12 +1,14 @@
-"""Plan the periods that remain, from the last plan and what has been recorded."""
+"""Plan the days that remain, from the last plan and what has been recorded."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from pelln_pipeline.case.case import BASE, Case
+from pelln_pipeline.case.days import Done, corrections
 from pelln_pipeline.errors import PellnError
-from pelln_pipeline.operation.ledger import Ledger, Step
+from pelln_pipeline.operation.choice import replan_gain
+from pelln_pipeline.operation.ledger import Ledger
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.planning import release
 from pelln_pipeline.prepare import prepare_from
@@ -15,13 +17,16 @@ from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.recorded import as_recorded
 from pelln_pipeline.report.page import Content, report_html
+from pelln_pipeline.report.trip_changes import changes_workbook
 from pelln_pipeline.risk.suppliers import RiskAssessment
 from pelln_pipeline.stages.checking import ScenarioCase
+from pelln_pipeline.stages.followed import steps
 from pelln_pipeline.stages.publishing import folder_contents, plan_record
-from pelln_pipeline.stages.revising import News, rest_of, revise
+from pelln_pipeline.stages.revising import News, Revised, Reviser, rest_of
 from pelln_pipeline.stages.solving import Solution, SolveCache, solve_key
 from pelln_pipeline.stages.staleness import mark_up_to_date
 from pelln_pipeline.store.atomic import StorageError, discard, locked, recover, replacing, require_closed
+from pelln_pipeline.store.codec import fingerprint
 from pelln_pipeline.store.history import history_statistics
 from pelln_pipeline.store.published import folder_record, publish
 from pelln_pipeline.store.revisions import (
@@ -77,7 +82,7 @@ class Replanner:
     def _with_first_plan(self) -> list[Revision]:
         output, case = self.solves.output, self.base.case
         keep_first_plan(output)
-        if case.periods_completed and in_force(revisions(output), 1) is None:
+        if case.done > Done() and in_force(revisions(output), Done()) is None:
             prepared = prepare_from(case, self.risk, self.statistics, self.road_map)
             solution = self.solves.solve(prepared.problem, case.settings)
             if not solution.plan.has_decisions:
@@ -86,25 +91,27 @@ class Replanner:
                     f"now. Give the --out of the first plan. {' '.join(solution.plan.reasons)}"
                 )
             why = "No earlier plan was found here, so the completed periods are taken to have followed this one."
-            self._append(case, prepared, solution, None, {"Why": [why]})
+            self._append(case, prepared, solution, None, Revised(solution.plan, {"Why": [why]}))
         return revisions(output)
 
     def _plan_the_rest(self, history: Sequence[Revision]) -> tuple[Revision, Problem, bool]:
-        output, written, last = self.solves.output, self.base.case, in_force(history)
-        ledger = Ledger(written, [_step(history, period + 1) for period in range(written.periods_completed)])
+        output, written = self.solves.output, self.base.case
+        ledger, last = Ledger(written, list(steps(written, history))), in_force(history, written.done)
         case, past = as_recorded(written, ledger.past), ledger.past
         has_new_history = any(case.tables[name] is not written.tables[name] for name in _HISTORIES)
         statistics = history_statistics(case) if has_new_history else self.statistics
-        starts = [rest_of(last.plan, past)] if last else []
+        held = rest_of(last.plan, past) if last else None
         prepared = prepare_from(case, self.risk, statistics, self.road_map, past)
-        if past.periods and self._is_out_of_money(case, prepared.problem, starts):
+        if past.has_begun and self._is_out_of_money(case, prepared.problem, held):
             past = past.model_copy(update={"out_of_money": True})
             prepared = prepare_from(case, self.risk, statistics, self.road_map, past)
-        cached = bool(history) and not self.solves.force and _stands(history[-1], case, prepared.problem)
+        cached = (
+            bool(history) and not self.solves.force and _stands(history[-1], case, prepared.problem, past)
+        )
         if not cached:
-            solution = self.solves.solve(prepared.problem, case.settings, starts)
-            plan, news = revise(output, self.base, prepared, past, ledger, last, solution.plan, self.road_map)
-            self._append(case, prepared, replace(solution, plan=plan), past, news)
+            solution = self.solves.solve(prepared.problem, case.settings, held=held)
+            reviser = Reviser(output, self.base, history, ledger, past, prepared, self.road_map)
+            self._append(case, prepared, solution, past, reviser.revise(solution))
         latest = revisions(output)[-1]
         if latest.has_decisions:
             title = f"{self.title}, plan {latest.number}"
@@ -120,23 +127,27 @@ class Replanner:
                 raise
         return latest, prepared.problem, cached
 
-    def _is_out_of_money(self, case: Case, problem: Problem, starts: Sequence[Plan]) -> bool:
+    def _is_out_of_money(self, case: Case, problem: Problem, held: Plan | None) -> bool:
         """In a shortage, a budget that no plan can keep gives way to the cost of doing nothing."""
         if not case.settings.allow_shortage or case.settings.budget is None:
             return False
         # Deliveries save holding cost, so less than the idle cost may still be enough.
         return problem.budget < 0 or (
             problem.budget < problem.idle_cost
-            and self.solves.solve(problem, case.settings, starts).plan.status == "infeasible"
+            and self.solves.solve(problem, case.settings, held=held).plan.status == "infeasible"
         )
 
     def _append(
-        self, case: Case, prepared: Prepared, solution: Solution, past: Past | None, news: News
+        self, case: Case, prepared: Prepared, solution: Solution, past: Past | None, revised: Revised
     ) -> None:
-        output = self.solves.output
+        output, solution = self.solves.output, replace(solution, plan=revised.plan)
         plan = release(prepared, solution.plan, BASE).model_copy(update={"past": past})
         files, tables = folder_contents(case, prepared, plan, solution)
-        files |= revision_file(past.periods if past else 0, news)
+        if revised.changes is not None:
+            credit = prepared.geography.credit if prepared.geography else ""
+            files["changes.xlsx"] = changes_workbook(case, prepared.problem, plan, revised.changes, credit)
+        question = "" if solution.interrupted or not past else _question(case, prepared.problem, past)
+        files |= revision_file(case.done if past else Done(), revised.news, question)
         record = plan_record(replace(self.base, case=case), prepared, plan, solution)
         with locked(output.lock("history")):
             publish(output, next_folder(output), record, files, tables)
@@ -152,18 +163,14 @@ class Replanner:
                 copy_folder(revision.folder, output.current, {"report.html": report})
 
 
-def _step(history: Sequence[Revision], period: int) -> Step:
-    revision = in_force(history, period)
-    assert revision is not None
-    figures = (
-        revision.table("periods").query("period == @period")[["minutes", "cost", "transport_cost"]].sum()
-    )
-    return Step(revision.plan, *map(float, figures))
+def _question(case: Case, problem: Problem, past: Past) -> str:
+    """Equal for re-plans that are asked the same. The records count, since its sheets hand them back."""
+    recorded = corrections(case.tables["deliveries"]).drop(columns="row")
+    return fingerprint(solve_key(problem, case.settings), replan_gain(case), past, recorded)
 
 
-def _stands(latest: Revision, case: Case, problem: Problem) -> bool:
+def _stands(latest: Revision, case: Case, problem: Problem, past: Past) -> bool:
     """Whether it was made for this very problem. One that found nothing in time deserves no second try either."""
-    return (
-        latest.record.solution == solve_key(problem, case.settings)
-        and latest.periods_completed == case.periods_completed
-    )
+    if latest.question:
+        return latest.question == _question(case, problem, past)
+    return latest.record.solution == solve_key(problem, case.settings) and latest.done == case.done

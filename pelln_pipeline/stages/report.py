@@ -15,6 +15,15 @@ from pelln_pipeline.store.source import Source
 from pelln_pipeline.uncertainty.intervals import HistoryStatistics
 
 
+def with_records_unheeded(case: Case, plan: Plan) -> Plan:
+    """A plan that was made before anything was recorded is still current, and so lacks this warning."""
+    if not case.is_under_way or UNHEEDED in plan.warnings:
+        return plan
+    return plan.model_copy(
+        update={"warnings": (UNHEEDED, *plan.warnings), "notices": (UNHEEDED, *plan.notices)}
+    )
+
+
 def write_report(
     source: Source,
     case: Case,
@@ -25,9 +34,7 @@ def write_report(
     summaries: Summaries,
 ) -> None:
     """`plans` are those of all scenarios, by name."""
-    plan = plans[case.scenario]
-    if case.is_under_way and UNHEEDED not in plan.warnings:  # It was made before anything was recorded.
-        plan = plan.model_copy(update={"warnings": (UNHEEDED, *plan.warnings)})
+    plan = with_records_unheeded(case, plans[case.scenario])
     is_study = len(summaries.plans) > 1 or "backtest" in summaries.tables
     comparisons = {
         name: compare(plans[BASE], other, case.settings.currency)

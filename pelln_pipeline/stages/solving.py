@@ -38,6 +38,7 @@ class Solution:
     key: str  # in the cache; "" for a search that was interrupted, which the next run repeats
     cached: bool = False  # it was there already
     trace: tuple[Event, ...] = ()
+    repairs: tuple[Plan, ...] = ()  # as `Solved` has them
 
     @property
     def interrupted(self) -> bool:
@@ -53,9 +54,10 @@ def search(
     progress: Callable[[Progress], None] | None = None,
     starts: Sequence[Plan] = (),
     cores: int | None = None,
+    held: Plan | None = None,
 ) -> Solved:
     """The engine, without the cache."""
-    return solve(problem, solve_options(settings, cores), progress, starts)
+    return solve(problem, solve_options(settings, cores), progress, starts, held)
 
 
 def solve_options(settings: Settings, cores: int | None = None) -> Options:
@@ -66,8 +68,8 @@ def solve_options(settings: Settings, cores: int | None = None) -> Options:
     return Options(**{name: getattr(settings, name) for name in names}, cores=cores)
 
 
-def solve_key(problem: Problem, settings: Settings) -> str:
-    return fingerprint(_engine_version(), problem, solve_options(settings))
+def solve_key(problem: Problem, settings: Settings, held: Plan | None = None) -> str:
+    return fingerprint(_engine_version(), problem, solve_options(settings), held)
 
 
 def best_starts(best_first: Iterable[Plan], budget: float) -> list[Plan]:
@@ -82,16 +84,17 @@ class SolveCache:
     force: bool = False  # solve even what is cached
     cores: int | None = None  # None takes what the machine has
 
-    def solve(self, problem: Problem, settings: Settings, starts: Sequence[Plan] = ()) -> Solution:
+    def solve(
+        self, problem: Problem, settings: Settings, starts: Sequence[Plan] = (), held: Plan | None = None
+    ) -> Solution:
         """A second run with the same problem waits for the first, and takes its result."""
-        key = solve_key(problem, settings)
+        key = solve_key(problem, settings, held)
         with locked(self.output.lock(f"solve-{key}")):
             if not self.force and (found := self._read(key) or self._recover(key)):
                 return found
-            solved = search(problem, settings, self.progress, starts, self.cores)
-            return self.keep(
-                Solution(solved.plan, solved.seconds, "" if solved.interrupted else key, False, solved.trace)
-            )
+            solved = search(problem, settings, self.progress, starts, self.cores, held)
+            key = "" if solved.interrupted else key
+            return self.keep(Solution(solved.plan, solved.seconds, key, False, solved.trace, solved.repairs))
 
     def keep(self, solution: Solution) -> Solution:
         if not solution.interrupted:
@@ -99,6 +102,7 @@ class SolveCache:
                 "seconds": solution.seconds,
                 "plan": solution.plan.model_dump(mode="json"),
                 "trace": [*map(asdict, solution.trace)],
+                "repairs": [plan.model_dump(mode="json") for plan in solution.repairs],
             }
             with replacing(self.output.solve(solution.key)) as draft:
                 draft.write_bytes(gzip.compress(json.dumps(entry).encode()))
@@ -114,7 +118,8 @@ class SolveCache:
         with suppress(OSError):
             os.utime(file)  # Pruning goes by last use.
         trace = tuple(Event(**row) for row in entry["trace"])
-        return Solution(Plan.model_validate(entry["plan"]), entry["seconds"], key, True, trace)
+        repairs = tuple(map(Plan.model_validate, entry["repairs"]))
+        return Solution(Plan.model_validate(entry["plan"]), entry["seconds"], key, True, trace, repairs)
 
     def _recover(self, key: str) -> Solution | None:
         """A solve that the cache has lost, from the plan that was published for it."""

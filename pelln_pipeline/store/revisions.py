@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from pelln_pipeline.case.case import BASE
+from pelln_pipeline.case.days import Done
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.plan.files import read_plan
 from pelln_pipeline.plan.plan import Plan
@@ -25,8 +26,9 @@ class Revision:
     folder: Path
     record: Record
     made: str
-    periods_completed: int
+    done: Done  # when it was made
     news: Mapping[str, Sequence[str]]  # sentences by heading
+    question: str  # a fingerprint of what a re-plan was asked; empty for a first plan
 
     @property
     def number(self) -> int:
@@ -56,18 +58,15 @@ def revisions(output: Output) -> list[Revision]:
         record, about = folder_record(folder), read_record(folder / REVISION)
         if record is None or about is None:
             raise _damaged(folder)
-        found.append(Revision(folder, record, about["made"], about["periods_completed"], about["news"]))
+        done = Done(about["periods_completed"], about.get("days_completed", 0))
+        found.append(Revision(folder, record, about["made"], done, about["news"], about.get("question", "")))
     return found
 
 
-def in_force(history: Sequence[Revision], period: int | None = None) -> Revision | None:
-    """The latest with decisions; with a period, the latest that was made before it was completed."""
+def in_force(history: Sequence[Revision], done: Done | None = None) -> Revision | None:
+    """The latest with decisions; with `done`, the latest of those that cover the day after that."""
     return next(
-        (
-            one
-            for one in reversed(history)
-            if one.has_decisions and (period is None or one.periods_completed < period)
-        ),
+        (one for one in reversed(history) if one.has_decisions and (done is None or one.done <= done)),
         None,
     )
 
@@ -78,12 +77,12 @@ def keep_first_plan(output: Output) -> None:
         history, record = revisions(output), published(output, BASE, intact=True)
         if record is None or record.summary["minutes"] is None:
             return
-        is_new = all(one.record.plan != record.plan and not one.periods_completed for one in history)
+        is_new = all(one.record.plan != record.plan and one.done == Done() for one in history)
         made = (output.plan(BASE) / RECORD).stat().st_mtime
         if not history or (
             is_new and not record.summary["under_way"] and made > history[-1].folder.stat().st_mtime
         ):
-            copy_folder(output.plan(BASE), next_folder(output), revision_file(0, {}, made))
+            copy_folder(output.plan(BASE), next_folder(output), revision_file(Done(), {}, when=made))
 
 
 def next_folder(output: Output) -> Path:
@@ -91,14 +90,20 @@ def next_folder(output: Output) -> Path:
 
 
 def revision_file(
-    periods_completed: int, news: Mapping[str, Sequence[str]], when: float | None = None
+    done: Done, news: Mapping[str, Sequence[str]], question: str = "", when: float | None = None
 ) -> dict[str, bytes]:
     made = (
         datetime.datetime.now(datetime.UTC)
         if when is None
         else datetime.datetime.fromtimestamp(when, datetime.UTC)
     )
-    about = {"made": made.isoformat(timespec="seconds"), "periods_completed": periods_completed, "news": news}
+    about = {
+        "made": made.isoformat(timespec="seconds"),
+        "periods_completed": done.periods,
+        "days_completed": done.days,
+        "question": question,
+        "news": news,
+    }
     return {REVISION: record_text(about).encode()}
 
 

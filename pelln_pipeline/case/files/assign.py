@@ -10,7 +10,7 @@ from pelln_pipeline.case.cells.text import DASHES
 from pelln_pipeline.case.description import Column, Table
 from pelln_pipeline.case.files.headings import column_of, match
 from pelln_pipeline.case.files.mapping import IGNORE
-from pelln_pipeline.case.files.suspects import BINDING, TIME_LIMIT, homes, seems_to_hold
+from pelln_pipeline.case.files.suspects import BINDING, TIME_LIMIT, homes, seems_to_date_stock, seems_to_hold
 from pelln_pipeline.case.files.synonyms import BRACKETED, Match, by_tag, by_words, words_of
 from pelln_pipeline.case.tables import LABELS
 from pelln_pipeline.case.wording import listing
@@ -53,7 +53,15 @@ class Assignment:
             self._check_unit(place, found)
         if not self.faults:
             for place in self._free():
-                if not body[place].isin(["", *DASHES]).all():
+                if seems_to_date_stock(heading := self._written[place], self._table, body[place]):
+                    cause = (
+                        "This column seems to say when goods arrive, but all stock is there from the start."
+                    )
+                    remedy = "Move what is still to come to the table arrivals, and remove the column."
+                    self._fault(
+                        cause, f"{remedy} To plan without it, {self._how_to_map(IGNORE, heading)}.", heading
+                    )
+                elif not body[place].isin(["", *DASHES]).all():
                     self._check_suspect(self._written[place], numeric[place])
         if told := [
             self._describe(place)

@@ -1,7 +1,9 @@
 """Headings of no column that seem to hold a limit, a time limit or a stock, which a plan must not pass over."""
 
 import re
+from collections.abc import Iterable
 
+from pelln_pipeline.case.cells.text import DASHES
 from pelln_pipeline.case.description import Table
 from pelln_pipeline.case.files.synonyms import words_of
 
@@ -34,6 +36,10 @@ _WHEN = re.compile(
     r"|echeance|date limite|horaires?|heures? d ouverture|couvre feu|plazo|fecha limite|horarios?|toque de queda)\b"
 )
 _PAST = re.compile(r"\b(?:last|previous|actual|report\w*|payment|assess\w+|survey)\b")
+_ARRIVAL = re.compile(
+    r"^(?:period[eo]?|day|jour|dia|week|semaine|semana)$"
+    r"|\b(?:eta|(?:arriv\w+|available|expected) (?:period|day|on|from)|expected (?:arrival|date))\b"
+)
 _TIMED = ("sites", "demand", "centres", "warehouses", "fleet")
 _PLANNED = (
     "items",
@@ -65,6 +71,12 @@ def seems_to_hold(heading: str, table: Table, is_numeric: bool) -> str:
     if _STOCK.search(text):
         return "limit" if table.name in ("supply", "fleet") else "stock"
     return ""
+
+
+def seems_to_date_stock(heading: str, table: Table, cells: Iterable[str]) -> bool:
+    """Whether it says that some of the stock comes only later."""
+    is_when = table.name == "stock" and _ARRIVAL.search(" ".join(words_of(heading)))
+    return bool(is_when) and any(cell not in ("", "0", "1", *DASHES) for cell in cells)
 
 
 def homes(holds: str, table: Table) -> list[str]:

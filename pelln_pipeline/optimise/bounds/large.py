@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -25,10 +26,13 @@ from pelln_pipeline.optimise.model.formulations.interface import RoutingForm
 from pelln_pipeline.optimise.model.limits import MarketBounds
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.routing.estimates import Estimates
+from pelln_pipeline.optimise.routing.fixed import own_routes
 from pelln_pipeline.optimise.routing.reach import single_source
+from pelln_pipeline.optimise.routing.route import length
 from pelln_pipeline.optimise.routing.stock_limits import centres_run_out
 from pelln_pipeline.optimise.routing.vehicles import fleet_is_limited
 from pelln_pipeline.optimise.state.search import Search
+from pelln_pipeline.problem.problem import Problem
 
 # With more rows the simplex method is too slow for a tree to grow, and one interior-point solve does as well.
 _MOST_TREE_ROWS = 9000
@@ -69,6 +73,8 @@ class Bounding:
     def __init__(self, search: Search, estimates: Estimates) -> None:
         self._search, self._estimates = search, estimates
         self._bounds = [RoutingBound(0.0, estimates.least_minutes)]
+        if search.problem.own_trips:
+            self._bounds.append(RoutingBound(_beside_own_trips(search.problem), 0 * estimates.least_minutes))
         self._market = MarketBounds(pooled_markets(search.problem))
         self._costs = PseudoCosts()  # Every tree has the same columns.
         self._tightened: set[bytes] = set()
@@ -77,7 +83,8 @@ class Bounding:
         """What is worth knowing before there is a plan: the radial bound, and whether there can be one at all."""
         search = self._search
         with search.trace.stage("bound"):
-            self._raise_to_nearest(self._bounds[0])
+            for bound in self._bounds:
+                self._raise_to_nearest(bound)
             if search.best is None and has_no_flow(
                 search, seconds, whole_choices=fleet_is_limited(search.problem)
             ):
@@ -200,3 +207,12 @@ class Bounding:
         """What the bound proves with every centre open, and no lane counted."""
         least = np.where(self._estimates.possible, bound.prices, np.inf).min(axis=1)
         self._search.raise_bound(bound.constant + float(least[self._estimates.needy].sum()))
+
+
+def _beside_own_trips(problem: Problem) -> float:
+    """Their minutes, and the radial bound for what they leave."""
+    rest = Estimates(
+        replace(problem, required=np.maximum(problem.required - problem.own_loads, 0), own_trips=())
+    )
+    least = np.where(rest.possible, rest.least_minutes, np.inf).min(axis=1)
+    return length(problem, own_routes(problem))[0] + float(least[rest.needy].sum())

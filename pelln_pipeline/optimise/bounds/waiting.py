@@ -25,7 +25,7 @@ _SCALE = 1e4
 def bound_waiting(search: Search, seconds: float) -> None:
     problem, until, possible = search.problem, search.clock.now + seconds, servable(search.problem)
     weights = problem.unit_weights * problem.required
-    direct = [_earliest(problem, possible[..., period]) for period in range(problem.periods)]
+    direct = [_earliest(problem, period, possible[..., period]) for period in range(problem.periods)]
     least = [
         float(np.nan_to_num(own.min(axis=(1, 2)), posinf=0) @ weights[..., period].sum(axis=1))
         for period, own in enumerate(direct)
@@ -50,7 +50,7 @@ def _slots(problem: Problem) -> Ints:
     return np.unique(np.rint(days).astype(np.int64))
 
 
-def _earliest(problem: Problem, possible: Bools) -> Floats:
+def _earliest(problem: Problem, period: int, possible: Bools) -> Floats:
     """[site, kind, slot]: the least waiting for what is unloaded in that slot, or inf if nothing can be."""
     slots = _slots(problem)
     earliest = np.full((len(problem.sites), len(problem.kinds), len(slots) - 1), np.inf)
@@ -62,8 +62,8 @@ def _earliest(problem: Problem, possible: Bools) -> Floats:
         for site in np.flatnonzero(np.isfinite(out)).tolist():
             for slot, (first, end) in enumerate(zip(slots[:-1].tolist(), slots[1:].tolist(), strict=True)):
                 # A trip that arrives on a day has started at most its nights before.
-                day = max(first, int(calendar.first_day[site]))
-                start = max(day - calendar.nights, 0)
+                day = max(first, int(calendar.first_day[site]), vehicle.first_days[period])
+                start = max(day - calendar.nights, vehicle.first_days[period])
                 begins = calendar.unloading(site, start, max(out[site], (day - start) * calendar.day_minutes))
                 if begins < math.inf and start + calendar.whole_days(begins) < min(end, vehicle.shifts):
                     earliest[site, kind, slot] = calendar.elapsed(site, start, begins)
@@ -86,6 +86,7 @@ def _program(problem: Problem, period: int, possible: Bools, earliest: Floats, w
         [np.where(possible, v.least_moving, np.inf).min(axis=1) + v.legs.stop_minutes for v in kinds], axis=1
     )
     shifts = np.minimum(ends + by_kind(problem, "nights")[:, None], by_kind(problem, "shifts")[:, None])
+    shifts = np.maximum(shifts - by_kind(problem, "first_days")[:, [period]], 0)
     for name, used in (
         ("shift_minutes", trips.times(np.nan_to_num(ways, posinf=0), "nk")),
         ("max_trips", trips),

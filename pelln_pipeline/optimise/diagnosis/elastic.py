@@ -150,7 +150,7 @@ class Elastic:
         # More stock is the remedy only for what nobody sells. The centres that have the item come first.
         unsold = ~sells.any(axis=(0, 2)) & (problem.centres.capacity[:, :1] > 0)
         added = self._slack("stock", "ci", unsold, each * (1 + _DEARER * (problem.centres.initial == 0)))
-        everything = self._units + problem.initial.sum() + gift_for_target(problem).sum()
+        everything = self._units + problem.all_goods.sum() + gift_for_target(problem).sum()
         final = Expression(())
         for kind, places, arrivals, out in (
             ("warehouse", problem.warehouses, inflow, moved),
@@ -164,7 +164,7 @@ class Elastic:
                 f"{axis}it",
                 cells,
                 change,
-                equal=places.initial[..., None] * np.eye(problem.periods)[0],
+                equal=places.added,
             )
             limited = np.isfinite(places.capacity)
             more = self._slack(f"{kind}_capacity", axis, limited.any(axis=1), each)

@@ -8,7 +8,7 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools
 from pelln_pipeline.optimise.diagnosis.changes import Obstacle, change_kind, change_setting
-from pelln_pipeline.optimise.diagnosis.reach import out_of_reach
+from pelln_pipeline.optimise.diagnosis.reach import out_of_reach, past_deadlines
 from pelln_pipeline.optimise.model.follower.market import cheapest
 from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.stock_limits import obtainable
@@ -28,7 +28,7 @@ def is_blocked(problem: Problem) -> bool:
 
 
 def obstacles(problem: Problem) -> Iterator[Obstacle]:
-    for check in (out_of_reach, _truck, _fleet, _supply, _start, _room, _donations, _budget):
+    for check in (out_of_reach, past_deadlines, _truck, _fleet, _supply, _start, _room, _donations, _budget):
         yield from check(problem)
 
 
@@ -87,7 +87,7 @@ def _fleet(problem: Problem) -> Iterator[Obstacle]:
 
 def _supply(problem: Problem) -> Iterator[Obstacle]:
     everywhere = np.ones((1, *problem.warehouses.initial.shape), dtype=bool)
-    at_hand = problem.centres.initial.sum(axis=0)[:, None] + obtainable(problem, everywhere)[0]
+    at_hand = problem.centres.goods.sum(axis=0) + obtainable(problem, everywhere)[0]
     missing = problem.required.sum(axis=0).cumsum(axis=1) + problem.reserved - at_hand
     for item in np.flatnonzero((missing > _SLACK).any(axis=1)).tolist():
         period = int((missing[item] > _SLACK).argmax())
@@ -102,6 +102,12 @@ def _start(problem: Problem) -> Iterator[Obstacle]:
         if (full := places.initial.sum(axis=1) > places.capacity[:, 0] + _SLACK).any():
             yield Obstacle(
                 f"The initial stock of {some(places.names, full)} is more than the capacity.",
+                is_shortage=False,
+            )
+        elif (full := places.added.sum(axis=1) > places.capacity + _SLACK).any():
+            yield Obstacle(
+                f"What arrives at {some(places.names, full.any(axis=1))} in period "
+                f"{full.any(axis=0).argmax() + problem.first_period} does not fit its capacity.",
                 is_shortage=False,
             )
     if (most := problem.max_centres) is not None and problem.must_open.sum() > most:

@@ -9,6 +9,7 @@ import numpy as np
 from pelln_pipeline.arrays import Bools
 from pelln_pipeline.optimise.diagnosis.changes import Obstacle, change_kind, with_kind
 from pelln_pipeline.optimise.diagnosis.clock import closed_sites
+from pelln_pipeline.optimise.routing.reach import reached_in_time
 from pelln_pipeline.optimise.routing.vehicles import by_kind, is_timed, joined, vehicles
 from pelln_pipeline.plan.plan import Remedy
 from pelln_pipeline.plan.wording import number, some
@@ -73,6 +74,32 @@ def out_of_reach(problem: Problem) -> Iterator[Obstacle]:
             "Add a road from a centre, or from a site that has one.",
             _cells(problem, cut_off, "road", "roads", "destination", "minutes"),
             with_roads(free, cut_off[:, None].repeat(len(problem.centres.names), axis=1)),
+        )
+
+
+def too_late(problem: Problem) -> Bools:
+    """[site]: a vehicle could reach it, but none has a day left for that in the period under way."""
+    if not problem.begun:
+        return np.zeros(len(problem.sites), dtype=bool)
+    in_time = np.any([reached_in_time(vehicle)[..., 0].any(axis=1) for vehicle in vehicles(problem)], axis=0)
+    return np.asarray(problem.required[..., 0].any(axis=1) & joined(problem).any(axis=1) & ~in_time)
+
+
+def past_deadlines(problem: Problem) -> Iterator[Obstacle]:
+    late, hours, today = too_late(problem), problem.hours, int(problem.first_days[:, 0].min())
+    if hours is not None and (passed := late & (hours.last_day < today)).any():
+        cells = _cells(problem, passed, "last_day", "sites", "site", "last_day")
+        yield Obstacle(
+            f"The last_day of {some(problem.sites, passed)} is over, and not all of the need has been met.",
+            f"In sites, raise last_day to {today} or later.",
+            tuple(cell.model_copy(update={"value": today}) for cell in cells),
+            replace(problem, hours=replace(hours, last_day=np.where(passed, today, hours.last_day))),
+        )
+        late = late & ~passed
+    if late.any():
+        yield Obstacle(
+            f"No vehicle that can serve {some(problem.sites, late)} has a working day left for that.",
+            "In fleet, check first_day and last_day, or add a vehicle.",
         )
 
 

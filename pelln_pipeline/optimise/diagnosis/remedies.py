@@ -182,7 +182,7 @@ def _target(problem: Problem, less: Floats) -> Obstacle:
 
 def _leftover(problem: Problem, more: Floats) -> Obstacle:
     needed = problem.required.sum(axis=(0, 2))
-    unneeded = np.maximum(problem.initial - needed, 0) + problem.reserved[:, -1]
+    unneeded = np.maximum(problem.all_goods - needed, 0) + problem.reserved[:, -1]
     before = float((problem.leftover_limit - unneeded)[needed.argmax()] / needed.max())
     share = math.ceil((before + float(more)) * 1000 + 1e-3) / 1000
     why = "More stock must be left at the end than max_leftover allows."

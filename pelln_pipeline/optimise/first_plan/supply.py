@@ -13,8 +13,8 @@ from pelln_pipeline.optimise.model.follower.response import FollowerProblem
 from pelln_pipeline.optimise.model.formulations.fixed_routes import FixedRoutes
 from pelln_pipeline.optimise.model.model import Model
 from pelln_pipeline.optimise.model.network import LANES
-from pelln_pipeline.optimise.routing.duties import scheduled
 from pelln_pipeline.optimise.routing.route import Route, dispatched
+from pelln_pipeline.optimise.routing.scheduling import scheduled
 from pelln_pipeline.optimise.state.completion import Incumbent
 from pelln_pipeline.optimise.state.search import Search
 

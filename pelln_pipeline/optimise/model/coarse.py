@@ -101,7 +101,8 @@ def _merged(problem: Problem, market: Market, worth: Floats) -> Problem:
 
     def places(of: Places) -> Places:
         extra = ((of.holding_cost - market.holding_cost) / worth).min(axis=1, keepdims=True)
-        return Places(of.names, of.capacity * worth.max(), (of.initial @ worth)[:, None], extra)
+        arrivals = np.einsum("pit,i->pt", np.broadcast_to(of.arrivals, of.added.shape), worth)[:, None]
+        return Places(of.names, of.capacity * worth.max(), (of.initial @ worth)[:, None], extra, arrivals)
 
     def lanes(of: Lanes, charged: Floats) -> Lanes:
         extra = cheapest((of.unit_cost - charged) / worth, of.carries, 2)
@@ -123,6 +124,10 @@ def _merged(problem: Problem, market: Market, worth: Floats) -> Problem:
             problem.donations, limit=(worth @ market.limits.gift)[None], effectiveness=np.zeros(1), target=0.0
         ),
         leftover_limit=np.full(1, np.inf),
+        kept_open=problem.must_open,
+        late_arrivals=(),
+        own_trips=(),
+        begun=None,
     )
 
 

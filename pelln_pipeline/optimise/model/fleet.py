@@ -6,15 +6,16 @@ from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.expression import Expression
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.routing.enumeration.routes import trips_needed
+from pelln_pipeline.optimise.routing.fixed import named_vehicles
 from pelln_pipeline.optimise.routing.vehicles import by_kind, main_measure, vehicles
 from pelln_pipeline.problem.problem import Problem
 
 
 def limit_trips(builder: Builder, problem: Problem, trips: Expression) -> None:
     """(14): each centre makes a whole number of `trips` [c, t], and `vehicles` caps their sum."""
-    if (most := problem.fleet.vehicles) is not None:
-        shape = problem.centres.capacity.shape
-        made = builder.add("trips", "ct", np.full(shape, most), integer=True)
+    if problem.fleet.vehicles is not None:
+        shape, most = problem.centres.capacity.shape, problem.most_trips
+        made = builder.add("trips", "ct", np.broadcast_to(most, shape), integer=True)
         builder.require("trips_made", "ct", np.ones(shape), trips - made, at_most=0)
         builder.require("fleet", "t", np.ones(problem.periods), made, at_most=most)
 
@@ -36,8 +37,12 @@ def limit_fleet(
         return Expression(()), 0.0
     needs = np.moveaxis(problem.required, 2, 0)
     enough = np.array([[trips_needed(problem, vehicle, need) for need in needs] for vehicle in kinds])
-    each, length = by_kind(problem, "shifts"), by_kind(problem, "shift_minutes")
-    most_shifts = np.minimum(enough * (1 + by_kind(problem, "nights"))[:, None], (count * each)[:, None])
+    for trip in problem.own_trips:
+        enough[trip.kind, trip.period] += 1
+    each, length = by_kind(problem, "working_days"), by_kind(problem, "shift_minutes")
+    most_shifts = np.minimum(
+        enough * (1 + by_kind(problem, "nights"))[:, None], np.where(each, count[:, None], 0) * each
+    )
     shifts = builder.add("shifts", "ckt", most_shifts * counted, integer=True)
     in_a_shift = np.minimum(by_kind(problem, "max_trips")[:, None], enough)
     builder.require("shift_trips", "ckt", counted, trips - shifts.times(in_a_shift, "kt"), at_most=0)
@@ -45,8 +50,11 @@ def limit_fleet(
     hours = minutes - shifts.times(np.where(timed, length, 0), "k")
     builder.require("shift_minutes", "ckt", counted & timed[:, None], hours, at_most=1e-6)
     few = counted & np.isfinite(count)[:, None]
-    based = builder.add("vehicles_based", "ckt", count[:, None], where=few, integer=True)
-    builder.require("vehicle_shifts", "ckt", few, shifts - based.times(each, "k"), at_most=0)
+    named = np.zeros(shape)
+    for (period, centre, kind), numbers in named_vehicles(problem).items():
+        named[centre, kind, period] = len(numbers)
+    based = builder.add("vehicles_based", "ckt", count[:, None], named, where=few, integer=True)
+    builder.require("vehicle_shifts", "ckt", few, shifts - based.times(each, "kt"), at_most=0)
     builder.require("vehicle_count", "kt", few.any(axis=0), based, at_most=count[:, None])
     return shifts.times(price, "k").sum("ckt"), float(price @ (most_shifts * counted).sum(axis=(0, 2)))
 

@@ -51,8 +51,7 @@ def flow_limits(problem: Problem, known: MarketBounds) -> Limits:
     warehouses, centres, donations = problem.warehouses, problem.centres, problem.donations
     need = problem.required.sum(axis=0).astype(float)
     to_come = np.cumsum(need[:, ::-1], axis=1)[:, ::-1] + problem.reserved.max(axis=1, keepdims=True)
-    initial = problem.initial
-    most_inflow = np.maximum(need.sum(axis=1) - initial + problem.leftover_limit, 0)
+    most_inflow = np.maximum(need.sum(axis=1) - problem.all_goods + problem.leftover_limit, 0)
     most_inflow = np.minimum(most_inflow, known.most_inflow)[:, None]
 
     # Units that are never delivered can be dropped from a source that cannot run out: the follower's prices
@@ -74,8 +73,8 @@ def flow_limits(problem: Problem, known: MarketBounds) -> Limits:
     donation = np.minimum(gift, room)
     arrived = np.minimum(np.cumsum(offer.sum(axis=0) + gift, axis=1), most_inflow)
     gone = need * (not problem.allows_shortage)
-    on_hand = np.maximum(initial[:, None] + arrived - (np.cumsum(gone, axis=1) - gone), 0)
-    received = warehouses.initial[..., None] + np.cumsum(purchase.sum(axis=0) + donation, axis=2)
+    on_hand = np.maximum(problem.goods + arrived - (np.cumsum(gone, axis=1) - gone), 0)
+    received = warehouses.goods + np.cumsum(purchase.sum(axis=0) + donation, axis=2)
     at_warehouse = np.minimum(np.minimum(received, on_hand), room)
     at_centre = np.minimum(on_hand, centres.capacity[:, None, :])
     transfer = np.floor(np.minimum(at_warehouse[:, None], at_centre) + 1e-6)

@@ -7,6 +7,8 @@ import numpy as np
 from pelln_pipeline.optimise.milp.expression import Expression, Variables
 from pelln_pipeline.optimise.milp.program import Builder
 from pelln_pipeline.optimise.model.limits import Limits
+from pelln_pipeline.optimise.routing.fixed import own_routes
+from pelln_pipeline.optimise.routing.route import dispatched
 from pelln_pipeline.problem.problem import Places, Problem
 
 # The names of the binaries that say which lanes are in use.
@@ -45,7 +47,9 @@ def add_network(builder: Builder, problem: Problem, limits: Limits) -> SupplyNet
         donations=builder.add("donations", "wit", limits.donation),
         transfers=builder.add("transfers", "wcit", limits.transfer, integer=True),
         deliveries=builder.add(
-            "deliveries", "cit", np.minimum(problem.required.sum(axis=0), problem.centres.capacity[:, None])
+            "deliveries",
+            "cit",
+            np.minimum(problem.required.sum(axis=0), problem.centres.capacity[:, None]),
         ),
         warehouse_stock=builder.add("warehouse_stock", "wit", limits.warehouse_stock),
         centre_stock=builder.add("centre_stock", "cit", limits.centre_stock),
@@ -58,6 +62,9 @@ def add_network(builder: Builder, problem: Problem, limits: Limits) -> SupplyNet
     _balance(builder, "warehouse", problem.warehouses, inflow - network.transfers, network.warehouse_stock)
     _balance(builder, "centre", problem.centres, network.transfers - network.deliveries, network.centre_stock)
     _capacities(builder, problem, network)
+    if problem.own_trips:
+        loaded = dispatched(problem, own_routes(problem))
+        builder.require("own_trips", "cit", loaded > 0, network.deliveries, at_least=loaded)
     _lanes(builder, network)
     limit_sources(builder, problem, network)
     _leftover(builder, problem, network)
@@ -65,12 +72,11 @@ def add_network(builder: Builder, problem: Problem, limits: Limits) -> SupplyNet
 
 
 def _balance(builder: Builder, kind: str, places: Places, net_inflow: Expression, stock: Variables) -> None:
-    """(4), (25): opening stock + inflow - outflow = closing stock."""
-    opening = np.zeros(stock.index.shape)
-    opening[:, :, 0] = places.initial
+    """(4), (25): opening stock + arrivals + inflow - outflow = closing stock."""
+    added = places.added
     carried = stock.mix("t", np.eye(places.capacity.shape[1], k=1))
     builder.require(
-        f"{kind}_balance", kind[0] + "it", np.ones(opening.shape), stock - carried - net_inflow, equal=opening
+        f"{kind}_balance", kind[0] + "it", np.ones(added.shape), stock - carried - net_inflow, equal=added
     )
 
 
@@ -126,11 +132,11 @@ def _leftover(builder: Builder, problem: Problem, network: SupplyNetwork) -> Non
         builder.require("max_leftover", "i", limited, final, at_most=problem.leftover_limit)
         return
     needed = problem.required.sum(axis=(0, 2))
-    allowance = problem.leftover_limit - np.maximum(problem.initial - needed, 0)
-    suffices = builder.binaries("initial_suffices", "i", limited & (problem.initial > 0))
+    allowance = problem.leftover_limit - np.maximum(problem.all_goods - needed, 0)
+    suffices = builder.binaries("initial_suffices", "i", limited & (problem.all_goods > 0))
     inflow = network.purchases + network.donations
-    beyond = inflow - network.deliveries - suffices.times(problem.initial, "i")
-    builder.require("max_leftover", "i", limited, beyond, at_most=allowance - problem.initial)
+    beyond = inflow - network.deliveries - suffices.times(problem.all_goods, "i")
+    builder.require("max_leftover", "i", limited, beyond, at_most=allowance - problem.all_goods)
     builder.require(
         "max_leftover", "i", limited, inflow + suffices.times(needed, "i"), at_most=allowance + needed
     )

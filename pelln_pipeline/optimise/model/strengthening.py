@@ -108,11 +108,11 @@ def _transfers_are_delivered(builder: Builder, problem: Problem, network: Supply
 
 
 def _centres_are_supplied(builder: Builder, problem: Problem, network: SupplyNetwork) -> None:
-    """A centre opens only to receive goods. To serve more than its initial stock, it has used a lane by then."""
+    """A centre opens only to receive goods. To serve more than its own goods, it has used a lane by then."""
     bare = ~problem.must_open
     builder.require("opens_for_goods", "c", bare, network.opened - network.transfer_used, at_most=0)
     if (serves := builder.variables.get("serves")) is not None:
-        short = (problem.required[:, None] > problem.centres.initial[None, :, :, None]).any(axis=2)
+        short = (problem.required[:, None] > problem.centres.goods).any(axis=2)
         lanes = so_far(network.transfer_used.sum("w"), problem.periods)
         builder.require("sites_are_supplied", "nct", short & (serves.index >= 0), serves - lanes, at_most=0)
 
@@ -136,5 +136,5 @@ def strengthen_by_centre(builder: Builder, problem: Problem, network: SupplyNetw
     builder.require("meant_is_moved", "wct", most.any(axis=3), meant - network.transfers, at_most=0)
     older = network.centre_stock.times(ahead == 2, "tu")
     served = builder.variables["serves"].times(own, "nct").rename({"t": "u"})
-    at_hand = problem.centres.initial * (np.arange(problem.periods) < 2)
+    at_hand = problem.centres.added[:, 0] @ recent
     builder.require("meant_suffices", "cu", need > 0, meant + older - served, at_least=-at_hand)

@@ -37,7 +37,10 @@ _TIE = 1e-10
 def add_trips(
     instance: Instance, state: State, stops: Annotated[Any, STOP, 1], loads: Annotated[Ints, np.int64, 2]
 ) -> None:
-    """Those of a duty come together and in order. Their loads are taken to keep the rules."""
+    """Those of a duty come together and in order. Their loads are taken to keep the rules.
+
+    A trip without stops has one row, for the client -1.
+    """
     trip = after = -1
     for row in range(len(stops)):
         stop = stops[row]
@@ -45,10 +48,12 @@ def add_trips(
             follows = stop.duty >= 0 and state.duties[stop.depot, stop.kind, stop.duty].trips
             set_day(instance, state, stop.depot, stop.kind, stop.duty, stop.day)
             trip = open_trip(instance, state, stop.depot, stop.kind, stop.duty, trip if follows else -1)
-            after = state.trips[trip].head
-        after = add_visit(instance, state, stop.client, after)
-        for item in range(loads.shape[1]):
-            load(instance, state, after, item, loads[row, item])
+            after, state.trips[trip].fixed = state.trips[trip].head, stop.fixed
+            state.visits[after].minutes = state.fixed[stop.fixed].away
+        if stop.client >= 0:
+            after = add_visit(instance, state, stop.client, after)
+            for item in range(loads.shape[1]):
+                load(instance, state, after, item, loads[row, item])
         state.totals[0].edits = 0
 
 
@@ -112,22 +117,21 @@ def _shed(instance: Instance, state: State, controls: Controls, changed: Ints) -
     for client in changed:
         visit = state.clients[client].first_visit
         while visit >= 0:
-            following, left = state.visits[visit].sibling, 0
+            following, trip, left = state.visits[visit].sibling, state.visits[visit].trip, 0
             for item in range(len(instance.items)):
-                if state.due[client, item] < 0:
+                if state.due[client, item] < 0 and not state.trips[trip].fixed:
                     load(
                         instance, state, visit, item, max(state.due[client, item], -state.loads[visit, item])
                     )
                 left += state.loads[visit, item]
-            trip = state.visits[visit].trip
-            if not left:
+            if not (left or state.trips[trip].fixed):
                 remove_visit(instance, state, visit)
                 if not instance.timed and is_too_long(instance, state, trip):
                     remove_trip(instance, state, controls, trip)
             visit, totals.edits = following, 0
         make_pending(instance, state, controls, client)
     retime(instance, state)
-    while totals.trips and (totals.broken or totals.cost > controls.money):
+    while totals.trips >= len(state.fixed) and (totals.broken or totals.cost > controls.money):
         remove_trip(instance, state, controls, _trip_to_drop(state))
         retime(instance, state)
         totals.edits = 0
@@ -143,7 +147,12 @@ def _trip_to_drop(state: State) -> int:
     """One of a duty that is late, or else any."""
     for trip in range(state.totals[0].listed_trips if state.totals[0].broken else 0):
         own = state.trips[trip]
-        if own.stops and own.duty >= 0 and state.duties[own.depot, own.kind, own.duty].is_late:
+        if (
+            own.stops
+            and not own.fixed
+            and own.duty >= 0
+            and state.duties[own.depot, own.kind, own.duty].is_late
+        ):
             return trip
     return int(np.random.random() * state.totals[0].listed_trips)
 
@@ -222,13 +231,14 @@ def _keep_as_best(instance: Instance, state: State) -> None:
     for number in range(totals.listed_trips):
         trip = state.trips[number]
         visit, day, days, start = trip.head, -1, 1, 0.0
-        if instance.timed and trip.stops:
+        if instance.timed and (trip.stops or trip.fixed):
             duty = state.duties[trip.depot, trip.kind, trip.duty]
             day, days, start = duty.day, duty.days, state.times[visit].leaves
-        for _ in range(trip.stops):
+        for _ in range(max(trip.stops, int(trip.fixed > 0))):
             visit, stop = state.visits[visit].next, state.best_stops[row]
             stop.trip, stop.depot, stop.kind, stop.duty = number, trip.depot, trip.kind, trip.duty
             stop.day, stop.days, stop.start, stop.client = day, days, start, state.visits[visit].client
+            stop.fixed = trip.fixed
             for item in range(len(instance.items)):
                 state.best_loads[row, item] = state.loads[visit, item]
             row += 1

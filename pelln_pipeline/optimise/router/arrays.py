@@ -8,6 +8,8 @@ from pelln_pipeline.arrays import Bools, Floats, Ints
 
 # The minutes of a leg that cannot be driven. It is finite, so that it can be added and taken away again.
 BARRED = 2.0**24
+# A day after all others.
+NEVER = 2**40
 
 
 def _record(whole: str = "", real: str = "") -> np.dtype:
@@ -40,19 +42,25 @@ VISIT = _record("client place trip next previous sibling", "minutes km")
 # and that of all loads from it on. A head is left when its trip starts, and its other fields are for the return.
 VISIT_TIME = _record("", "leaves latest weight weight_onward")
 # `preceding` and `following` are trips of its duty. `start_by` is its latest start, and `waiting` that of its loads.
+# `fixed` is its row of `State.fixed`, and 0 unless its stops and loads are given. It takes its stock on its `day`.
 TRIP = _record(
-    "head depot kind duty preceding following stops seen ruined", "minutes km kg m3 back start_by waiting"
+    "head depot kind duty preceding following stops seen ruined fixed day",
+    "minutes km kg m3 back start_by waiting",
 )
-# It takes a vehicle for so many `days` from its `day`. It `is_stale` from a change until it is timed again.
-DUTY = _record("trips first day days is_stale is_late", "minutes waiting")
-# One kind at one depot: the vehicles that it needs, and how many of its duties have ever been listed.
-BASE = _record("vehicles listed", "most_vehicles")
+# As `routing/route.py` has it, but a `number` counts the named vehicles of its base.
+FIXED = _record("number day", "start away")
+# It takes a vehicle for so many `days` from its `day`: the one of this `number`, or with 0 any.
+# It `is_stale` from a change until it is timed again.
+DUTY = _record("trips first day days number is_stale is_late", "minutes waiting")
+# One kind at one depot: the vehicles that it needs, those that it keeps because they are `named`, and how many of its
+# duties have ever been listed.
+BASE = _record("vehicles named listed first_day", "most_vehicles")
 # A way to deliver a `share` of what is due: on a trip or a new one, at a `visit` or else at a new one `after` another.
 # It adds its `price`, and that share of the `load_price`.
 OFFER = _record("trip depot kind duty preceding day visit after", "price load_price share")
 EDIT = _record("action first second third fourth")
 STOP = _record(
-    "trip depot kind duty day days client", "start"
+    "trip depot kind duty day days client fixed", "start"
 )  # Rows of these, with their loads, pass trips in and out.
 # `cost` is that of opening and driving. `broken` counts the duties that are late, and the vehicles too many.
 TOTALS = _record(
@@ -81,6 +89,7 @@ class Instance(NamedTuple):
     one_centre: bool
     baskets: bool
     timed: bool  # whether duties have days, and visits have times
+    has_arrivals: bool  # whether some goods can be loaded only from a later day on
 
 
 class State(NamedTuple):
@@ -108,6 +117,10 @@ class State(NamedTuple):
     vehicles: Annotated[Ints, np.int64, 2]  # [period, kind], in use
     allowed: Annotated[Bools, bool, 2]  # [client, centre]
     pools: Annotated[Ints, np.int64, 2]  # [depot, rank]: the rows of `spare` that it draws on, padded with -1
+    pool_ends: Annotated[
+        Ints, np.int64, 2
+    ]  # [depot, rank]: it does so for the trips that start before this day
+    fixed: Annotated[Any, FIXED, 1]  # The first row fixes nothing.
     spare: Annotated[Floats, float, 2]  # [pool, item and then all units]
     free: Annotated[Ints, np.int64, 2]  # [trips and then visits, rank]: stacks of unused ones
     unserved: Annotated[Ints, np.int64, 1]  # the clients for which something is due

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from pelln_pipeline.optimise.compiling import helper, large_helper
-from pelln_pipeline.optimise.router.arrays import Instance, State
+from pelln_pipeline.optimise.router.arrays import NEVER, Instance, State
 from pelln_pipeline.optimise.router.edits import load
-from pelln_pipeline.optimise.router.evaluator import spare_units, units_that_fit
+from pelln_pipeline.optimise.router.evaluator import units_that_fit
+from pelln_pipeline.optimise.router.stock import spare_units
 from pelln_pipeline.optimise.routing.loads import BASKET_SLACK
 
 
@@ -19,10 +20,14 @@ def load_basket(instance: Instance, state: State, visit: int) -> None:
     _add_up(state, own.client, trip.depot)
     share, kg, m3, units, available_kg = 1.0, 0.0, 0.0, 0.0, 0.0
     kg_room, m3_room = instance.kinds[trip.kind].kg - trip.kg, instance.kinds[trip.kind].m3 - trip.m3
-    room = spare_units(state, trip.depot, -1)
+    room = spare_units(state, trip.depot, trip.day, -1)
     for item in range(items):
-        unit, loaded, more = instance.items[item], state.loads[visit, item], _more(state, visit, item)
-        basket[item] += more
+        unit, loaded, more = (
+            instance.items[item],
+            state.loads[visit, item],
+            _more(state, visit, item, trip.day),
+        )
+        basket[item] += _more(state, visit, item, NEVER - 1)
         if basket[item]:
             share = min(share, (loaded + more + BASKET_SLACK) / basket[item])
         kg, m3, units = kg + basket[item] * unit.kg, m3 + basket[item] * unit.m3, units + basket[item]
@@ -35,9 +40,9 @@ def load_basket(instance: Instance, state: State, visit: int) -> None:
         for rank in range(items):
             item = (first + rank) % items
             wanted = math.floor(share * basket[item] + (BASKET_SLACK if turn else 1 - BASKET_SLACK))
-            more = min(wanted - state.loads[visit, item], _more(state, visit, item))
+            more = min(wanted - state.loads[visit, item], _more(state, visit, item, trip.day))
             if turn == 1:
-                more = min(more, round(_more(state, visit, item) - share_left * basket[item]))
+                more = min(more, round(_more(state, visit, item, trip.day) - share_left * basket[item]))
             fitting = units_that_fit(instance, state, own.trip, item, int(more)) if more > 0 else 0
             if fitting:
                 load(instance, state, visit, item, fitting)
@@ -60,7 +65,7 @@ def trim_to_baskets(instance: Instance, state: State, client: int) -> bool:
             excess = state.loads[visit, item] - math.floor(
                 share * state.basket[item] + (1 + BASKET_SLACK) / 2
             )
-            if excess > 0:
+            if excess > 0 and not state.trips[state.visits[visit].trip].fixed:
                 load(instance, state, visit, item, -excess)
         totals.work += items
         visit, added_up = (first, -1) if totals.edits > edits else (state.visits[visit].sibling, depot)
@@ -81,7 +86,8 @@ def _add_up(state: State, client: int, depot: int) -> None:
 
 
 @helper
-def _more(state: State, visit: int, item: int) -> float:
-    """What is due, as far as the depot has it."""
+def _more(state: State, visit: int, item: int, day: int) -> float:
+    """What is due, as far as the depot has it on this day."""
     own = state.visits[visit]
-    return float(min(state.due[own.client, item], spare_units(state, state.trips[own.trip].depot, item)))
+    trip = state.trips[own.trip]
+    return float(min(state.due[own.client, item], spare_units(state, trip.depot, day, item)))

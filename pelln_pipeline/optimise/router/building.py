@@ -9,8 +9,9 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.optimise.router import arrays
-from pelln_pipeline.optimise.router.arrays import BARRED, Instance, State
+from pelln_pipeline.optimise.router.arrays import BARRED, NEVER, Instance, State
 from pelln_pipeline.optimise.routing.estimates import lane_costs, lane_minutes
+from pelln_pipeline.optimise.routing.fixed import fixed_routes, lopsided_stops, named_vehicles, own_routes
 from pelln_pipeline.optimise.routing.money import driving_rate
 from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.route import Route
@@ -78,9 +79,9 @@ def empty_state(
     kinds = instance.kinds
     duties = int(
         min((kinds["count"] * kinds["days"])[kinds["has_duties"] > 0].max(initial=0), max(each_period))
-    )
+    ) + len(fixed_routes(problem))
     unit_costs = lane_costs(problem) * (problem.objective == "cost") / driving_rate(problem)
-    pools, spare = _pools(problem, firsts, limits.most_dispatched)
+    pools, pool_ends, spare = _pools(problem, firsts, limits.most_dispatched)
     state = State(
         totals=np.zeros(1, arrays.TOTALS),
         periods=np.zeros(len(groups), arrays.PERIOD),
@@ -100,8 +101,10 @@ def empty_state(
         at_work=np.zeros((depots, len(kinds), kinds["days"].max() if instance.timed else 1), np.int64),
         stale=np.zeros((2 * trips + 4, 3), np.int64),
         vehicles=np.zeros((len(groups), len(kinds)), np.int64),
-        allowed=by_client(limits.allowed, firsts),
+        allowed=by_client(_allowed(problem, limits.allowed), firsts),
         pools=pools,
+        pool_ends=pool_ends,
+        fixed=_fixed(problem),
         spare=spare,
         free=np.array([trips - 1 - np.arange(visits), np.arange(visits)[::-1]]),
         unserved=np.zeros(clients, np.int64),
@@ -115,9 +118,14 @@ def empty_state(
     state.totals["free_trips"], state.totals["free_visits"] = trips, visits
     state.periods["repeats"] = repeats
     reserved = _reserved_trips(problem, limits.loads)[:, firsts]
-    most_trips = math.inf if problem.fleet.vehicles is None else problem.fleet.vehicles
     state.depots["reserved_trips"] = reserved.T.ravel()
-    state.periods["trips_left"] = most_trips - reserved.sum(axis=0)
+    state.periods["trips_left"] = problem.most_trips[firsts] - reserved.sum(axis=0)
+    state.periods["trips_left"][0] += len(fixed_routes(problem)) - len(problem.own_trips)
+    state.bases["first_day"] = np.repeat(problem.first_days.T[firsts] - 1, centres, axis=0)
+    for (period, centre, kind), numbers in named_vehicles(problem).items():
+        base = state.bases[period * centres + centre, kind]
+        base["named"] = base["vehicles"] = len(numbers)
+        state.vehicles[period, kind] += len(numbers)
     state.centres["is_open"] = problem.must_open | limits.opened
     state.centres["opening_cost"] = problem.opening_cost / driving_rate(problem)
     state.bases["most_vehicles"] = math.inf if limits.vehicles is None else by_client(limits.vehicles, firsts)
@@ -163,6 +171,7 @@ def _instance(problem: Problem) -> Instance:
         one_centre=bool(single_source(problem)),
         baskets=bool(needs_baskets(problem)),
         timed=False,
+        has_arrivals=bool(problem.late_arrivals),
     )
 
 
@@ -192,6 +201,23 @@ def _hours(vehicle: Vehicle) -> np.ndarray:
     return hours
 
 
+def _fixed(problem: Problem) -> np.ndarray:
+    named, rows = named_vehicles(problem), [(0, -1, -1.0, 0.0)]
+    for route in fixed_routes(problem):
+        assert route.fixed is not None
+        number = route.number and 1 + named[route.base].index(route.number)
+        rows.append((number, route.fixed.day, route.fixed.start, route.fixed.away))
+    return np.array(rows, arrays.FIXED)
+
+
+def _allowed(problem: Problem, allowed: Bools) -> Bools:
+    """More from the same centre could not make a basket of an own stop that is none of the whole need."""
+    allowed = allowed.copy()
+    for route in own_routes(problem):
+        allowed[list(route.sites), route.centre, route.period] &= ~lopsided_stops(problem, route)
+    return allowed
+
+
 def _most_trips(problem: Problem, need: Ints) -> int:
     """For a period's need [site, item]: one for each site, and its loads in trucks that go half full."""
     loads = [float(vehicle.truckloads(need.sum(axis=0))) for vehicle in vehicles(problem)]
@@ -209,8 +235,10 @@ def _reserved_trips(problem: Problem, loads: Floats | None) -> Floats:
     return np.asarray(trips * (trips.sum(axis=0) <= problem.fleet.vehicles))
 
 
-def _pools(problem: Problem, periods: Sequence[int], most_dispatched: Floats | None) -> tuple[Ints, Floats]:
-    """`State.pools` and `State.spare`: each depot's room, and the stock up to each period from its own on."""
+def _pools(
+    problem: Problem, periods: Sequence[int], most_dispatched: Floats | None
+) -> tuple[Ints, Ints, Floats]:
+    """`State.pools`, `pool_ends` and `spare`: each depot's room, and the stock up to each later period or arrival."""
     limits, centres, items = stock_limits(problem), len(problem.centres.names), len(problem.items)
     need = problem.required.sum(axis=(0, 1))[periods]
     room = np.where(problem.centres.capacity[:, periods] < need, problem.centres.capacity[:, periods], np.inf)
@@ -224,8 +252,16 @@ def _pools(problem: Problem, periods: Sequence[int], most_dispatched: Floats | N
     for period in range(problem.periods if limits.can_bind else 0):
         spare.append(np.column_stack([limits.most[..., period], np.full(len(limits.most), np.inf)]))
         members.append(np.hstack([limits.members & (earlier <= period) for earlier in periods]))
+    ends = [own * NEVER for own in members]  # [pool, depot]
+    for limit in limits.early:
+        spare.append(np.append(limit.most, np.inf)[None])
+        by_period = np.select(
+            [np.less(periods, limit.period), np.equal(periods, limit.period)], [NEVER, limit.day]
+        )
+        ends.append(np.outer(by_period, np.arange(centres) == limit.centre).reshape(1, -1))
     binds = np.isfinite(np.vstack(spare)).any(axis=1)
-    of_depots = np.vstack(members)[binds].T
-    order = np.argsort(~of_depots, axis=1, kind="stable")[:, : of_depots.sum(axis=1).max(initial=0)]
-    pools = np.where(np.take_along_axis(of_depots, order, axis=1), order, -1)
-    return np.ascontiguousarray(pools, np.int64), np.floor(np.vstack(spare)[binds] + 1e-6)
+    of_depots = np.vstack(ends)[binds].T
+    order = np.argsort(of_depots == 0, axis=1, kind="stable")[:, : (of_depots > 0).sum(axis=1).max(initial=0)]
+    pool_ends = np.ascontiguousarray(np.take_along_axis(of_depots, order, axis=1), np.int64)
+    pools = np.ascontiguousarray(np.where(pool_ends, order, -1), np.int64)
+    return pools, pool_ends, np.floor(np.vstack(spare)[binds] + 1e-6)

@@ -1,6 +1,6 @@
 """Which trips a duty holds, and the vehicles and paid shifts that the duties take."""
 
-from pelln_pipeline.optimise.compiling import helper
+from pelln_pipeline.optimise.compiling import helper, large_helper
 from pelln_pipeline.optimise.router.arrays import Instance, State
 
 
@@ -73,7 +73,7 @@ def occupy(instance: Instance, state: State, depot: int, kind: int, number: int,
         busiest = max(busiest, state.at_work[depot, kind, one])
     duty.day, duty.days = day, days
     needed, before = (
-        (busiest + vehicle.duties_a_day - 1) // vehicle.duties_a_day,
+        max((busiest + vehicle.duties_a_day - 1) // vehicle.duties_a_day, base.named),
         state.vehicles[period, kind],
     )
     state.vehicles[period, kind], base.vehicles = before + needed - base.vehicles, needed
@@ -95,5 +95,23 @@ def has_vehicle(
         return True
     for day in range(first_day, min(end_day, vehicle.days)):
         if state.at_work[depot, kind, day] >= base.vehicles * vehicle.duties_a_day:
+            return False
+    return True
+
+
+@large_helper
+def lacks_its_vehicle(state: State, depot: int, kind: int, number: int) -> bool:
+    """The one that the duty names has another duty meanwhile. Or it names none, and all are named and have one."""
+    base, duty = state.bases[depot, kind], state.duties[depot, kind, number]
+    if not duty.number and (duty.days == 1 or base.vehicles > base.named):
+        return False
+    for vehicle in range(duty.number or 1, (duty.number or base.named) + 1):
+        is_free = True
+        for at in range(base.listed):
+            other = state.duties[depot, kind, at]
+            if at != number and other.trips and other.number == vehicle:
+                is_free &= other.day >= duty.day + duty.days or duty.day >= other.day + other.days
+        state.totals[0].work += base.listed // 2
+        if is_free:
             return False
     return True

@@ -120,7 +120,7 @@ def _load(instance: Instance, state: State, visit: int, item: int, units: int) -
         make_stale(state, trip.depot, trip.kind, trip.duty)
     for rank in range(state.pools.shape[1]):
         pool = state.pools[trip.depot, rank]
-        if pool >= 0:
+        if pool >= 0 and trip.day < state.pool_ends[trip.depot, rank]:
             state.spare[pool, item] -= units
             state.spare[pool, -1] -= units
 
@@ -190,6 +190,7 @@ def _open(instance: Instance, state: State, depot: int, kind: int, duty: int, pr
     own, start = state.trips[trip], state.visits[head]
     own.head, own.depot, own.kind = head, depot, kind
     own.minutes = own.km = own.kg = own.m3 = 0.0
+    own.day = state.duties[depot, kind, duty].day if instance.timed else 0
     start.client, start.place, start.trip = -1, state.depots[depot].centre, trip
     start.next = start.previous = head
     _count_at_depot(state, depot, 1)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from pelln_pipeline.optimise.compiling import helper
-from pelln_pipeline.optimise.router.arrays import COST, Controls, Instance, State
+from pelln_pipeline.optimise.router.arrays import COST, NEVER, Controls, Instance, State
 from pelln_pipeline.optimise.router.positions import best_position, best_position_in_time, detour_km, leg_km
 from pelln_pipeline.optimise.router.slots import STAYS, Slot, find_slot
+from pelln_pipeline.optimise.router.stock import next_arrival, spare_units
 from pelln_pipeline.optimise.router.timing import elapsed
 
 # Room for less than this share of what is due is not worth another stop.
@@ -33,8 +34,10 @@ def offer_trip(
 ) -> None:
     """List what the trip can do for the client, if anything. `visit` is its stop there, if it has one."""
     own, site = state.trips[trip], state.clients[client].site
+    if own.fixed:
+        return
     kind = instance.kinds[own.kind]
-    share = _share(instance, state, client, own.depot, own.kind, kind.kg - own.kg, kind.m3 - own.m3)
+    share = _share(instance, state, client, own.depot, own.kind, own.day, kind.kg - own.kg, kind.m3 - own.m3)
     if share <= (_LEAST_SHARE if visit < 0 else 0):
         return
     day = state.duties[own.depot, own.kind, own.duty].day if instance.timed else 0
@@ -69,7 +72,17 @@ def offer_trip(
         ):
             return
         slot = find_slot(
-            instance, state, controls, own.depot, own.kind, trip, after, site, weight, own.minutes + minutes
+            instance,
+            state,
+            controls,
+            own.depot,
+            own.kind,
+            trip,
+            after,
+            site,
+            weight,
+            own.minutes + minutes,
+            0,
         )
     _offer_stop(instance, state, controls, client, trip, slot, after, minutes, share)
 
@@ -86,18 +99,21 @@ def offer_new_trip(
         return
     if start.trips >= start.reserved_trips and state.periods[start.period].trips_left < 1:
         return
-    share = _share(instance, state, client, depot, kind, vehicle.kg, vehicle.m3)
-    if share <= 0:
-        return
-    slot = Slot(-1, -1, 0, 0, 0.0, 0.0)
-    if vehicle.has_duties:
-        weight = share * _weight_due(state, controls, client)
-        slot = find_slot(instance, state, controls, depot, kind, -1, -1, site, weight, minutes)
-    km = leg_km(instance, kind, here, there) + leg_km(instance, kind, there, here)
-    minutes += 0.0 if start.trips else start.opening_minutes
-    price = _price(instance, state, controls, depot, kind, slot, minutes, km)
-    if price < np.inf:
-        _list(state, controls, client, -1, depot, kind, slot, -1, -1, price, share)
+    # One offer for the first day, and another for each day on which it could take more, since goods have arrived.
+    day, most = 0, 0.0
+    while day < NEVER and most < 1:
+        share = _share(instance, state, client, depot, kind, day, vehicle.kg, vehicle.m3)
+        if share > most:
+            slot = Slot(-1, -1, 0, 0, 0.0, 0.0)
+            if vehicle.has_duties:
+                weight = share * _weight_due(state, controls, client)
+                slot = find_slot(instance, state, controls, depot, kind, -1, -1, site, weight, minutes, day)
+            km = leg_km(instance, kind, here, there) + leg_km(instance, kind, there, here)
+            opening = 0.0 if start.trips else start.opening_minutes
+            price = _price(instance, state, controls, depot, kind, slot, minutes + opening, km)
+            if price < np.inf:
+                _list(state, controls, client, -1, depot, kind, slot, -1, -1, price, share)
+        day, most = next_arrival(state, depot, day) if instance.has_arrivals else NEVER, max(most, share)
 
 
 @helper
@@ -132,7 +148,9 @@ def _weight_due(state: State, controls: Controls, client: int) -> float:
 def units_that_fit(instance: Instance, state: State, trip: int, item: int, wanted: int) -> int:
     own, unit = state.trips[trip], instance.items[item]
     kind = instance.kinds[own.kind]
-    most = min(wanted, spare_units(state, own.depot, item), spare_units(state, own.depot, -1))
+    most = min(
+        wanted, spare_units(state, own.depot, own.day, item), spare_units(state, own.depot, own.day, -1)
+    )
     if most * unit.kg > kind.kg - own.kg:
         most = (kind.kg - own.kg) / unit.kg
     if most * unit.m3 > kind.m3 - own.m3:
@@ -142,7 +160,14 @@ def units_that_fit(instance: Instance, state: State, trip: int, item: int, wante
 
 @helper
 def _share(
-    instance: Instance, state: State, client: int, depot: int, kind: int, kg_room: float, m3_room: float
+    instance: Instance,
+    state: State,
+    client: int,
+    depot: int,
+    kind: int,
+    day: int,
+    kg_room: float,
+    m3_room: float,
 ) -> float:
     """Of what is due: how much the depot has, and the room takes. 0 if the rest could then come from nowhere."""
     first = state.clients[client].first_visit
@@ -156,13 +181,15 @@ def _share(
     for item in range(len(instance.items)):
         due = state.due[client, item]
         if due > 0:
-            unit, there = instance.items[item], min(due, spare_units(state, depot, item))
+            unit, there = instance.items[item], min(due, spare_units(state, depot, day, item))
             wanted += due * unit.truckloads
-            is_stocked &= there == due
+            is_stocked &= there == due or (
+                instance.has_arrivals and spare_units(state, depot, NEVER - 1, item) >= due
+            )
             if there > 0 and unit.kg <= kg_room and unit.m3 <= m3_room:
                 kg, m3, units = kg + there * unit.kg, m3 + there * unit.m3, units + there
                 taken += there * unit.truckloads
-    room = spare_units(state, depot, -1)
+    room = spare_units(state, depot, day, -1)
     if not taken or room < 1 or (instance.one_centre and first < 0 and (not is_stocked or units > room)):
         return 0.0
     fits = kg <= kg_room and m3 <= m3_room and units <= room
@@ -171,17 +198,6 @@ def _share(
     if not instance.splits and first < 0:
         return 0.0
     return taken / wanted / (1 if fits else max(kg / kg_room, m3 / m3_room if m3 else 0.0, units / room))
-
-
-@helper
-def spare_units(state: State, depot: int, item: int) -> float:
-    """What the depot may still hand out. Item -1 stands for all units together."""
-    spare = np.inf
-    for rank in range(state.pools.shape[1]):
-        pool = state.pools[depot, rank]
-        if pool >= 0:
-            spare = min(spare, state.spare[pool, item])
-    return spare
 
 
 @helper

@@ -17,11 +17,11 @@ _REVERSING, _CHANGING_DAY = 0.15, 0.25
 @large_helper
 def reschedule(instance: Instance, state: State, controls: Controls, seed: int) -> bool:
     """Around a trip to the client `seed`. False if a trip is left without a duty."""
-    visit, choice = random_visit(state, seed), np.random.random()
+    visit, choice = random_visit(state, seed, True), np.random.random()
     if visit < 0:
         return True
     trip = state.visits[visit].trip
-    if choice < _REVERSING:
+    if choice < _REVERSING and not state.trips[trip].fixed:
         reverse_trip(instance, state, trip)
     elif choice < _REVERSING + _CHANGING_DAY:
         _change_day(instance, state, controls, trip)
@@ -62,7 +62,7 @@ def _move_trips(instance: Instance, state: State, controls: Controls, trip: int)
         _random_trip(state, depot, kind) if np.random.random() < 0.5 else -1,
     )
     for one in trips:
-        if one >= 0:
+        if one >= 0 and _may_move(state, one):
             move_trip(instance, state, one, -1, -1)
     first = int(np.random.random() * len(trips))
     for rank in range(len(trips)):
@@ -70,13 +70,19 @@ def _move_trips(instance: Instance, state: State, controls: Controls, trip: int)
         if one >= 0 and state.trips[one].duty < 0:
             retime(instance, state)
             slot = find_slot(
-                instance, state, controls, depot, kind, one, -1, -1, 0.0, state.trips[one].minutes
+                instance, state, controls, depot, kind, one, -1, -1, 0.0, state.trips[one].minutes, 0
             )
             if slot.duty < 0:
                 return False
             set_day(instance, state, depot, kind, slot.duty, slot.day)
             move_trip(instance, state, one, slot.duty, slot.preceding)
     return True
+
+
+@helper
+def _may_move(state: State, trip: int) -> bool:
+    fixed = state.fixed[state.trips[trip].fixed]
+    return not (fixed.number and fixed.day >= 0 and fixed.start >= 0)
 
 
 @helper

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,9 @@ from pelln_pipeline.optimise.router.arrays import COST, MINUTES, STOP, WAITING, 
 from pelln_pipeline.optimise.router.building import RouterLimits, by_client, empty_state, instance_of
 from pelln_pipeline.optimise.router.scales import measure_scales
 from pelln_pipeline.optimise.routing.duties import duties_by_base
-from pelln_pipeline.optimise.routing.route import Route
+from pelln_pipeline.optimise.routing.fixed import fixed_routes, own_routes
+from pelln_pipeline.optimise.routing.route import Route, delivered
+from pelln_pipeline.optimise.routing.scheduling import placed_fixed_routes
 from pelln_pipeline.optimise.routing.stock_limits import routed_alike
 from pelln_pipeline.optimise.routing.vehicles import is_timed
 from pelln_pipeline.optimise.state.search import Search
@@ -43,12 +45,16 @@ class StoredTrips:
     groups: Sequence[list[int]]
     sites: int
     centres: int
+    fixed: Sequence[Route]
 
     def routes(self) -> list[Route]:
         starts = np.flatnonzero(np.diff(self.stops["trip"], prepend=-1)).tolist()
         sites, found = (self.stops["client"] % self.sites).tolist(), []
         for first, last in itertools.pairwise([*starts, len(sites)]):
-            _, depot, kind, duty, day, days, _, start = self.stops[first].tolist()
+            _, depot, kind, duty, day, days, _, fixed, start = self.stops[first].tolist()
+            if fixed:
+                found.append(replace(self.fixed[fixed - 1], duty=duty, day=day, days=days, start=start))
+                continue
             stops, loads = tuple(sites[first:last]), self.loads[first:last]
             group, centre = divmod(depot, self.centres)
             found += [
@@ -61,7 +67,8 @@ class StoredTrips:
 class Router:
     """It begins with the `start` routes, and at once serves what it can of the rest of `need` [site, item, period].
 
-    Periods share their trips if they are alike in the problem and in `alike`.
+    It always holds the problem's fixed routes. Periods share their trips if they are alike in the problem and in
+    `alike`.
     """
 
     def __init__(
@@ -77,6 +84,7 @@ class Router:
         self._search, self._random, self.money = search, random, limits.money
         self._parameters = search.options.parameters.router
         self._problem = problem = search.problem
+        start = start or placed_fixed_routes(problem)
         tables = (alike, limits.allowed, limits.most_dispatched)
         self._groups = routed_alike(problem, *(table for table in tables if table is not None))
         self._firsts = [periods[0] for periods in self._groups]
@@ -84,6 +92,12 @@ class Router:
         self._state = empty_state(problem, self._instance, self._groups, limits, start)
         self._totals = self._state.totals[0]
         self._need = np.zeros_like(self._state.due)
+        timed = [
+            r for r in own_routes(problem) if r.fixed and r.number and min(r.fixed.day, r.fixed.start) >= 0
+        ]
+        self._settled = by_client(
+            delivered(problem, timed), self._firsts
+        )  # No step can change anything of these.
         self._cost_odds = _FIRST_COST_ODDS if self.money < math.inf else _COST_ODDS[0]
         self._penalty_growth = self._parameters.penalty_growth
         has_kinds, has_centres = len(self._instance.kinds) > 1, len(problem.centres.names) > 1
@@ -92,6 +106,10 @@ class Router:
         self._scales = measure_scales(problem, self._instance, self._state)
         self._state.clients["penalty"] = self._least_penalty = self._first_penalties()
         self._add(start)
+        away = (route for route in start if not route.sites)
+        self._totals["cost"] -= sum(
+            problem.kinds[route.kind].cost_per_shift for route in away
+        )  # It has been paid.
         self.require(need := problem.required if need is None else need)
         if limits.vehicles is not None:
             self._state.bases["most_vehicles"] = math.inf
@@ -125,7 +143,14 @@ class Router:
     def best(self) -> StoredTrips:
         state, rows = self._state, self._totals["best_stops"]
         stops, loads = state.best_stops[:rows].copy(), state.best_loads[:rows].copy()
-        return StoredTrips(stops, loads, self._groups, len(self._problem.sites), len(state.centres))
+        return StoredTrips(
+            stops,
+            loads,
+            self._groups,
+            len(self._problem.sites),
+            len(state.centres),
+            fixed_routes(self._problem),
+        )
 
     def present(self) -> tuple[StoredTrips, tuple[float, ...]] | None:
         """The solution that the search is at, and its `rank`. None if it leaves something due."""
@@ -158,9 +183,9 @@ class Router:
 
     def require(self, need: Ints, rank: Floats | None = None) -> None:
         """Deliver this from now on, by `rank` [site, period]. By default, in the order of `_usual_ranks`."""
-        state, need = self._state, by_client(need, self._firsts)
+        state, need = self._state, by_client(np.maximum(need, self._problem.own_loads), self._firsts)
         state.due[:] += need - self._need
-        self._need, self._clients = need, np.flatnonzero(need.any(axis=1))
+        self._need, self._clients = need, np.flatnonzero((need > self._settled).any(axis=1))
         truckloads = need @ self._instance.items["truckloads"]
         self._typical_load = float(truckloads.sum() / max(self.clients, 1)) or 1.0
         ranks = (
@@ -304,11 +329,12 @@ class Router:
                     max(duty[0].day, 0) * instance.timed,
                 )
                 for route in duty:
+                    fixed = route.fixed.position + 1 if route.fixed else 0
                     stops += [
-                        (len(loads), group * centres + centre, kind, *when, 1, group * sites + site, 0)
-                        for site in route.sites
+                        (len(loads), group * centres + centre, kind, *when, 1, client, fixed, 0)
+                        for client in [group * sites + site for site in route.sites] or [-1]
                     ]
-                    loads.append(route.loads)
+                    loads.append(route.loads if route.sites else np.zeros_like(self._need[:1]))
         if stops:
             annealing.add_trips(
                 instance, self._state, np.array(stops, STOP), np.concatenate(loads).astype(np.int64)

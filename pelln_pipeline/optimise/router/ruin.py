@@ -46,8 +46,9 @@ def remove_strings(instance: Instance, state: State, controls: Controls, seed: i
         own = state.clients[state.pending[number]]
         if own.first_visit >= 0 and np.random.random() < controls.whole_site_chance:
             for _ in range(_MOST_OTHER_STOPS):
-                if own.first_visit >= 0:
-                    remove_visit(instance, state, random_visit(state, state.pending[number]))
+                visit = random_visit(state, state.pending[number])
+                if visit >= 0:
+                    remove_visit(instance, state, visit)
 
 
 @helper
@@ -83,7 +84,7 @@ def exchange_vehicles(
 @helper
 def remove_trip(instance: Instance, state: State, controls: Controls, trip: int) -> None:
     own = state.trips[trip]
-    while own.stops:
+    while own.stops and not own.fixed:
         visit = state.visits[own.head].next
         make_pending(instance, state, controls, state.visits[visit].client)
         remove_visit(instance, state, visit)
@@ -115,13 +116,14 @@ def _remove_string(instance: Instance, state: State, controls: Controls, visit: 
 
 
 @helper
-def random_visit(state: State, client: int) -> int:
-    chosen = state.clients[client].first_visit
-    visit, seen = state.visits[chosen].sibling if chosen >= 0 else -1, 1
+def random_visit(state: State, client: int, of_any_trip: bool = False) -> int:
+    """By default, of a trip that is not fixed."""
+    chosen, visit, seen = -1, state.clients[client].first_visit, 0
     while visit >= 0:
-        seen += 1
-        if np.random.random() * seen < 1:
-            chosen = visit
+        if of_any_trip or not state.trips[state.visits[visit].trip].fixed:
+            seen += 1
+            if seen == 1 or np.random.random() * seen < 1:
+                chosen = visit
         visit = state.visits[visit].sibling
     return int(chosen)
 

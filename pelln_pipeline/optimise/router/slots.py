@@ -7,6 +7,7 @@ import numpy as np
 from pelln_pipeline.optimise.compiling import helper, large_helper
 from pelln_pipeline.optimise.router.arrays import Controls, Instance, State
 from pelln_pipeline.optimise.router.duties import has_vehicle
+from pelln_pipeline.optimise.router.stock import first_day_with_stock
 from pelln_pipeline.optimise.router.timing import walk
 from pelln_pipeline.optimise.routing.working_time import whole_days
 
@@ -36,10 +37,15 @@ def find_slot(
     site: int,
     weight: float,
     minutes: float,
+    first_day: int,
 ) -> Slot:
     """For a trip as `timing.walk` takes it, which then has these minutes. `weight` is that of its new load."""
     if instance.timed:
-        return _slot_in_time(instance, state, controls, depot, kind, trip, after, site, weight, minutes)
+        if instance.has_arrivals and trip >= 0:
+            first_day = first_day_with_stock(state, trip)
+        return _slot_in_time(
+            instance, state, controls, depot, kind, trip, after, site, weight, minutes, first_day
+        )
     return _fullest_shift(instance, state, depot, kind, minutes)
 
 
@@ -84,6 +90,7 @@ def _slot_in_time(
     site: int,
     weight: float,
     minutes: float,
+    first_day: int,
 ) -> Slot:
     """The one that adds least; of equal ones, that in the fullest duty."""
     vehicle, base = instance.kinds[kind], state.bases[depot, kind]
@@ -98,10 +105,10 @@ def _slot_in_time(
         if not duty.trips:
             unused = number
             continue
-        is_full = duty.trips >= vehicle.max_trips * duty.days or (
+        is_full = duty.trips - (not state.trips[duty.first].stops) >= vehicle.max_trips * duty.days or (
             not vehicle.nights and duty.minutes + minutes > vehicle.day_minutes
         )
-        if is_full or number == present or (least == 0 and duty.minutes <= fullest):
+        if is_full or number == present or duty.day < first_day or (least == 0 and duty.minutes <= fullest):
             continue
         preceding, following = -1, duty.first
         for _ in range(duty.trips + 1):
@@ -129,7 +136,7 @@ def _slot_in_time(
             preceding, following = following, state.trips[following].following if following >= 0 else -1
     if least > shift_price and unused < state.duties.shape[2]:
         new = _new_duty(
-            instance, state, controls, depot, kind, trip, after, site, weight, unused, shift_price
+            instance, state, controls, depot, kind, trip, after, site, weight, unused, shift_price, first_day
         )
         if (
             new.duty >= 0
@@ -164,13 +171,14 @@ def _new_duty(
     weight: float,
     number: int,
     shift_price: float,
+    first_day: int,
 ) -> Slot:
     """On the day that adds least. Of equal days it takes any of the quietest, so that few vehicles are needed."""
     vehicle, best, least, quietest = instance.kinds[kind], Slot(-1, -1, 0, 0, 0.0, 0.0), np.inf, 0
-    first, end = 0, vehicle.days
+    first, end = max(first_day, state.bases[depot, kind].first_day), vehicle.days
     if site >= 0:
         hours = instance.hours[kind, site]
-        first, end = max(int(hours.first_day) - vehicle.nights, 0), min(int(hours.last_day) + 1, end)
+        first, end = max(int(hours.first_day) - vehicle.nights, first), min(int(hours.last_day) + 1, end)
     offset = 0 if controls.waiting_weight else int(np.random.random() * (end - first))
     for turn in range(end - first):
         day = first + (offset + turn) % (end - first)
@@ -191,7 +199,7 @@ def _new_duty(
                 price,
                 state.at_work[depot, kind, day],
             )
-    state.totals[0].work += end - first
+    state.totals[0].work += max(end - first, 0)
     return best
 
 

@@ -32,7 +32,13 @@ def exchange_tails(instance: Instance, state: State, seed: int) -> None:
 def _may_exchange(instance: Instance, state: State, visit: int, onward: int) -> bool:
     """The loads fit, and the two new legs are in time."""
     own, other = state.trips[state.visits[visit].trip], state.trips[state.visits[onward].trip]
-    if own.head == other.head or own.depot != other.depot or own.kind != other.kind:
+    if (
+        own.head == other.head
+        or own.depot != other.depot
+        or own.kind != other.kind
+        or own.fixed
+        or other.fixed
+    ):
         return False
     for origin, end in ((visit, onward), (state.visits[onward].previous, state.visits[visit].next)):
         minutes = instance.minutes[own.kind, state.visits[origin].place, state.visits[end].place]

@@ -4,11 +4,13 @@ import numpy as np
 
 from pelln_pipeline.optimise.compiling import helper, large_helper
 from pelln_pipeline.optimise.router.arrays import Instance, State
-from pelln_pipeline.optimise.router.duties import occupy
+from pelln_pipeline.optimise.router.duties import lacks_its_vehicle, occupy
+from pelln_pipeline.optimise.router.stock import first_day_with_stock, take_stock_on
 from pelln_pipeline.optimise.routing.working_time import (
     clock_minutes,
     due_back,
     first_open,
+    fixed_start,
     last_open,
     whole_days,
 )
@@ -72,6 +74,10 @@ def walk(
     """
     centres, place = len(state.centres), state.depots[depot].centre
     visit, stops = (state.trips[trip].head, state.trips[trip].stops) if trip >= 0 else (-1, 0)
+    if trip >= 0 and state.trips[trip].fixed:
+        start = _start(instance, state, trip, day, start)
+        if start == np.inf:
+            return np.inf, 0.0, 0.0
     time, waiting, unloads_at, is_to_come = start, 0.0, 0.0, site >= 0
     for _ in range(stops + is_to_come):
         is_new = is_to_come and visit == after
@@ -93,6 +99,13 @@ def walk(
     return back if back <= latest_return(instance, kind, day, start) else np.inf, waiting, unloads_at
 
 
+@helper
+def _start(instance: Instance, state: State, trip: int, day: int, ready: float) -> float:
+    """Of a fixed trip, in a duty that starts on this day. inf if its vehicle is not ready by then."""
+    fixed = state.fixed[state.trips[trip].fixed]
+    return fixed_start(ready, day, fixed.day, fixed.start, instance.kinds[state.trips[trip].kind].day_minutes)
+
+
 @large_helper
 def _retime_stale(instance: Instance, state: State) -> None:
     totals = state.totals[0]
@@ -101,7 +114,7 @@ def _retime_stale(instance: Instance, state: State) -> None:
         duty, vehicle = state.duties[depot, kind, number], instance.kinds[kind]
         totals.waiting -= duty.waiting
         totals.broken -= duty.is_late
-        duty.waiting, duty.is_late, duty.is_stale = 0.0, False, False
+        duty.waiting, duty.is_late, duty.is_stale, duty.number = 0.0, False, False, 0
         if duty.trips:
             last = _time_forwards(instance, state, depot, kind, number)
             _time_backwards(instance, state, last, duty.day)
@@ -109,6 +122,17 @@ def _retime_stale(instance: Instance, state: State) -> None:
             if vehicle.nights and days != duty.days:
                 occupy(instance, state, depot, kind, number, duty.day, days)
         totals.waiting += duty.waiting
+    # These depend on the days of the other duties, which are only now all known.
+    for rank in range(totals.stale):
+        depot, kind, number = state.stale[rank, 0], state.stale[rank, 1], state.stale[rank, 2]
+        duty, base = state.duties[depot, kind, number], state.bases[depot, kind]
+        if duty.trips:
+            duty.is_late |= duty.day < base.first_day
+            duty.is_late |= base.named > 0 and lacks_its_vehicle(state, depot, kind, number)
+        trip = duty.first if duty.trips and instance.has_arrivals else -1
+        while trip >= 0:
+            duty.is_late |= state.trips[trip].day < first_day_with_stock(state, trip)
+            trip = state.trips[trip].following
         totals.broken += duty.is_late
     totals.stale = 0
 
@@ -120,8 +144,15 @@ def _time_forwards(instance: Instance, state: State, depot: int, kind: int, numb
     trip, last, time, today, started = duty.first, -1, 0.0, 0, 0
     while trip >= 0:
         own, start = state.trips[trip], time
-        started = started + 1 if whole_days(start, vehicle.day_minutes) == today else 1
+        if own.fixed:
+            start, named = _start(instance, state, trip, duty.day, time), state.fixed[own.fixed].number
+            duty.is_late |= start == np.inf or (named > 0 and duty.number not in (0, named))
+            start = time = start if start < np.inf else time
+            duty.number = max(duty.number, named)
+        started = started * (whole_days(start, vehicle.day_minutes) == today) + (own.stops > 0)
         today, visit, own.waiting = whole_days(start, vehicle.day_minutes), own.head, 0.0
+        if instance.has_arrivals and own.day != duty.day + today:
+            take_stock_on(state, trip, duty.day + today)
         state.times[visit].leaves = start
         for _ in range(own.stops):
             time += state.visits[visit].minutes
@@ -159,5 +190,8 @@ def _time_backwards(instance: Instance, state: State, trip: int, day: int) -> No
             )
             weight += state.times[visit].weight
             state.times[visit].latest, state.times[visit].weight_onward = latest, weight
-        own.start_by = latest = latest - state.visits[own.head].minutes
+        latest -= state.visits[own.head].minutes
+        if own.fixed and state.fixed[own.fixed].start >= 0:
+            latest = min(latest, state.times[own.head].leaves)
+        own.start_by = latest
         trip = own.preceding

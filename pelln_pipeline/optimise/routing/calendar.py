@@ -17,7 +17,7 @@ class Calendar:
     def __init__(self, kind: Kind, hours: Hours | None, sites: int) -> None:
         self.shift_minutes = kind.shift_minutes - kind.break_minutes  # of work
         self.day_minutes = min(self.shift_minutes + SHIFT_TOLERANCE / 2, _ENDLESS)
-        self.days, self.nights = kind.shifts, min(kind.nights, kind.shifts - 1)
+        self.days, self.nights = kind.last_shift, min(kind.nights, kind.last_shift - 1)
         self.break_start, self.break_minutes, self.day_length = (
             kind.break_start,
             kind.break_minutes,
@@ -30,10 +30,12 @@ class Calendar:
             (opens > kind.break_start + SHIFT_TOLERANCE) & (opens < break_end), break_end, opens
         )
         self.opens, self.closes = (
-            self._worked_by(self.opens_at),
-            self._worked_by(closes) + SHIFT_TOLERANCE / 2,
+            self.worked_by(self.opens_at),
+            self.worked_by(closes) + SHIFT_TOLERANCE / 2,
         )
-        self.first_day: Floats = np.zeros(sites) if hours is None else hours.first_day - 1
+        self.first_day: Floats = (
+            np.maximum(np.ones(sites) if hours is None else hours.first_day, kind.first_day) - 1
+        )
         self.last_day: Floats = (
             np.minimum(np.full(sites, np.inf) if hours is None else hours.last_day, self.days) - 1
         )
@@ -77,5 +79,6 @@ class Calendar:
         days = range(max(first - self.nights, 0), min(first + 1, self.days))
         return any(self.unloading(site, day, out) + back <= self.due_back(day, 0) for day in days)
 
-    def _worked_by(self, minute: Floats) -> Floats:
+    def worked_by(self, minute: Floats) -> Floats:
+        """The working minutes up to this minute of a shift."""
         return np.asarray(minute - np.clip(minute - self.break_start, 0, self.break_minutes))

@@ -17,7 +17,7 @@ TYPICAL_FILL = 0.93
 def lane_minutes(problem: Problem) -> Floats:
     """[centre]: the quickest lane into a centre that starts empty, which opening it adds at least."""
     quickest = np.nan_to_num(problem.transfer_lanes.minutes.min(axis=0, initial=np.inf), posinf=0)
-    return np.asarray(quickest * ~problem.centres.initial.any(axis=1))
+    return np.asarray(quickest * ~problem.centres.added.any(axis=(1, 2)))
 
 
 def lane_costs(problem: Problem) -> Floats:

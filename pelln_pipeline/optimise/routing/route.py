@@ -3,12 +3,25 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.optimise.routing.vehicles import vehicles
 from pelln_pipeline.problem.problem import Problem
+
+Base = tuple[int, int, int]  # period, centre, kind
+
+
+class Fixed(NamedTuple):
+    """What is given of a route whose stops and loads no search may change."""
+
+    position: int  # in `fixed_routes`
+    number: int  # of its vehicle; 0 for any
+    day: int  # on which it starts, from 0; -1 for any
+    start: float  # in working minutes of that day; -1 for any
+    away: float = 0.0  # the working minutes of a route without stops, which only keeps a vehicle busy
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +38,16 @@ class Route:
     days: int = 1  # that its duty lasts
     start: float = 0.0  # in working minutes from the start of its duty
     most: int = 1  # of a candidate: the times that a model may drive it
+    fixed: Fixed | None = None
+
+    @property
+    def base(self) -> Base:
+        return self.period, self.centre, self.kind
+
+    @property
+    def number(self) -> int:
+        """Of the vehicle that must make it; 0 for any."""
+        return self.fixed.number if self.fixed else 0
 
 
 def length(problem: Problem, routes: Iterable[Route]) -> tuple[float, float]:
@@ -33,7 +56,7 @@ def length(problem: Problem, routes: Iterable[Route]) -> tuple[float, float]:
     first_site = len(problem.centres.names)
     legs: dict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     for route in routes:
-        if route.duty >= 0:
+        if route.duty >= 0 and route.sites:
             duties.add((route.kind, route.days, route.period, route.centre, route.duty))
         stops = [first_site + site for site in route.sites]
         legs[route.kind][0].extend([route.centre, *stops])

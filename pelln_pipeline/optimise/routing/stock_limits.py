@@ -1,12 +1,13 @@
 """The most that centres can hand out, given their stock and the lanes that reach them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
-from pelln_pipeline.optimise.routing.route import like_periods
+from pelln_pipeline.optimise.routing.route import Route, like_periods
 from pelln_pipeline.optimise.routing.vehicles import least_trips
 from pelln_pipeline.problem.problem import Problem
 
@@ -15,11 +16,26 @@ _MOST_POOLS = 30
 
 
 @dataclass(frozen=True, eq=False)
+class EarlyLimit:
+    """What a centre can hand out by the trips that start before a day on which goods arrive."""
+
+    centre: int
+    period: int
+    day: int  # from 0
+    most: Floats  # [item], over the earlier periods too
+
+    def counts(self, route: Route, day: int) -> bool:
+        """Whether it limits the route, if that starts on this day."""
+        return route.centre == self.centre and (route.period, day) < (self.period, self.day)
+
+
+@dataclass(frozen=True, eq=False)
 class StockLimits:
     """Every valid plan keeps them. A *pool* is a centre or, after those, centres that share their warehouses."""
 
     members: Bools  # [pool, centre]
     most: Floats  # [pool, item, period]: up to and including the period; inf where that is all that is needed
+    early: tuple[EarlyLimit, ...]
 
     @property
     def of_centres(self) -> Floats:
@@ -42,7 +58,7 @@ def stock_limits(problem: Problem) -> StockLimits:
 
 def routed_alike(problem: Problem, *tables: np.ndarray) -> list[list[int]]:
     """Groups of periods that one set of trips can serve. A centre that may run out makes each period differ."""
-    if stock_limits(problem).can_bind:
+    if stock_limits(problem).can_bind or problem.late_arrivals or problem.own_trips or problem.begun:
         return [[period] for period in range(problem.periods)]
     return like_periods(problem, *tables)
 
@@ -68,8 +84,30 @@ def obtainable(problem: Problem, warehouses: Bools) -> Floats:
     sellers = np.einsum("gwi,swi->gsi", warehouses, problem.supply_lanes.carries, dtype=np.int64) > 0
     offered = np.where(sellers[..., None], problem.offers.capacity, 0).sum(axis=1)
     given = np.where(np.asarray(warehouses.any(axis=1))[..., None], problem.donations.limit, 0)
-    held = np.einsum("gwi,wi->gi", warehouses, problem.warehouses.initial)
-    return np.asarray(held[..., None] + (offered + given).cumsum(axis=2))
+    held = np.einsum("gwi,wit->git", warehouses, problem.warehouses.goods)
+    return np.asarray(held + (offered + given).cumsum(axis=2))
+
+
+def early_limits(problem: Problem, goods: Floats) -> tuple[EarlyLimit, ...]:
+    """`goods` [centre, item, period] are all that a centre has had by the end of each period."""
+    limits = []
+    for centre, period, day in sorted({(one.centre, one.period, one.day) for one in problem.late_arrivals}):
+        most = goods[centre, :, period].astype(float)
+        for one in problem.late_arrivals:
+            most[one.item] -= one.quantity * ((one.centre, one.period) == (centre, period) and one.day >= day)
+        limits.append(EarlyLimit(centre, period, day - 1, most))
+    return tuple(limits)
+
+
+def leave_too_early(limits: Sequence[EarlyLimit], starts: Sequence[tuple[Route, int]]) -> bool:
+    """Whether these routes, each starting on its day, take goods that have not arrived."""
+    return any(
+        np.any(
+            sum(route.loads.sum(axis=0) for route, day in starts if limit.counts(route, day))
+            > limit.most + 1e-6
+        )
+        for limit in limits
+    )
 
 
 def _build(problem: Problem) -> StockLimits:
@@ -80,6 +118,8 @@ def _build(problem: Problem) -> StockLimits:
     pools = pools[(pools.sum(axis=1) > 1) & ~pools.all(axis=1)][:_MOST_POOLS]
     members = np.vstack([np.eye(len(linked), dtype=bool), pools])
     warehouses = np.concatenate([feeds, np.einsum("gc,cwi->gwi", pools, feeds, dtype=np.int64) > 0])
-    most = ((members @ problem.centres.initial)[..., None] + obtainable(problem, warehouses)).round(7)
+    most = (np.einsum("gc,cit->git", members, problem.centres.goods) + obtainable(problem, warehouses)).round(
+        7
+    )
     needed = problem.required.sum(axis=0).cumsum(axis=1)
-    return StockLimits(members, np.where(most < needed - 1e-6, most, np.inf))
+    return StockLimits(members, np.where(most < needed - 1e-6, most, np.inf), early_limits(problem, most))

@@ -35,7 +35,13 @@ class Vehicle:
     cost_per_shift: float
     count: float
     shifts: int  # of a period, less those after every deadline
+    first_days: tuple[int, ...]  # [period], from 0
     max_trips: float  # that start in a shift
+
+    @property
+    def working_days(self) -> Ints:
+        """[period]"""
+        return np.asarray(np.maximum(self.shifts - np.array(self.first_days), 0))
 
     @property
     def calendar(self) -> Calendar:
@@ -161,12 +167,17 @@ def is_plain(problem: Problem) -> bool:
     """Whether all trips are alike, and only their weight and their number are limited."""
     vehicle, *others = vehicles(problem)
     unlimited = vehicle.count == vehicle.shift_minutes == math.inf and not vehicle.cost_per_shift
-    return unlimited and not (others or problem.pins or needs_baskets(problem)) and len(vehicle.capacity) == 1
+    has_rules = problem.pins or problem.own_trips or needs_baskets(problem) or is_timed(problem)
+    return unlimited and not (others or has_rules) and len(vehicle.capacity) == 1
 
 
 def is_timed(problem: Problem) -> bool:
     """Whether it matters on which day and in which order trips are made, and not just how long they take."""
-    return problem.hours is not None or any(vehicle.nights for vehicle in vehicles(problem))
+    return (
+        problem.hours is not None
+        or bool(problem.fleet.kinds and (problem.own_trips or problem.late_arrivals))
+        or any(vehicle.nights or any(vehicle.first_days) for vehicle in vehicles(problem))
+    )
 
 
 def needs_baskets(problem: Problem) -> bool:
@@ -228,10 +239,13 @@ def _build(problem: Problem) -> tuple[Vehicle, ...]:
             cost_per_km=kind.cost_per_km,
             cost_per_shift=kind.cost_per_shift,
             count=math.inf if kind.count is None else kind.count,
-            shifts=int(min(kind.shifts, last_day + kind.nights)),
+            shifts=int(min(kind.last_shift, last_day + kind.nights)),
+            first_days=tuple(first_days),
             max_trips=math.inf if kind.max_trips is None else kind.max_trips,
         )
-        for kind, own in zip(problem.kinds, np.minimum(capacity, ample), strict=True)
+        for kind, own, first_days in zip(
+            problem.kinds, np.minimum(capacity, ample), (problem.first_days - 1).tolist(), strict=True
+        )
     )
 
 

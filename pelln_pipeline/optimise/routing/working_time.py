@@ -12,6 +12,8 @@ from pelln_pipeline.optimise.compiling import helper
 SHIFT_TOLERANCE = 1e-6
 # Of a day, so that a multiple of `day_minutes` is not rounded into the day before.
 _SPECK = 1e-11
+# In minutes: a start that a plan states has been rounded, by less than this. The verifier lets twice as much pass.
+_START_TOLERANCE = 5e-5
 
 
 @helper
@@ -23,6 +25,14 @@ def whole_days(time: float, day_minutes: float) -> int:
 def due_back(start: float, days_left: int, nights: int, day_minutes: float) -> float:
     """When a trip must have ended. `days_left` are those of the period, from the duty's first."""
     return min(whole_days(start, day_minutes) + 1 + nights, days_left) * day_minutes - SHIFT_TOLERANCE / 4
+
+
+@helper
+def fixed_start(ready: float, duty_day: int, day: int, start: float, day_minutes: float) -> float:
+    """When a trip starts whose `day` and `start` are given, or are -1. inf if a vehicle that is `ready` then cannot."""
+    today = whole_days(ready, day_minutes)
+    time = today * day_minutes + start if start >= 0 else ready
+    return time if ready <= time + _START_TOLERANCE and (day < 0 or day == duty_day + today) else math.inf
 
 
 @helper

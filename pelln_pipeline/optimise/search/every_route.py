@@ -58,9 +58,15 @@ def search_every_route(search: Search) -> None:
 
 
 def duty_form(search: Search) -> RoutingForm | None:
-    """None unless the clock or the waiting matters, each site has one visit, and all duties are listed in time."""
+    """None unless the clock or the waiting matters, each site has one visit that is not yet given, and all
+    duties are listed in time.
+    """
     problem = search.problem
-    if problem.fleet.split_deliveries or not (is_timed(problem) or problem.objective == "waiting"):
+    if (
+        problem.fleet.split_deliveries
+        or problem.own_trips
+        or not (is_timed(problem) or problem.objective == "waiting")
+    ):
         return None
     with search.trace.stage("every duty"):
         go_on = search.steps(search.options.parameters.method.duties * search.clock.limit)

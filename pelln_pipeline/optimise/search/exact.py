@@ -6,8 +6,8 @@ from enum import IntEnum
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.model import Model
-from pelln_pipeline.optimise.routing.duties import scheduled
 from pelln_pipeline.optimise.routing.route import length
+from pelln_pipeline.optimise.routing.scheduling import scheduled
 from pelln_pipeline.optimise.state.search import Search
 from pelln_pipeline.problem.problem import RANKINGS
 

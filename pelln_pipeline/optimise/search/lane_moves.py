@@ -61,7 +61,7 @@ def nearby_lanes(
     way_in = np.minimum(
         way_in,
         np.where(
-            problem.warehouses.initial.any(axis=1),
+            problem.warehouses.added.any(axis=(1, 2)),
             np.median(to_centre[np.isfinite(to_centre)]) * _STOCK_WAY_IN
             if np.isfinite(to_centre).any()
             else 0,

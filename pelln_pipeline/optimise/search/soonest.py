@@ -4,24 +4,21 @@ It is a descent that keeps every load, and changes only a trip's direction, vehi
 router, so that a small case waits for no compiler.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations, product
 
 import numpy as np
 
-from pelln_pipeline.optimise.routing.duties import (
-    duties_by_base,
-    duties_each_day,
-    duty_waiting,
-    timetable,
-    vehicles_at_work,
-)
-from pelln_pipeline.optimise.routing.route import Route, waiting_weight
+from pelln_pipeline.optimise.routing.duties import duties_by_base, duty_waiting, timetable
+from pelln_pipeline.optimise.routing.fixed import named_vehicles
+from pelln_pipeline.optimise.routing.rosters import Span, duties_each_day, vehicles_at_work, vehicles_needed
+from pelln_pipeline.optimise.routing.route import Route, dispatched, waiting_weight
+from pelln_pipeline.optimise.routing.stock_limits import early_limits, leave_too_early
 from pelln_pipeline.optimise.routing.vehicles import vehicles
-from pelln_pipeline.optimise.state.completion import RejectedError, with_trips
+from pelln_pipeline.optimise.state.completion import Incumbent, RejectedError, with_trips
 from pelln_pipeline.optimise.state.search import Search
 
 # Under a work limit: about the seconds of timing one trip.
@@ -48,6 +45,8 @@ class _Duty:
     cost: float
     weight: float
     waiting: float
+    span: Span
+    starts: tuple[tuple[Route, int], ...]  # each trip with its day
 
 
 Draft = tuple[int, int, tuple[_Trip, ...]]  # a duty's kind, day and trips
@@ -63,13 +62,17 @@ def serve_soonest(search: Search) -> None:
     latest = clock.last_moment - _FIXED_S_A_TRIP * len(best.routes)
     until = min(clock.now + search.options.parameters.method.last_tie * clock.limit, latest)
     with suppress(RejectedError):
-        if clock.now < until and (routes := _Descent(search, best.routes, until).run()):
+        if clock.now < until and (routes := _Descent(search, best, until).run()):
             search.keep(with_trips(best, routes))
 
 
 class _Descent:
-    def __init__(self, search: Search, routes: Sequence[Route], until: float) -> None:
+    def __init__(self, search: Search, best: Incumbent, until: float) -> None:
         self._problem = problem = search.problem
+        routes, self._named = best.routes, named_vehicles(problem)
+        self._early = early_limits(
+            problem, best.figures.centre_stock + dispatched(problem, routes).cumsum(axis=2)
+        )
         self._clock, self._kinds, self._until = search.clock.whole, vehicles(problem), until
         self._duties: dict[Depot, list[_Duty]] = defaultdict(list)
         for (period, centre, kind), duties in duties_by_base(routes).items():
@@ -78,7 +81,7 @@ class _Descent:
                 if (timed := self._timed((kind, max(duty[0].day, 0), trips))) is None:
                     raise RejectedError("A given plan keeps the clock only within the verifier's rounding.")
                 self._duties[period, centre].append(timed)
-        self._in_use = vehicles_at_work(routes)
+        self._in_use = vehicles_at_work(problem, routes)
         # A kind that has as many as are needed gets no more vehicles for this.
         self._most = {
             (period, kind): vehicle.count if vehicle.count < np.inf else self._in_use[period, kind]
@@ -118,7 +121,7 @@ class _Descent:
         for duty in self._duties[depot]:
             for at, trip in enumerate(duty.trips):
                 others = duty.trips[:at] + duty.trips[at + 1 :]
-                if len(trip.route.sites) > 1 and (back := self._turned(trip)):
+                if len(trip.route.sites) > 1 and not trip.route.fixed and (back := self._turned(trip)):
                     yield [duty], [(duty.kind, duty.day, (*others[:at], back, *others[at:]))]
                 for to in range(at):
                     yield [duty], [(duty.kind, duty.day, (*others[:to], trip, *others[to:]))]
@@ -169,10 +172,9 @@ class _Descent:
     def _free_days(self, depot: Depot, trip: _Trip, last: int) -> Iterator[tuple[int, int]]:
         """The kinds that may make the trip, each with the days up to the last on which it has a vehicle to spare."""
         for kind in trip.lengths:
-            at_work = _at_work(self._duties[depot], kind)
-            most = (
-                max(at_work.values(), default=0) + self._most[depot[0], kind] - self._in_use[depot[0], kind]
-            )
+            at_work = duties_each_day(duty.span for duty in self._duties[depot] if duty.kind == kind)
+            own = max([len(self._named.get((*depot, kind), ())), *at_work.values()])
+            most = own + self._most[depot[0], kind] - self._in_use[depot[0], kind]
             yield from ((kind, day) for day in range(last + 1) if at_work[day] < most)
 
     def _take(self, depot: Depot, move: Move) -> bool:
@@ -190,9 +192,18 @@ class _Descent:
             return False
         after, in_use = [*(duty for duty in present if duty not in old), *new], self._in_use.copy()
         for kind in {duty.kind for duty in (*old, *new)} if self._problem.fleet.kinds else ():
-            needed, had = (max(_at_work(duties, kind).values(), default=0) for duties in (after, present))
+            needed, had = (
+                vehicles_needed(
+                    [duty.span for duty in own if duty.kind == kind], self._named.get((*depot, kind), ())
+                )
+                for own in (after, present)
+            )
             in_use[depot[0], kind] += needed - had
             if in_use[depot[0], kind] > self._most[depot[0], kind]:
+                return False
+        if self._early:
+            every = (duty for own in (self._duties | {depot: after}).values() for duty in own)
+            if leave_too_early(self._early, [start for duty in every for start in duty.starts]):
                 return False
         self._duties[depot], self._in_use = after, in_use
         return True
@@ -209,8 +220,11 @@ class _Descent:
             return None
         waiting = duty_waiting(vehicle, routes, day, times, [trip.weights for trip in trips])
         days = vehicle.calendar.whole_days(times[-1].back) + 1
-        cost = days * vehicle.cost_per_shift + sum(trip.lengths[kind][1] for trip in trips)
-        return _Duty(kind, day, trips, days, cost, sum(sum(trip.weights) for trip in trips), waiting)
+        hire = days * vehicle.cost_per_shift * any(route.sites for route in routes)
+        cost, weight = hire + sum(trip.lengths[kind][1] for trip in trips), sum(sum(t.weights) for t in trips)
+        span = Span(range(day, day + days), max(route.number for route in routes))
+        starts = zip(routes, (day + vehicle.calendar.whole_days(own.ready) for own in times), strict=True)
+        return _Duty(kind, day, trips, days, cost, weight, waiting, span, tuple(starts))
 
     def _trip(self, route: Route, most_minutes: float | None = None) -> _Trip:
         lengths = {
@@ -218,7 +232,8 @@ class _Descent:
             for kind, vehicle in enumerate(self._kinds)
             if kind == route.kind
             or (
-                vehicle.fits(route.loads.sum(axis=0))
+                not route.fixed
+                and vehicle.fits(route.loads.sum(axis=0))
                 and np.isfinite(vehicle.round_trip[route.sites, route.centre]).all()
             )
         }
@@ -230,8 +245,3 @@ class _Descent:
         route = replace(trip.route, sites=trip.route.sites[::-1], loads=trip.route.loads[::-1])
         back = self._trip(route, max(minutes for minutes, _ in trip.lengths.values()))
         return back if back.lengths else None
-
-
-def _at_work(duties: Sequence[_Duty], kind: int) -> Counter[int]:
-    """By day."""
-    return duties_each_day(duty for duty in duties if duty.kind == kind)

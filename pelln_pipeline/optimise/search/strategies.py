@@ -11,6 +11,7 @@ from pelln_pipeline.optimise.routing.reach import servable, single_source
 from pelln_pipeline.optimise.routing.vehicles import is_plain, largest_load, least_trips, vehicles
 from pelln_pipeline.optimise.search.every_route import search_every_route
 from pelln_pipeline.optimise.search.exact import break_tie, least_value
+from pelln_pipeline.optimise.search.given_trips import search_supply, settled_routes
 from pelln_pipeline.optimise.search.large.engine import LargeEngine
 from pelln_pipeline.optimise.search.small.engine import SmallEngine, has_many_lanes
 from pelln_pipeline.optimise.state.search import Search
@@ -24,6 +25,8 @@ _BULKY_UNIT = 0.02
 
 def choose_and_search(search: Search) -> None:
     problem, parameters = search.problem, search.options.parameters
+    if (routes := settled_routes(problem)) and search_supply(search, routes):
+        return
     is_small = _has_few_flows(problem, parameters.method)
     if search.options.formulation == "paper":
         with search.trace.stage("paper's model"):

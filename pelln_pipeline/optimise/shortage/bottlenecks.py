@@ -7,11 +7,11 @@ from functools import partial, reduce
 
 import numpy as np
 
-from pelln_pipeline.arrays import Floats, Ints
+from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.optimise.diagnosis.changes import with_kind
 from pelln_pipeline.optimise.diagnosis.clock import eased_limits, site_limits
 from pelln_pipeline.optimise.diagnosis.obstacles import too_heavy
-from pelln_pipeline.optimise.diagnosis.reach import out_of_reach, unreachable
+from pelln_pipeline.optimise.diagnosis.reach import out_of_reach, past_deadlines, too_late, unreachable
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.formulations.allocation import Allocation
 from pelln_pipeline.optimise.model.formulations.zones import alike_sites, make_zones
@@ -79,15 +79,22 @@ def _out_of_reach(problem: Problem) -> Iterator[Finding]:
         why = " ".join(map(str, out_of_reach(problem)))
         sentence = f"{why} Nothing goes there, which lowers no other share."
         yield _mean_share(problem, problem.required * cut_off[:, None, None]), sentence
+    for obstacle in past_deadlines(problem):
+        yield _mean_share(problem, problem.required * _too_late(problem)), str(obstacle)
     if (heavy := too_heavy(problem)).any():
         sentence = f"One unit of {some(problem.items, heavy)} is more than a vehicle carries."
         yield _mean_share(problem, problem.required * heavy[:, None]), sentence
 
 
+def _too_late(problem: Problem) -> Bools:
+    """[site, 1, period]"""
+    return np.asarray(too_late(problem)[:, None, None] & (np.arange(problem.periods) == 0))
+
+
 def _goods(problem: Problem, at_best: Floats | Ints) -> Iterator[Finding]:
     """What is missing even with every other limit lifted."""
     missing = (problem.required - at_best) * ~(
-        unreachable(problem)[:, None, None] | too_heavy(problem)[:, None]
+        unreachable(problem)[:, None, None] | _too_late(problem) | too_heavy(problem)[:, None]
     )
     for item, units in enumerate(missing.sum(axis=(0, 2)).tolist()):
         if units > 1e-3:
@@ -148,6 +155,8 @@ def _other_limits(
     names = [sentence.partition(":")[2].strip(" .") for sentence, _ in limits]
     if problem.one_centre and len(problem.centres.names) > 1 and single_source(problem):
         names.append("set one_centre to false")
+    if problem.late_arrivals:
+        names.insert(0, "have the arrivals come on an earlier day")
     advice = (
         f"Stock is left over, and no single limit is the cause. One of these may help: {'; '.join(names)}."
     )
@@ -187,6 +196,8 @@ def _limits(problem: Problem) -> Iterator[tuple[str, Callable[[Problem], Problem
             f"The pins hold goods back: change or remove {listing(problem.pins, 'or')}.",
             lambda own: replace(own, pins=()),
         )
+    if problem.own_trips:
+        yield "The own trips hold goods back: change own_trips.", lambda own: replace(own, own_trips=())
     if problem.max_centres is not None:
         yield "Too few centres may open: raise max_centres.", lambda own: replace(own, max_centres=None)
     if np.isfinite(problem.centres.capacity).any():

@@ -68,7 +68,9 @@ class _Filling:
     def __init__(self, search: Search, shares: Shares) -> None:
         self._search, self._shares = search, shares
         # The objective counts units, so that the duals are near 1.
-        self._program = program = shares.program(shares.level * -shares.need.sum()).relaxing(shares.goods)
+        self._program = program = shares.program(shares.level * -shares.whole_need.sum()).relaxing(
+            shares.goods
+        )
         self.choices = np.flatnonzero(program.integer & (program.lower < program.upper))
         self._relaxed = Relaxation(program, presolve=True)
         self._held = Relaxation(program, presolve=True) if len(self.choices) else self._relaxed
@@ -104,13 +106,11 @@ class _Filling:
             else:
                 duals = np.where(free, -found.reduced_costs[shares.excused.columns], 0)
                 settled = duals > _NOISE * duals.max() if duals.max() > 0 else free
-                self._fix(settled, shares.need * shares.priority * reached)
+                self._fix(settled, shares.at_level(reached))
             free = free & ~settled
         if solution is None:
             return None
-        units = np.where(
-            free, shares.need * shares.priority * reached, self._lower[shares.units.columns] / (1 - _LEEWAY)
-        )
+        units = np.where(free, shares.at_level(reached), self._lower[shares.units.columns] / (1 - _LEEWAY))
         return Levelled(shares, shares.quantities(units), solution, self._finished)
 
     def choose_at(self, divisible: Floats) -> Floats | None:
@@ -189,7 +189,7 @@ class _Filling:
         shares, lower, upper = self._shares, self._lower.copy(), self._upper.copy()
         lower[shares.level.columns] = upper[shares.level.columns] = level * (1 - _LEEWAY)
         # A negative excuse is a rise.
-        columns, rise = shares.excused.columns[free], _RISE * shares.need[free]
+        columns, rise = shares.excused.columns[free], _RISE * shares.whole_need[free]
         lower[columns] = -rise
         cost = np.zeros(len(lower))
         site, _, period = shares.cells

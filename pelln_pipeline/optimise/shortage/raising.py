@@ -92,8 +92,11 @@ class Raising:
     def _at(self, level: float, most: Ints, free: Bools) -> Ints:
         """The quantities at a level, rounded up. Any level gives a cell one unit."""
         problem = self.search.problem
-        wanted = np.ceil(min(level, 1) * priorities(problem) * problem.required - 1e-9).astype(np.int64)
-        return np.where(free, np.minimum(np.maximum(wanted, 1), most), most)
+        need = problem.received + problem.required
+        wanted = np.maximum(np.ceil(min(level, 1) * priorities(problem) * need - 1e-9).astype(np.int64), 1)
+        return np.where(
+            free, np.minimum(np.maximum(wanted - problem.received, problem.own_loads), most), most
+        )
 
     def _router(self, need: Ints, start: list[Route] | None = None) -> Router:
         limits = replace(
@@ -119,8 +122,8 @@ class Raising:
             best.weigh(reach_weights(problem))
             best.complete(seconds / 2)
             reached = delivered(problem, routes := best.best().routes())
-            return self._router(reached, routes), most * (reached > 0)
-        too_high = float(np.max(most / np.maximum(problem.required, 1) / priorities(problem)))
+            return self._router(reached, routes), most * (problem.received + reached > 0)
+        too_high = float(np.max((most > 0) * problem.shares(most) / priorities(problem)))
         for _ in range(_HALVINGS):
             if (router := self._router(self._at(level := (fits + too_high) / 2, most, free))).is_complete:
                 best, fits = router, level
@@ -137,9 +140,7 @@ class Raising:
             waited += 1
             if router.is_complete:
                 stored, reached = router.best(), need
-                trace.note(
-                    "share", float((reached / np.maximum(problem.required, 1))[reached > 0].min(initial=1))
-                )
+                trace.note("share", float(problem.shares(reached)[reached > 0].min(initial=1)))
                 rise = min(2 * rise, _MOST_RISE) if waited == 1 else rise
             elif waited < _PATIENCE or rise == _LEAST_RISE:
                 continue

@@ -23,9 +23,11 @@ from pelln_pipeline.optimise.router.building import RouterLimits
 from pelln_pipeline.optimise.router.router import Router
 from pelln_pipeline.optimise.routing.enumeration.routes import count_routes, every_route, one_by_one
 from pelln_pipeline.optimise.routing.estimates import Estimates
+from pelln_pipeline.optimise.routing.fixed import with_fixed
 from pelln_pipeline.optimise.routing.money import driving_money
-from pelln_pipeline.optimise.routing.reach import servable, single_source
+from pelln_pipeline.optimise.routing.reach import reached_in_time, servable, single_source
 from pelln_pipeline.optimise.routing.route import Route, delivered
+from pelln_pipeline.optimise.routing.scheduling import placed_fixed_routes
 from pelln_pipeline.optimise.routing.stock_limits import stock_limits
 from pelln_pipeline.optimise.routing.vehicles import (
     driving_costs_money,
@@ -70,9 +72,15 @@ def within_reach(problem: Problem) -> Problem:
     stocked = stock_limits(problem).of_centres >= 1
     reaches = np.zeros(problem.required.shape, dtype=bool)
     for vehicle in vehicles(problem):
-        ways = np.isfinite(vehicle.round_trip)[..., None] & (problem.centres.capacity >= 1)
+        ways = reached_in_time(vehicle) & (problem.centres.capacity >= 1)
         reaches |= (np.einsum("nct,cit->nit", ways, stocked, dtype=np.int64) > 0) & vehicle.carries[:, None]
-    return replace(problem.delivering(problem.required * reaches), allows_shortage=True, reserve=0)
+    # Without split deliveries, an own trip is a site's only one.
+    reaches &= problem.fleet.split_deliveries | ~problem.own_loads.any(axis=1, keepdims=True)
+    return replace(
+        problem.delivering(np.maximum(problem.required * reaches, problem.own_loads)),
+        allows_shortage=True,
+        reserve=0,
+    )
 
 
 def ideal_shares(problem: Problem, time_budget: TimeBudget) -> Levelled | None:
@@ -146,6 +154,7 @@ class Rationing:
             shares, search = levelled.shares, time_budget.helper(problem, _ROUNDING * self._draft)
             rounded = round_shares(search, shares, levelled.quantities, levelled.solution)
         most = rounded.quantities if rounded else np.floor(levelled.quantities).astype(np.int64)
+        most = np.maximum(most, problem.own_loads)
         solution = rounded.solution if rounded else levelled.solution
         assert isinstance(shares.routing, Allocation)
         values = shares.model.builder.values(solution)
@@ -217,6 +226,7 @@ class Rationing:
         chosen = nearest[:, None] == np.arange(len(opened))[:, None]
         for share in _SHRINKING:
             quantities = np.floor(levelled.quantities * share + 1e-6).astype(np.int64)
+            quantities = np.maximum(quantities, problem.own_loads)
             search = time_budget.helper(problem.delivering(quantities), _ASSIGNING * self._draft)
             estimates = Estimates(search.problem)
             seconds = search.clock.limit / 8  # It takes up to eight steps of this length.
@@ -258,7 +268,8 @@ class Rationing:
 
         `fair` are the divisible shares that its quantities were rounded from, if any.
         """
-        problem, quantities = self._problem, delivered(self._problem, routes)
+        problem, routes = self._problem, with_fixed(routes, placed_fixed_routes(self._problem))
+        quantities = delivered(problem, routes)
         if fair is None or (quantities <= fair - 1 + 1e-6).any():
             fair, is_exact = quantities.astype(float), False
         proven = is_exact or (self._ideal is not None and not is_fairer(problem, self._ideal, fair))
@@ -311,5 +322,5 @@ def _without_idle_stops(problem: Problem, routes: list[Route]) -> list[Route]:
     return [
         replace(route, sites=tuple(np.array(route.sites)[kept].tolist()), loads=route.loads[kept])
         for route in routes
-        for kept in [route.loads.any(axis=1) | passable[list(route.sites), route.period]]
+        for kept in [route.loads.any(axis=1) | passable[list(route.sites), route.period] | bool(route.fixed)]
     ]

@@ -1,7 +1,8 @@
 """The model in which deliveries may fall short, with one variable for each set of shares that must be equal.
 
 A *cell* is a site, item and period. Cells of one zone, item, period and priority compete for the same things, so
-their fair shares are equal: they form a *class*, the axis `g`. That keeps the model small at any size.
+their fair shares are equal: they form a *class*, the axis `g`. That keeps the model small at any size. A cell that
+has received something, or that an own trip serves, is a class by itself.
 """
 
 import math
@@ -33,13 +34,19 @@ class Shares:
         self.routing: Allocation | RouteChoice = model.routing
         self.cells = site, item, period = np.nonzero(problem.required)
         values, rank = np.unique(priorities(problem)[self.cells], return_inverse=True)
-        keys, class_of = np.unique([zone_of[site, period], item, period, rank], axis=1, return_inverse=True)
+        received, own = problem.received[self.cells], problem.own_loads[self.cells]
+        apart = (received + own > 0) * (1 + site)
+        keys, class_of = np.unique(
+            [zone_of[site, period], item, period, rank, apart], axis=1, return_inverse=True
+        )
         self.class_of: Ints = class_of.ravel()  # [cell]
         self.priority: Floats = values[keys[3]]
         self.need: Floats = self.by_class(problem.required[self.cells])
+        self.received, self.least = self.by_class(received), self.by_class(own)
+        self.whole_need: Floats = self.need + self.received
 
         builder, assignment = model.builder, self.routing.assignment
-        self.units = builder.add("units", "g", self.need, integer=True)
+        self.units = builder.add("units", "g", self.need, self.least, integer=True)
         placed = Expression(
             (Terms(np.ones(len(self.need)), self.units.columns, dict(zip("nit", keys, strict=False))),)
         )
@@ -47,8 +54,12 @@ class Shares:
         # A class that is not excused gets at least `level` times its priority, as a share of its need.
         self.level = builder.add("level", "", 1.0)
         self.excused = builder.add("excused", "g", 0.0, where=self.need > 0)
-        reached = self.units + self.excused - self.level.times(self.need * self.priority, "g")
-        builder.require("level", "g", self.need > 0, reached, at_least=0)
+        reached = self.units + self.excused - self.level.times(self.whole_need * self.priority, "g")
+        builder.require("level", "g", self.need > 0, reached, at_least=-self.received)
+
+    def at_level(self, level: float) -> Floats:
+        """[class]: the units that bring it there."""
+        return np.maximum(self.whole_need * self.priority * level - self.received, self.least)
 
     def by_class(self, values: Floats | Ints) -> Floats:
         """The sums of values [cell]."""

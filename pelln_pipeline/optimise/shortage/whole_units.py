@@ -39,7 +39,7 @@ def round_shares(search: Search, shares: Shares, fair: Floats, start: Floats | N
     steps = _Steps(search, shares, start)
     for given_up in _GIVEN_UP:
         if steps.take(
-            shares.by_class(np.floor(down * (1 - given_up))),
+            np.maximum(shares.by_class(np.floor(down * (1 - given_up))), shares.least),
             shares.by_class(down),
             shares.units.times(-worth, "g"),
         ):

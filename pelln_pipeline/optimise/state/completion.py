@@ -11,8 +11,8 @@ from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.request import Answer, Request
 from pelln_pipeline.optimise.model.formulations.fixed_routes import FixedRoutes
 from pelln_pipeline.optimise.model.model import Model
-from pelln_pipeline.optimise.routing.duties import scheduled
 from pelln_pipeline.optimise.routing.route import Route
+from pelln_pipeline.optimise.routing.scheduling import scheduled
 from pelln_pipeline.optimise.state.decisions import as_plan, as_trips
 from pelln_pipeline.optimise.state.objective import is_better
 from pelln_pipeline.plan.figures import Figures

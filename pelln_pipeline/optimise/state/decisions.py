@@ -1,6 +1,7 @@
 """Write a solution down as a plan."""
 
-from collections import Counter
+import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -8,10 +9,15 @@ import numpy as np
 
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.optimise.routing.duties import duties_by_base, timetable
+from pelln_pipeline.optimise.routing.fixed import named_vehicles
+from pelln_pipeline.optimise.routing.rosters import roster, span_of
 from pelln_pipeline.optimise.routing.route import Route
+from pelln_pipeline.optimise.routing.scheduling import placed_fixed_routes
 from pelln_pipeline.optimise.routing.vehicles import Vehicle, needs_baskets, vehicles
 from pelln_pipeline.optimise.routing.working_time import SHIFT_TOLERANCE
-from pelln_pipeline.plan.plan import Donation, Plan, Purchase, Quantity, Stop, Transfer, Trip
+from pelln_pipeline.plan.own import as_trip
+from pelln_pipeline.plan.plan import Donation, Plan, Purchase, Quantity, Transfer, Trip
+from pelln_pipeline.problem.given import OwnTrip
 from pelln_pipeline.problem.problem import Problem
 
 # A difference in units below this is solver noise. It is HiGHS's default feasibility tolerance.
@@ -66,49 +72,60 @@ def as_plan(problem: Problem, routes: Sequence[Route], values: Mapping[str, Floa
 
 def as_trips(problem: Problem, routes: Sequence[Route]) -> tuple[Trip, ...]:
     """Of routes that have been scheduled."""
-    routes = _load_empty_stops(problem, routes)
+    return tuple(trip for _, trip in _with_trips(problem, _load_empty_stops(problem, routes)))
+
+
+def placed_own_trips(problem: Problem) -> list[Trip]:
+    """In their order, each with a vehicle and a time, whether or not they keep the rules."""
+    found = _with_trips(problem, placed_fixed_routes(problem))
+    return [trip for _, trip in sorted(found, key=lambda pair: pair[0].fixed or ())]
+
+
+def _with_trips(problem: Problem, routes: Sequence[Route]) -> Iterator[tuple[Route, Trip]]:
     if problem.fleet.kinds:
-        return tuple(_by_vehicle(problem, routes))
-    trips = []
+        yield from _by_vehicle(problem, routes)
+        return
     for route in sorted(routes, key=lambda route: (route.period, route.centre, route.sites)):
         when = {"start": _starts(vehicles(problem)[0], [route])[0]["start"]} if problem.hours else {}
-        trips.append(_trip(problem, route).model_copy(update=when))
-    return tuple(trips)
+        yield route, _trip(problem, route, when)
 
 
-def _by_vehicle(problem: Problem, routes: Sequence[Route]) -> Iterator[Trip]:
-    """Each duty goes to the first of its centre's vehicles that is free, so that as few as possible work."""
-    numbered: Counter[tuple[int, int]] = Counter()
-    for (period, _, kind), duties in duties_by_base(routes).items():
-        rosters: list[list[list[Route]]] = []
-        for duty in sorted(duties, key=lambda duty: duty[0].day):
-            free = (own for own in rosters if own[-1][0].day + own[-1][0].days <= duty[0].day)
-            if (roster := next(free, None)) is None:
-                rosters.append(roster := [])
-            roster.append(duty)
-        for number, roster in enumerate(rosters, start=numbered[period, kind] + 1):
-            who = {"vehicle": problem.kinds[kind].name, "number": number}
-            for duty in roster:
-                for route, when in zip(duty, _starts(vehicles(problem)[kind], duty), strict=True):
-                    yield _trip(problem, route).model_copy(update={**who, **when})
-        numbered[period, kind] += len(rosters)
+def _by_vehicle(problem: Problem, routes: Sequence[Route]) -> Iterator[tuple[Route, Trip]]:
+    """A vehicle that no fixed route names takes the lowest number that is free."""
+    named, taken = named_vehicles(problem), defaultdict[tuple[int, int], set[int]](set)
+    for (period, _, kind), numbers in named.items():
+        taken[period, kind].update(numbers)
+    for base, duties in duties_by_base(routes).items():
+        (period, _, kind), numbers = base, list(named.get(base, ()))
+        chosen = roster([*map(span_of, duties)], numbers)
+        free = (number for number in itertools.count(1) if number not in taken[period, kind])
+        numbers += itertools.islice(free, max(max(chosen) + 1 - len(numbers), 0))
+        taken[period, kind].update(numbers)
+        for at in sorted(range(len(duties)), key=lambda at: (numbers[chosen[at]], duties[at][0].day)):
+            who = {"vehicle": problem.kinds[kind].name, "number": numbers[chosen[at]]}
+            for route, when in zip(duties[at], _starts(vehicles(problem)[kind], duties[at]), strict=True):
+                if route.sites:
+                    yield route, _trip(problem, route, {**who, **when})
 
 
 def _starts(vehicle: Vehicle, duty: Sequence[Route]) -> list[dict[str, Quantity]]:
     """Each trip's shift and start. It leaves late enough not to wait at its first stop."""
     calendar, times = vehicle.calendar, timetable(vehicle, duty, duty[0].day)
-    assert times is not None
+    if times is None:  # Only an own trip that breaks a rule, which the verifier will name.
+        return [{"shift": route.day + 1, "start": 0} for route in duty]
     starts = []
     for route, (ready, leaves, *_) in zip(duty, times, strict=True):
         # Leaving on a later day would count against that day's trips.
         is_counted = calendar.whole_days(leaves) > calendar.whole_days(ready) and route is not duty[-1]
-        start = ready if is_counted and vehicle.max_trips < np.inf else leaves
+        is_given = route.fixed is not None and (route.fixed.start >= 0 or route.fixed.day >= 0)
+        is_given &= calendar.whole_days(leaves) > calendar.whole_days(ready)
+        start = ready if is_given or (is_counted and vehicle.max_trips < np.inf) else leaves
         days = calendar.whole_days(start)
         minute = max(start - days * calendar.day_minutes, 0)
         # Work that would begin with the break begins after it, unless it is the unloading itself.
-        must_move = (
-            vehicle.minutes[route.centre, vehicle.centres + route.sites[0]]
-            > vehicle.legs.stop_minutes[route.sites[0]]
+        must_move = any(
+            vehicle.minutes[route.centre, vehicle.centres + site] > vehicle.legs.stop_minutes[site]
+            for site in route.sites[:1]
         )
         if minute > calendar.break_start + (-SHIFT_TOLERANCE if must_move else SHIFT_TOLERANCE):
             minute += calendar.break_minutes
@@ -117,23 +134,22 @@ def _starts(vehicle: Vehicle, duty: Sequence[Route]) -> list[dict[str, Quantity]
     return starts
 
 
-def _trip(problem: Problem, route: Route) -> Trip:
-    stops = tuple(
-        Stop(
-            site=problem.sites[site],
-            load={item: units for item, units in zip(problem.items, load, strict=True) if units},
-        )
-        for site, load in zip(route.sites, route.loads.tolist(), strict=True)
-    )
-    return Trip(
-        period=route.period + problem.first_period, centre=problem.centres.names[route.centre], stops=stops
+def _trip(problem: Problem, route: Route, chosen: Mapping[str, object]) -> Trip:
+    """With the vehicle and the time that were `chosen`, unless the planner has given them."""
+    own = problem.own_trips[route.fixed.position] if route.fixed else None
+    trip = as_trip(problem, own or OwnTrip(*route.base, route.sites, route.loads))
+    return trip.model_copy(
+        update={name: value for name, value in chosen.items() if getattr(trip, name) is None}
     )
 
 
 def _load_empty_stops(problem: Problem, routes: Sequence[Route]) -> list[Route]:
     """Where a trip passes through a site to save time, have it bring one of the site's units if it has room."""
     passing = [
-        (n, stop) for n, route in enumerate(routes) for stop in np.flatnonzero(~route.loads.any(axis=1))
+        (n, stop)
+        for n, route in enumerate(routes)
+        if not route.fixed
+        for stop in np.flatnonzero(~route.loads.any(axis=1))
     ]
     if not passing or needs_baskets(problem) or problem.objective == "waiting":
         return list(routes)
@@ -144,7 +160,7 @@ def _load_empty_stops(problem: Problem, routes: Sequence[Route]) -> list[Route]:
             route.loads.sum(axis=0) + np.eye(len(problem.items), dtype=np.int64)
         )
         site = route.sites[stop]
-        for other in loaded:
+        for other in (other for other in loaded if not other.fixed):
             if (other.period, other.centre) == (route.period, route.centre) and site in other.sites:
                 load = other.loads[other.sites.index(site)]
                 spare = np.flatnonzero((load > 0) & fits)

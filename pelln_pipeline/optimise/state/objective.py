@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pelln_pipeline.arrays import Floats, Ints
+from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.plan.figures import Figures
 from pelln_pipeline.problem.problem import RANKINGS, Figure, Problem
 
@@ -30,7 +30,7 @@ def is_better(problem: Problem, first: Figures, second: Figures) -> bool:
 
 def is_fairer(problem: Problem, first: Floats | Ints, second: Floats | Ints) -> bool:
     """Of quantities [site, item, period]: more sites are reached, or else the levels are lexicographically higher."""
-    reach = [reach_weights(problem)[(quantities > 1e-9).any(axis=1)].sum() for quantities in (first, second)]
+    reach = [reach_weights(problem)[reached(problem, quantities)].sum() for quantities in (first, second)]
     if abs(reach[0] - reach[1]) > 1e-9:
         return bool(reach[0] > reach[1])
     own, other = (np.sort(levels(problem, quantities), axis=None) for quantities in (first, second))
@@ -38,9 +38,14 @@ def is_fairer(problem: Problem, first: Floats | Ints, second: Floats | Ints) -> 
     return bool(len(differ) and own[differ[0]] > other[differ[0]])
 
 
+def reached(problem: Problem, quantities: Floats | Ints) -> Bools:
+    """[site, period]: it gets something, or has already."""
+    return np.asarray((problem.received + quantities > 1e-9).any(axis=1))
+
+
 def levels(problem: Problem, quantities: Floats | Ints) -> Floats:
     """[site, item, period]: each share over its priority; inf where all is delivered."""
-    share = quantities / np.maximum(problem.required, 1)
+    share = problem.shares(quantities)
     return np.where((share > 1 - 1e-7) | (problem.required == 0), np.inf, share / priorities(problem))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from pelln_pipeline.optimise.state.decisions import tidy
 from pelln_pipeline.optimise.state.search import Search
 from pelln_pipeline.plan.figures import Figures
+from pelln_pipeline.plan.own import marked
 from pelln_pipeline.plan.plan import Cost, Objective, Plan, Quantity, Reserve
 from pelln_pipeline.problem.problem import RANKINGS, Figure, Problem
 
@@ -71,7 +72,7 @@ def with_figures(
         trip.model_copy(
             update={"stops": tuple(stop.model_copy(update=next(arrivals)) for stop in trip.stops)}
         )
-        for trip in plan.trips
+        for trip in marked(problem, plan.trips)
     )
     return plan.model_copy(
         update={

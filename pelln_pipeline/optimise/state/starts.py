@@ -1,16 +1,19 @@
 """Take up a plan that was made for this or a similar problem."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from pelln_pipeline.optimise.routing.duties import scheduled
+from pelln_pipeline.optimise.routing.fixed import fixed_routes, own_routes
 from pelln_pipeline.optimise.routing.route import Route, length
+from pelln_pipeline.optimise.routing.scheduling import scheduled
 from pelln_pipeline.optimise.routing.vehicles import vehicles
 from pelln_pipeline.optimise.state.completion import Incumbent
 from pelln_pipeline.optimise.state.search import Search
 from pelln_pipeline.plan.driving import drive
 from pelln_pipeline.plan.names import unknown_names, unknown_periods
+from pelln_pipeline.plan.own import own_positions
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import Tally, tally_known
 from pelln_pipeline.plan.verify import verify
@@ -23,9 +26,10 @@ def start_from(search: Search, plan: Plan) -> None:
     if unknown_names(problem, plan) or unknown_periods(problem, plan):
         return
     tally = tally_known(problem, plan)
-    if not np.array_equal(tally.delivered, problem.required):
+    own = own_positions(problem, plan.trips)
+    if not np.array_equal(tally.delivered, problem.required) or (own < 0).any():
         return
-    routes = _routes(problem, tally)
+    routes = _routes(problem, tally, dict(zip(own.tolist(), own_routes(problem), strict=True)))
     values = {
         "opened": tally.is_open.astype(float),
         "supply_used": tally.purchases.any(axis=2).astype(float),
@@ -40,8 +44,11 @@ def start_from(search: Search, plan: Plan) -> None:
         search.offer(routes, values)
 
 
-def _routes(problem: Problem, tally: Tally) -> list[Route]:
-    """A trip joins the duty of its vehicle's trip before it, if it starts on the day on which that one is back."""
+def _routes(problem: Problem, tally: Tally, own: Mapping[int, Route]) -> list[Route]:
+    """A trip joins the duty of its vehicle's trip before it, if it starts on the day on which that one is back.
+
+    `own` are the planner's own, by their position in the plan.
+    """
     trips, back = tally.trips, drive(problem, tally).timing.end_shift
     cuts = np.cumsum(trips.stop_count)[:-1]
     sites, loads = (
@@ -49,6 +56,7 @@ def _routes(problem: Problem, tally: Tally) -> list[Route]:
         np.split(np.rint(tally.stops.load).astype(np.int64), cuts),
     )
     first, routes = np.arange(len(back)), []  # of each trip's duty
+    duties: dict[tuple[int, int, int, int], int] = {}  # by period, kind, number and day
     for turn, trip in enumerate(np.lexsort((trips.start, trips.shift)).tolist()):
         if (before := trips.previous[trip]) >= 0 and back[before] == trips.shift[trip]:
             first[trip] = first[before]
@@ -58,8 +66,14 @@ def _routes(problem: Problem, tally: Tally) -> list[Route]:
             tuple(sites[trip].tolist()),
             loads[trip],
             int(trips.kind[trip]),
+            fixed=own[trip].fixed if trip in own else None,
         )
         if problem.fleet.kinds or problem.hours:
             route = replace(route, duty=int(first[trip]), day=int(trips.shift[first[trip]]) - 1, start=turn)
+            duties.setdefault((route.period, route.kind, int(trips.number[trip]), route.day), route.duty)
         routes.append(route)
+    for extra, away in enumerate(fixed_routes(problem)[len(own) :], start=len(back)):
+        day = away.fixed.day if away.fixed else 0
+        duty = duties.get((away.period, away.kind, away.number, day), extra)
+        routes.append(replace(away, duty=duty, day=day, start=-1))
     return routes

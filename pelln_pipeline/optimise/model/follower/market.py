@@ -39,7 +39,7 @@ class Market:
         ).min(axis=0)
         landed = problem.offers.price + self.supply_cost[..., None] * rates[0]
         self.spend = self.bought.times(landed, "sit") + self.stock.times(self.holding_cost, "i")
-        moved = np.maximum(need.sum(axis=1) - problem.centres.initial.sum(axis=0), 0)
+        moved = np.maximum(need.sum(axis=1) - problem.centres.added.sum(axis=(0, 2)), 0)
         self.fixed_spend = float(moved @ self.transfer_cost * rates[1])
 
 

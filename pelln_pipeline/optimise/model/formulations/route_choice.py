@@ -18,6 +18,7 @@ from pelln_pipeline.optimise.model.formulations.interface import Routing
 from pelln_pipeline.optimise.model.network import SupplyNetwork
 from pelln_pipeline.optimise.model.shift_packing import pack_shifts
 from pelln_pipeline.optimise.routing.enumeration.routes import one_by_one
+from pelln_pipeline.optimise.routing.fixed import own_routes, with_fixed
 from pelln_pipeline.optimise.routing.loads import pack
 from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.route import Route
@@ -34,7 +35,8 @@ _MOST_ENTRIES = 120_000
 class RouteChoice(Routing):
     """With `whole_loads`, each route is one trip whose load is in whole units, so that no packing can fail.
 
-    `whole_shifts` gives each trip its shift, where otherwise the shifts' minutes are pooled.
+    `whole_shifts` gives each trip its shift, where otherwise the shifts' minutes are pooled. The planner's own trips
+    are always among the routes, with their loads.
     """
 
     def __init__(
@@ -48,7 +50,8 @@ class RouteChoice(Routing):
         whole_shifts: bool = False,
         all_driven: bool = False,
     ) -> None:
-        self.candidates, self._kinds = routes, vehicles(problem)
+        self.candidates = routes = with_fixed([route for route in routes if route.sites], own_routes(problem))
+        self._kinds, self._is_own = vehicles(problem), np.array([bool(route.fixed) for route in routes], bool)
         self._need = need = problem.required
         period, centre, self._kind, self._most = (
             np.array([getattr(route, name) for route in routes], dtype=np.int64)
@@ -61,7 +64,12 @@ class RouteChoice(Routing):
         self._possible[tuple(self._at.values())] = True
 
         self.counts = builder.add(
-            "chosen", "r", self._most, self._most * all_driven, where=np.ones(len(routes)), integer=True
+            "chosen",
+            "r",
+            self._most,
+            self._most * (all_driven | self._is_own),
+            where=np.ones(len(routes)),
+            integer=True,
         )
         lengths = [self._kinds[route.kind].length(route.centre, route.sites) for route in routes]
         minutes, cost = np.array(lengths).reshape(-1, 2).T
@@ -87,7 +95,7 @@ class RouteChoice(Routing):
         # Routes for whole sites are listed only if their loads fit.
         implied |= not (problem.fleet.split_deliveries or problem.allows_shortage or whole_loads)
         self._whole_loads = whole_loads
-        self._loads = None if implied else self._add_loads(builder, problem)
+        self._loads = None if implied and not problem.own_trips else self._add_loads(builder, problem)
 
     def _stops(self) -> Expression:
         """[n, c, t, p]: how often each stop is made."""
@@ -158,7 +166,10 @@ class RouteChoice(Routing):
             np.minimum(self._need[site, :, period], stock_limits(problem).of_centres[centre, :, period])
             * carried
         )
-        variables = builder.add("loads", "pi", most, integer=self._whole_loads)
+        least = np.zeros(most.shape)
+        for number in np.flatnonzero(self._is_own):
+            most[self._route == number] = least[self._route == number] = self.candidates[number].loads
+        variables = builder.add("loads", "pi", most, least, integer=self._whole_loads)
         stop, item = np.nonzero(most)
         at = {axis: own[stop] for axis, own in self._at.items()} | {"r": self._route[stop], "i": item}
         loads = Expression((Terms(np.ones(len(stop)), variables.columns, at),))
@@ -180,22 +191,23 @@ class RouteChoice(Routing):
         ]
 
     def routes(self, problem: Problem, solution: Floats) -> list[Route] | None:
-        baskets = needs_baskets(problem)
+        baskets, fixed = needs_baskets(problem), [route for route in self.candidates if route.fixed]
         if self._whole_loads and self._loads is not None and not baskets:
             routes, cuts = self.candidates, np.flatnonzero(np.diff(self._route)) + 1
             loads = np.split(np.rint(self._loads.value(solution)).astype(np.int64), cuts)
         else:
-            routes, loads = (
-                one_by_one(sorted(self.driven(solution), key=lambda route: (route.period, route.centre))),
-                [],
-            )
+            driven = (route for route in self.driven(solution) if not route.fixed)
+            routes, loads = one_by_one(sorted(driven, key=lambda route: (route.period, route.centre))), []
             for (period, centre), group in itertools.groupby(routes, key=lambda r: (r.period, r.centre)):
                 own = list(group)
                 need = self.assignment.amounts_in(solution, period)[:, centre]
+                for route in (route for route in fixed if route.base[:2] == (period, centre)):
+                    need[list(route.sites)] -= route.loads
                 packed = pack(
                     need, [route.sites for route in own], [self._kinds[route.kind] for route in own], baskets
                 )
                 if packed is None:
                     return None
                 loads += packed
-        return [replace(route, loads=load) for route, load in zip(routes, loads, strict=False) if load.any()]
+        pairs = zip(routes, loads, strict=False)
+        return fixed + [replace(route, loads=load) for route, load in pairs if load.any() and not route.fixed]

@@ -28,6 +28,11 @@ def refuse_extensions(problem: Problem) -> None:
             "The paper's formulation has one kind of truck and no shifts, so it cannot hold the table fleet. "
             "Plan with formulation auto, or leave that table out."
         )
+    if problem.own_trips:
+        raise PellnError(
+            "The paper's formulation chooses every trip, so it cannot hold the table own_trips. "
+            "Plan with formulation auto, or leave that table out."
+        )
     if problem.hours is not None or problem.objective == "waiting" or needs_baskets(problem):
         raise PellnError(
             "The paper's formulation has no clock, so it cannot hold opening hours, days, baskets or the "

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pelln_pipeline.arrays import Bools
-from pelln_pipeline.optimise.routing.duties import Base
+from pelln_pipeline.optimise.routing.route import Base
 from pelln_pipeline.optimise.routing.vehicles import SIZE_TOLERANCE, sizes, vehicles
 from pelln_pipeline.problem.problem import Problem
 
@@ -50,8 +50,11 @@ def every_duty(problem: Problem, possible: Bools, go_on: Callable[[], bool]) -> 
                 possible[:, centre, period] & np.isfinite(vehicle.round_trip[:, centre])
             ).tolist()
             # Once every site's days have begun, no plan gains by leaving a day free.
-            days = int(vehicle.calendar.first_day[sites].max(initial=0)) + len(sites) * (vehicle.nights + 1)
-            for day in range(min(vehicle.shifts, days)):
+            first = vehicle.first_days[period]
+            days = int(vehicle.calendar.first_day[sites].max(initial=first)) + len(sites) * (
+                vehicle.nights + 1
+            )
+            for day in range(first, min(vehicle.shifts, days)):
                 for finished in _Labelling(problem, (period, centre, kind), day).duties(sites):
                     if not go_on():
                         return None

@@ -50,7 +50,9 @@ class Polishing:
         self._keeps_dispatch, self._spare_share = False, 1.0
         self._rank: tuple[float, ...] = (math.inf,)  # of the candidate's trips, by the router
         problem, self._recombined_at = search.problem, search.clock.now
-        has_pool = not (problem.fleet.split_deliveries or self.lane_share) and problem.days == 1
+        has_pool = (
+            not (problem.fleet.split_deliveries or problem.own_trips or self.lane_share) and problem.days == 1
+        )
         self._pool = DutyPool(search) if has_pool and search.options.parameters.large.recombining else None
 
     @property

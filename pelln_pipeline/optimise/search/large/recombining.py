@@ -7,9 +7,9 @@ from functools import partial
 from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.formulations.duty_choice import DutyChoice
 from pelln_pipeline.optimise.model.model import Model
-from pelln_pipeline.optimise.routing.duties import Base, duties_by_base, duty_waiting, timetable
+from pelln_pipeline.optimise.routing.duties import duties_by_base, duty_waiting, timetable
 from pelln_pipeline.optimise.routing.enumeration.duties import DutyOption, Trips
-from pelln_pipeline.optimise.routing.route import Route
+from pelln_pipeline.optimise.routing.route import Base, Route
 from pelln_pipeline.optimise.routing.vehicles import vehicles
 from pelln_pipeline.optimise.state.completion import Incumbent
 from pelln_pipeline.optimise.state.search import Search
