@@ -125,13 +125,13 @@ class ShortageParameters:
 
 @dataclass(frozen=True)
 class RepairParameters:
-    """For each of the two repairs of a plan that people hold."""
+    """For each repair of a plan that people hold."""
 
     # Of the limit. Few loads are left to place, and at 60 sites they settle within these two seconds of sixty.
     share: float = 0.03
     # Loading the kernels alone takes about half as long.
     least_s: float = 1.5
-    # Of the time that is left, at most. It gets this much in a second try if the first finds no plan.
+    # Of the time that is left, at most. The freest two get this much in a second try, if none is found in a first.
     most_share: float = 0.25
 
 

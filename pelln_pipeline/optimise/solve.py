@@ -22,7 +22,7 @@ from pelln_pipeline.optimise.shortage.bottlenecks import bottlenecks
 from pelln_pipeline.optimise.shortage.levelling import Levelled
 from pelln_pipeline.optimise.shortage.ration import Ration, Rationing, ideal_shares, within_reach
 from pelln_pipeline.optimise.shortage.reserve import with_most_reserve
-from pelln_pipeline.optimise.state.keeping import holding, loosened
+from pelln_pipeline.optimise.state.keeping import repair_problems
 from pelln_pipeline.optimise.state.objective import levels, priorities
 from pelln_pipeline.optimise.state.result import best_plan
 from pelln_pipeline.optimise.state.search import Search
@@ -42,6 +42,8 @@ _BOTTLENECKS = 0.3
 # Of the time that is left, for shortening the trips of a shortage. What that saves is then used to deliver more.
 # Another objective takes half of that.
 _BEFORE_TOPPING_UP = 0.88
+# A later one changes so many trips that it is tried only where these leave need unmet.
+_USUAL_REPAIRS = 2
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ def solve(
         solving = _Solving(
             whole.part(1 - options.parameters.method.last_tie * bool(problem.fleet.kinds)), report
         )
-        repairs = tuple(solving.repairs(problem, held)) if held else ()
+        repairs = tuple(solving.repairs(problem, held) if held else ())
         plan = solving.plan(problem, [*starts, *([held] if held else []), *repairs])
     seconds, trace = solving.time_budget.clock.seconds, whole.trace.events()
     return Solved(plan, seconds, interrupt.is_set(), trace, repairs)
@@ -88,31 +90,31 @@ class _Solving:
     def plan(self, problem: Problem, starts: Sequence[Plan]) -> Plan:
         return self.fairly(problem, starts) if problem.allows_shortage else self.in_full(problem, starts)
 
-    def repairs(self, problem: Problem, held: Plan) -> Iterator[Plan]:
-        """With all of its trips that can be kept, and then without those that call where more must be brought."""
+    def repairs(self, problem: Problem, held: Plan) -> list[Plan]:
+        """Each keeps fewer of its trips than the one before. None is needed if it is valid and delivers all."""
         time_budget, parameters = self.time_budget, self.time_budget.options.parameters.repair
         if (
             time_budget.options.formulation == "paper"
             or verify(problem.delivering(problem.required), held).ok
         ):
-            return
+            return []
+        share = min(
+            max(parameters.share, parameters.least_s / time_budget.clock.limit), parameters.most_share
+        )
         with time_budget.trace.stage("repair"):
-            strict, starts = holding(problem, held.trips), [held]
-            loose = loosened(problem, strict)
-            for holds in (strict, loose) if len(loose.own_trips) < len(strict.own_trips) else (strict,):
-                seconds = max(parameters.share * time_budget.clock.limit, parameters.least_s)
-                for share in (seconds / time_budget.clock.limit, parameters.most_share):
-                    if len(holds.own_trips) == len(problem.own_trips) or time_budget.is_spent:
-                        break
-                    own = _Solving(time_budget.part(min(share, parameters.most_share)), None, explains=False)
-                    if (found := own.plan(holds, starts)).has_decisions:
-                        self._tell(
-                            Progress(0, found.minutes, 0, problem.objective, found.figure(problem.objective))
-                        )
-                        starts = [found]
-                        yield found
-                    if found.status != "no_plan" or share >= parameters.most_share:
-                        break
+            found, ladder = list[Plan](), repair_problems(problem, held.trips)
+            for rung, holds in enumerate(ladder):
+                if rung < _USUAL_REPAIRS or all(plan.shortfalls for plan in found):
+                    found += self._repair(holds, found[-1] if found else held, share)
+            for holds in ladder[-2:]:
+                found = found or self._repair(holds, held, parameters.most_share)
+        return found
+
+    def _repair(self, holds: Problem, start: Plan, share: float) -> list[Plan]:
+        plan = _Solving(self.time_budget.part(share), None, explains=False).plan(holds, [start])
+        if plan.has_decisions:
+            self._tell(Progress(0, plan.minutes, 0, holds.objective, plan.figure(holds.objective)))
+        return [plan] * plan.has_decisions
 
     def in_full(self, problem: Problem, starts: Sequence[Plan]) -> Plan:
         time_budget = self.time_budget

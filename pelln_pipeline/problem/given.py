@@ -5,7 +5,7 @@ Places, items and periods are positions in the problem. Days and vehicles count 
 
 from dataclasses import dataclass
 
-from pelln_pipeline.arrays import Ints
+from pelln_pipeline.arrays import Bools, Ints
 
 
 @dataclass(frozen=True, order=True)
@@ -52,3 +52,4 @@ class Begun:
     trips: int  # that have started
     vehicles: tuple[Stationed, ...]
     delivered: Ints  # [site, centre, item]
+    lost_a_vehicle: Bools  # [centre]: one that has worked from it works there no more

@@ -1,5 +1,6 @@
 """What is over, and the problem of the days that remain."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -166,7 +167,11 @@ def _begun(problem: Problem, past: Past) -> Begun | None:
         and problem.centres.capacity[one.centre, past.periods] > 0
         and ((count := problem.kinds[one.kind].count) is None or one.number <= count)
     )
-    return Begun(past.days, past.trips, vehicles, delivered)
+    lost = Counter(centre.get(row.centre) for row in past.vehicles)
+    lost.subtract(one.centre for one in vehicles if problem.kinds[one.kind].last_day is None)
+    return Begun(
+        past.days, past.trips, vehicles, delivered, np.array([lost[at] > 0 for at in centre.values()])
+    )
 
 
 def _with_room_for_stock(problem: Problem) -> Problem:

@@ -324,10 +324,11 @@ class Problem:
 
     @property
     def bound_to(self) -> Bools:
-        """[site, centre]: with `one_centre`, the one that has begun to serve the site, as long as it still can."""
+        """[site, centre]: with `one_centre`, the one that has begun to serve the site, unless it has lost the means."""
         if not (self.begun and self.one_centre):
             return np.zeros((len(self.sites), len(self.centres.names)), dtype=bool)
-        return np.asarray(self.begun.delivered.any(axis=2) & self.linked & (self.centres.capacity[:, 0] > 0))
+        is_whole = (self.centres.capacity[:, 0] > 0) & ~self.begun.lost_a_vehicle
+        return np.asarray(self.begun.delivered.any(axis=2) & self.linked & is_whole)
 
     @property
     def cut_off(self) -> Bools:

@@ -16,6 +16,7 @@ from pelln_pipeline.optimise.first_plan.whole_model import cheapest_assignment
 from pelln_pipeline.optimise.router.building import RouterLimits
 from pelln_pipeline.optimise.router.router import Router
 from pelln_pipeline.optimise.routing.estimates import Estimates
+from pelln_pipeline.optimise.routing.fixed import named_vehicles
 from pelln_pipeline.optimise.routing.money import driving_money
 from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.route import Route
@@ -32,6 +33,8 @@ _SITING, _ASSIGNING, _SUPPLYING, _WHOLE_MODEL = 0.03, 0.025, 0.05, 0.15
 _ROUTING_S_A_SITE = 1e-3
 # Routing that leaves something undelivered goes on for this many times as long.
 _OVERTIME = 4
+# Where vehicles are tied to centres, it goes on for up to these seconds a site. Bicol, less a lorry, needs a fifth.
+_TIED_S_A_SITE = 0.05
 # Routing starts this hot, of the usual. A short run has no time to cool from more.
 _HEAT = 0.5
 # One attempt in this many asks the whole model. The one before it opens every centre that it may.
@@ -129,6 +132,9 @@ class Candidates:
         if is_packing and (matched := match_sites(problem, self._estimates, allowed)) is not None:
             other = self._routed(replace(limits, allowed=matched, vehicles=None), 0, random, 0)
             router = min(router, other, key=lambda one: (not one.is_complete, one.rank))
+        if named_vehicles(problem):  # An assignment of sites does not know that these cannot follow the work.
+            with search.trace.stage("routing"):
+                router.complete(_TIED_S_A_SITE * router.clients, _HEAT)
         if is_packing and not router.is_complete:
             router = self._packed(limits, seconds, random) or router
         if not router.is_complete and problem.fleet.kinds and not router.lacks_money:

@@ -28,6 +28,8 @@ _GAP = 0.002
 _KEPT_BACK = 1e-5
 # A lane that is in use already counts as carrying this many typical flows, which makes it nearly free.
 _IN_USE = 100
+# At 100 sites, HiGHS finds the one or two lanes that an earlier plan lacks within these seconds.
+_BESIDE_S = 1.0
 
 
 class Supply:
@@ -57,10 +59,12 @@ class Supply:
         self._budget = problem.budget / model.cost.unit
         self.least_cost = math.inf  # the least that was found, whether or not it is within the budget
 
-    def plan(self, like: Incumbent | None, seconds: float) -> Incumbent | None:
-        """A verified plan, starting from the choices of `like` if they still work."""
+    def plan(self, like: Mapping[str, Floats] | None, seconds: float) -> Incumbent | None:
+        """A verified plan, starting from the choices of a plan `like` it if they still work."""
         search, cheapest = self._search, self._search.problem.objective == "cost"
-        solution = self._cheapest(like.values) if like is not None else None
+        if like is None and (given := search.given_choices) and (found := self._beside(given, seconds)):
+            return found
+        solution = self._cheapest(like) if like is not None else None
         if not self._affordable(solution):
             solution = self._cheapest(self._followers_answer())
         if cheapest or not self._affordable(solution):
@@ -76,6 +80,21 @@ class Supply:
             or self._offer(solution)
             or search.offer(self._routes, self._model.builder.values(solution))
         )
+
+    def _beside(self, given: Mapping[str, Floats], seconds: float) -> Incumbent | None:
+        """On the lanes of an earlier plan, and as few minutes of others as are found. That keeps most of its orders."""
+        search, model = self._search, self._model
+        if not search.problem.warehouses.names:
+            return None
+        in_use = np.flatnonzero(model.builder.solution({name: given[name] for name in LANES}) > 0.5)
+        opened = model.network.opened.columns
+        is_open = np.maximum(self._open.lower[opened], given["opened"])
+        program = model.program(model.minutes).fixing(opened, is_open).fixing(in_use, 1)
+        if math.isfinite(self._budget):
+            program = program.capping(self._open.cost, self._budget * (1 - _KEPT_BACK))
+        request = Request(seconds=max(seconds, _BESIDE_S), nodes=_NODES, relative_gap=_GAP)
+        solution = search.run(program, request).solution
+        return None if solution is None else search.offer(self._routes, model.builder.values(solution))
 
     def _affordable(self, solution: Floats | None) -> bool:
         return solution is not None and bool(self._open.cost @ solution <= self._budget * (1 + 1e-10))
@@ -111,7 +130,7 @@ class Supply:
             ).solution
         )
 
-    def _fewer_minutes(self, solution: Floats, like: Incumbent | None) -> Floats:
+    def _fewer_minutes(self, solution: Floats, like: Mapping[str, Floats] | None) -> Floats:
         """Slope scaling, with the follower's choices as they are."""
         problem, network = self._search.problem, self._model.network
         whole = np.flatnonzero(self._open.integer)
@@ -127,7 +146,7 @@ class Supply:
         ]
         if like is not None:
             carried = [
-                np.where(like.values[name] > 0.5, _IN_USE * size, size)
+                np.where(like[name] > 0.5, _IN_USE * size, size)
                 for name, size in zip(LANES, typical, strict=True)
             ]
         best, least = solution, math.inf

@@ -6,16 +6,65 @@ from dataclasses import replace
 
 import numpy as np
 
+from pelln_pipeline.arrays import Bools
+from pelln_pipeline.optimise.routing.fixed import lopsided_stops, own_routes
+from pelln_pipeline.optimise.routing.vehicles import needs_baskets
 from pelln_pipeline.optimise.state.decisions import placed_own_trips
 from pelln_pipeline.optimise.state.trip_checks import delayed, trip_violations
 from pelln_pipeline.plan.names import unknown_names, unknown_periods, unknown_vehicles
 from pelln_pipeline.plan.own import as_own_trips, own_positions
 from pelln_pipeline.plan.plan import Plan, Stop, Trip
+from pelln_pipeline.problem.given import OwnTrip
 from pelln_pipeline.problem.problem import Problem
 
 
-def holding(problem: Problem, held: Sequence[Trip]) -> Problem:
-    """The problem in which as many of these trips as can be are own trips too. Those that it has come first."""
+def repair_problems(problem: Problem, held: Sequence[Trip]) -> list[Problem]:
+    """Problems in which ever fewer of these trips are own trips too, beside the planner's.
+
+    First all that can be kept. Then not those that call where more must be brought, and then no other of their centres.
+    """
+    trips, count = _holding(problem, held), len(problem.own_trips)
+    own, kept, is_short = trips[:count], trips[count:], _is_short(problem, trips)
+    elsewhere = [trip for trip in kept if not is_short[list(trip.sites), trip.period].any()]
+    short = {(problem.sites[site], period + problem.first_period) for site, period in np.argwhere(is_short)}
+    busy = {
+        (trip.centre, trip.period)
+        for trip in held
+        for stop in trip.stops
+        if (stop.site, trip.period) in short
+    }
+    apart = [
+        t for t in elsewhere if (problem.centres.names[t.centre], t.period + problem.first_period) not in busy
+    ]
+    ladder = (
+        _with_whole_baskets(replace(problem, own_trips=(*own, *others)), count)
+        for others in (kept, elsewhere, apart)
+    )
+    return list({len(holds.own_trips): holds for holds in ladder if len(holds.own_trips) > count}.values())
+
+
+def _is_short(problem: Problem, trips: tuple[OwnTrip, ...]) -> Bools:
+    """[site, period]"""
+    return np.asarray((replace(problem, own_trips=trips).own_loads < problem.required).any(axis=1))
+
+
+def _with_whole_baskets(holds: Problem, own: int) -> Problem:
+    """A stop with another mix than the site needs is a basket only as long as its centre brings the site no more."""
+    while needs_baskets(holds):
+        is_short = _is_short(holds, holds.own_trips)
+        trips = tuple(
+            trip
+            for at, (trip, route) in enumerate(zip(holds.own_trips, own_routes(holds), strict=True))
+            if at < own or not (lopsided_stops(holds, route) & is_short[list(trip.sites), trip.period]).any()
+        )
+        if len(trips) == len(holds.own_trips):
+            break
+        holds = replace(holds, own_trips=trips)
+    return holds
+
+
+def _holding(problem: Problem, held: Sequence[Trip]) -> tuple[OwnTrip, ...]:
+    """The planner's trips, each with a vehicle and a time, and then as many of these as can be kept beside them."""
     known = [trip for trip in held if _is_known(problem, trip)]
     positions, count = own_positions(problem, known).tolist(), len(problem.own_trips)
     others = [trip for at, trip in enumerate(known) if at not in positions]
@@ -27,15 +76,7 @@ def holding(problem: Problem, held: Sequence[Trip]) -> Problem:
         if not trip_violations(problem, placing := placed_own_trips(among)[:count]):
             placings.insert(0, placing)
     trips = max((_kept(problem, own, others) for own in placings), key=len)
-    return replace(problem, own_trips=as_own_trips(problem, trips))
-
-
-def loosened(problem: Problem, holds: Problem) -> Problem:
-    """`holds` without the trips that call at a site which they leave short, unless they are the planner's."""
-    is_short = np.asarray((holds.own_loads < problem.required).any(axis=1))
-    kept = holds.own_trips[len(problem.own_trips) :]
-    others = (trip for trip in kept if not is_short[list(trip.sites), trip.period].any())
-    return replace(problem, own_trips=(*holds.own_trips[: len(problem.own_trips)], *others))
+    return as_own_trips(problem, trips)
 
 
 def _is_known(problem: Problem, trip: Trip) -> bool:

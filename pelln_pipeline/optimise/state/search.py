@@ -42,6 +42,8 @@ class Search:
         self.solver = Solver(options.solver)
         self.grain = minute_grain(problem)
         self.best: Incumbent | None = None
+        # The centres and lanes of a plan that was given as a start, whether or not its trips could serve.
+        self.given_choices: Mapping[str, Floats] | None = None
         # On each figure of any valid plan. All are inf once it is proven that there is none.
         self.bounds: dict[Figure, float] = dict.fromkeys(RANKINGS, 0.0)
         self.is_tie_broken = False  # whether no plan that ties with the best has a lower second figure

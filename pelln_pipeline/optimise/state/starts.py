@@ -26,15 +26,15 @@ def start_from(search: Search, plan: Plan) -> None:
     if unknown_names(problem, plan) or unknown_periods(problem, plan):
         return
     tally = tally_known(problem, plan)
-    own = own_positions(problem, plan.trips)
-    if not np.array_equal(tally.delivered, problem.required) or (own < 0).any():
-        return
-    routes = _routes(problem, tally, dict(zip(own.tolist(), own_routes(problem), strict=True)))
-    values = {
+    search.given_choices = values = {
         "opened": tally.is_open.astype(float),
         "supply_used": tally.purchases.any(axis=2).astype(float),
         "transfer_used": tally.transfers.any(axis=2).astype(float),
     }
+    own = own_positions(problem, plan.trips)
+    if not np.array_equal(tally.delivered, problem.required) or (own < 0).any():
+        return
+    routes = _routes(problem, tally, dict(zip(own.tolist(), own_routes(problem), strict=True)))
     verdict = verify(problem, plan)
     if verdict.ok and verdict.figures:
         search.keep(

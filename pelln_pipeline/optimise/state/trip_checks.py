@@ -12,6 +12,9 @@ from pelln_pipeline.plan.tally import tally_known
 from pelln_pipeline.plan.verify import Violation, verify
 from pelln_pipeline.problem.problem import Problem
 
+# In minutes: the most by which a plan's stated start may lie before the true one.
+_ROUNDED_BY = 2e-5
+
 
 def trip_violations(
     problem: Problem, trips: Sequence[Trip], labels: Sequence[str] = ()
@@ -40,7 +43,7 @@ def delayed(problem: Problem, trips: Sequence[Trip], movable: Collection[int], m
             day, back = away.get((rows.period[at], rows.kind[at], rows.number[at]), (0, 0.0))
             if (before := rows.previous[at]) >= 0:
                 day, back = timing.end_shift[before], float(timing.end[before])
-            if day == rows.shift[at] and 0 < back - rows.start[at] < most:
+            if day == rows.shift[at] and _ROUNDED_BY < back - rows.start[at] < most:
                 later[at] = trips[at].model_copy(update={"start": back})
         if not later:
             break

@@ -29,7 +29,7 @@ def vehicles_work_from_one_centre(evidence: Evidence) -> Iterator[Breach]:
         return
     first, vehicle, _ = first_of_each(trips.period, trips.kind, trips.number)
     for moved in np.unique(vehicle[trips.centre != trips.centre[first][vehicle]]):
-        trip = int(first[moved])
+        trip = first[moved]
         centres = (problem.centres.names[centre] for centre in np.unique(trips.centre[vehicle == moved]))
         yield Breach(
             evidence.latest_first(np.flatnonzero(vehicle == moved)),

@@ -119,7 +119,7 @@ class Polishing:
             if rank >= self._rank:
                 return
             plan = search.offer(routes, before.values) or Supply(search, routes).plan(
-                before, _SUPPLYING * search.clock.limit
+                before.values, _SUPPLYING * search.clock.limit
             )
             if plan is not None and plan.beats(before):
                 self.candidate.plan, self._rank = plan, rank
