@@ -95,7 +95,8 @@ def _site_rows(
 
 def _rates_in_draws(prepared: Prepared, tally: Tally, distribution: str, uniform: Floats) -> Floats:
     """[site, item]"""
-    nominal, delivered = prepared.problem.nominal, tally.delivered + ROUNDING_ALLOWANCE
+    nominal = prepared.problem.nominal
+    delivered = prepared.problem.received + tally.delivered + ROUNDING_ALLOWANCE
     # The rise in demand that the tightest period can take.
     spare = (
         np.divide(delivered, nominal, out=np.full(nominal.shape, np.inf), where=nominal > 0).min(axis=2) - 1
@@ -117,7 +118,7 @@ def _rates_in_history(prepared: Prepared, tally: Tally) -> Floats:
     for item, calibration in prepared.calibrations.items():
         number = problem.items.index(item)
         forecast = problem.nominal[:, number]
-        margin = tally.delivered[:, number] - forecast
+        margin = (problem.received + tally.delivered)[:, number] - forecast
         if prepared.promise.method == "reserve":
             spare = tally.reserve[number] + np.minimum(margin, 0).sum(axis=0)
             rates[:, number] = calibration.reserve_failures(forecast.sum(axis=0), spare + ROUNDING_ALLOWANCE)

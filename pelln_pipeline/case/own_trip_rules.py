@@ -48,7 +48,9 @@ def check_trips_are_whole(review: Review) -> None:
     )
     is_open = {
         "vehicle": trips["vehicle"].isna() & (len(kinds) > 1),
-        "centre": trips["centre"].isna() & (bases.fillna("") == "") & (len(review.tables["centres"]) > 1),
+        "centre": trips["centre"].isna()
+        & (bases.isna() | bases.isin([""]))
+        & (len(review.tables["centres"]) > 1),
     }
     for column, lacks in is_open.items():
         cause = f"The trip does not name its {column}, and there is more than one."

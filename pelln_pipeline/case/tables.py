@@ -330,7 +330,7 @@ _ALL = (
         "Goods that are on their way and already paid for. They join the stock, and count against the room.",
         (
             _STORE,
-            _item(required=True),
+            _name("item", "The item.", "items"),
             Column("quantity", "number", "Units.", range=Range(0, 10**12)),
             _optional_whole("period", "In which they arrive.", "1", Range(1)),
             _optional_whole(

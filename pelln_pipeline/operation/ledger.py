@@ -1,7 +1,7 @@
 """Follow stock, deliveries and money through the days that are over: as recorded, and otherwise as planned."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -48,15 +48,22 @@ class _Period:
     def delivered(self) -> Counter[Load]:
         return sum(self.visits.values(), Counter())
 
+    def delivered_after(self, days: int) -> Iterator[Delivered]:
+        """The sum of those days, and then what trips that are still away bring on each later one."""
+        over = sum((loads for day, loads in self.visits.items() if day <= days), Counter[Load]())
+        later = [(day, loads) for day, loads in sorted(self.visits.items()) if day > days]
+        for day, loads in [(None, over), *later]:
+            for load, units in sorted(loads.items()):
+                yield Delivered(**load._asdict(), quantity=units, day=day)
+
 
 class Ledger:
     def __init__(self, case: Case, steps: Sequence[Step]) -> None:
         self._case, self._stock, self._minutes = case, StockBook(case), 0.0
         self._corrections, self._stale_rows = corrections(case.tables["deliveries"]), list[int]()
         self._assumed: dict[str, list[int]] = defaultdict(list)
-        self.departures: dict[Done, list[str]] = defaultdict(
-            list
-        )  # from the plan, by the day on which they were seen
+        # From the plan, by the day on which they were seen.
+        self.departures: dict[Done, list[str]] = defaultdict(list)
         self._centres = {place for place, _ in self._stock.units} & {*case.names("centres")}
         periods, followed = list[_Period](), list[Plan]()
         for period, own in groupby(steps, lambda step: step.period):
@@ -101,9 +108,7 @@ class Ledger:
             planned_transport=tuple(round(period.transport_cost, 2) for period in completed),
             unmet=unmet_need(case, followed[: done.periods], got) if case.settings.carry_over else (),
             trips=len(begun.trips),
-            delivered=tuple(
-                Delivered(**load._asdict(), quantity=n) for load, n in sorted(begun.delivered.items())
-            ),
+            delivered=tuple(begun.delivered_after(done.days)),
             vehicles=tuple(worked for _, worked in sorted(begun.vehicles.items())),
             bought=as_held(begun.bought),
             given=as_held(begun.given),

@@ -52,4 +52,5 @@ class Begun:
     trips: int  # that have started
     vehicles: tuple[Stationed, ...]
     delivered: Ints  # [site, centre, item]
+    met: Ints  # [site, item]: how much of what was required that has met
     lost_a_vehicle: Bools  # [centre]: one that has worked from it works there no more

@@ -34,6 +34,7 @@ class Delivered(_Record):
     centre: str
     item: str
     quantity: NonNegativeInt
+    day: PositiveInt | None = None  # only if that is still to come: the goods are on a trip that is away
 
 
 class Worked(_Record):
@@ -98,11 +99,12 @@ def remaining(problem: Problem, past: Past) -> Problem:
         initial = _table(past.stock, places.names, problem.items) * is_kept
         return replace(places, capacity=places.capacity[later], initial=initial, arrivals=arrivals)
 
-    offers, donations, begun = problem.offers, problem.donations, _begun(problem, past)
+    offers, donations = problem.offers, problem.donations
     unmet = {(row.site, row.item): row.quantity for row in past.unmet}
     required = problem.required[later].copy()
     required[..., 0] += [[unmet.get((site, item), 0) for item in problem.items] for site in problem.sites]
-    required[..., 0] -= np.minimum(begun.delivered.sum(axis=1) if begun else 0, required[..., 0])
+    if begun := _begun(problem, past, required[..., 0]):
+        required[..., 0] -= begun.met
     bought = _table(past.bought, offers.suppliers, problem.items)[..., None] * first
     given = _table(past.given, problem.warehouses.names, problem.items).sum(axis=0)[:, None] * first
     rest = replace(
@@ -143,7 +145,7 @@ def _table(rows: Iterable[Held], places: tuple[str, ...], items: tuple[str, ...]
     )
 
 
-def _begun(problem: Problem, past: Past) -> Begun | None:
+def _begun(problem: Problem, past: Past, required: Ints) -> Begun | None:
     """What the case no longer has is left out. So is a vehicle that it has since based elsewhere."""
     if not past.days:
         return None
@@ -169,9 +171,8 @@ def _begun(problem: Problem, past: Past) -> Begun | None:
     )
     lost = Counter(centre.get(row.centre) for row in past.vehicles)
     lost.subtract(one.centre for one in vehicles if problem.kinds[one.kind].last_day is None)
-    return Begun(
-        past.days, past.trips, vehicles, delivered, np.array([lost[at] > 0 for at in centre.values()])
-    )
+    met, has_lost = np.minimum(delivered.sum(axis=1), required), [lost[at] > 0 for at in centre.values()]
+    return Begun(past.days, past.trips, vehicles, delivered, met, np.array(has_lost))
 
 
 def _with_room_for_stock(problem: Problem) -> Problem:

@@ -20,15 +20,19 @@ def hand_back_tables(case: Case, plan: Plan) -> dict[str, pd.DataFrame]:
 
 def _deliveries(case: Case, plan: Plan) -> pd.DataFrame:
     """The corrections that have been recorded come first, so that the table can replace the case's own."""
-    loads = [
+    loads: list[tuple[object, ...]] = [
         (trip.period, stop.shift or 1, trip.centre, stop.site, item, units)
         for trip in plan.trips
         for stop in trip.stops
         for item, units in stop.load.items()
     ]
+    if past := plan.past:
+        away = (row for row in past.delivered if row.day)
+        loads += [(past.periods + 1, row.day, row.centre, row.site, row.item, row.quantity) for row in away]
     planned = pd.DataFrame(loads, columns=[*_VISIT, "planned"]).groupby(_VISIT, as_index=False).sum()
     recorded = corrections(case.tables["deliveries"]).fillna({"period": 1, "day": 1})
-    rows = [*recorded[list(names := TABLES["deliveries"].column_names)].to_numpy().tolist() * bool(plan.past)]
+    names = list(TABLES["deliveries"].column_names)
+    rows = recorded[names].to_numpy().tolist() if past else []
     rows += [[*row, row[-1]] for row in planned.to_numpy().tolist()]
     return _typed(pd.DataFrame(rows, columns=names), "deliveries")
 

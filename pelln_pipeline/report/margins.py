@@ -29,7 +29,8 @@ def margins_by_item(problem: Problem, plan: Plan) -> pd.DataFrame:
         ]
     )
     required = problem.required.sum(axis=(0, 2))
-    margin, reserve = required - carried - assessed, tally.reserve.max(axis=1)
+    met = problem.begun.met.sum(axis=0) if problem.begun else np.zeros_like(required)
+    margin, reserve = required + met - carried - assessed, tally.reserve.max(axis=1)
     if not (margin.any() or reserve.any()):
         return pd.DataFrame()
     bought = tally.purchases.sum(axis=1)
@@ -43,6 +44,7 @@ def margins_by_item(problem: Problem, plan: Plan) -> pd.DataFrame:
         "assessed_need": assessed,
         "margin": margin,
         "unmet_earlier": carried,
+        "delivered_so_far": met,
         "required": required,
         "reserve": reserve,
         "need_cost": (price * for_need).round(2),

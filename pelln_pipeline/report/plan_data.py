@@ -91,7 +91,7 @@ def plan_data(
         "flows": list(_flows(problem, plan, tables)),
         # [period][item][site]
         "nominal": problem.nominal.T.round(1).tolist(),
-        "delivered": tally_plan(problem, plan).delivered.T.astype(np.int64).tolist(),
+        "delivered": (problem.received + tally_plan(problem, plan).delivered).T.astype(np.int64).tolist(),
         "short": [
             [row.period, site_number[row.site], problem.items.index(row.item), row.quantity]
             for row in plan.shortfalls

@@ -109,9 +109,7 @@ class Reviser:
             return []
         try:
             before = load_case(self.output.inputs(last.record.inputs), last.record.overrides)
-        except (
-            PellnError
-        ):  # The copy of the earlier case is lost or unreadable, which must not stop a re-plan.
+        except PellnError:  # The copy of the earlier case is lost, which must not stop a re-plan.
             return []
         return list(fleet_changes(before, self.base.case))
 

@@ -8,8 +8,10 @@ import pytest
 
 from pelln_pipeline import CaseError, load_case, verify_plan
 from pelln_pipeline.plan.plan import Changes
+from pelln_pipeline.report.margins import margins_by_item
 from pelln_pipeline.stages.staleness import staleness
 from tests.stages import replan
+from tests.support import follow_page
 
 DAY_1 = "period,day | 1,1"
 SETTINGS = "setting,value | shift_start,08:00 | method,nominal | solver,highs | work_limit,2 | "
@@ -60,7 +62,7 @@ def test_a_missed_visit_comes_back_and_only_its_driver_gets_a_new_sheet(under_wa
 def test_the_written_sheet_is_read_back_as_it_is_and_keeps_earlier_corrections(under_way):
     source = under_way(progress=DAY_1)
     for day, delivered in ((1, 60), (2, 70)):
-        sheet = pd.read_excel(source.out / "current" / "plan.xlsx", "deliveries")
+        sheet = pd.read_excel(source.out / "current" / "plan.xlsx", "deliveries", engine="openpyxl")
         sheet.loc[sheet["day"] == day, "delivered"] = delivered
         sheet.to_csv(source.case / "deliveries.csv", index=False)
         plan = verified(under_way(progress=f"period,day | 1,{day}")).plan
@@ -109,7 +111,8 @@ def test_fair_shares_count_what_was_delivered(under_way):
     [
         (
             {"deliveries": "day,site,item,delivered | 2,Birch,rice,5"},
-            'deliveries, row 2, column day, value "2": This day is not over: row 2 of progress ends with day 1 of period 1.',
+            'deliveries, row 2, column day, value "2": This day is not over: '
+            "row 2 of progress ends with day 1 of period 1.",
         ),
         (
             {"counts": "period,place,item,counted | 1,Depot,rice,5"},
@@ -117,7 +120,8 @@ def test_fair_shares_count_what_was_delivered(under_way):
         ),
         (
             {"deliveries": "day,site,item,delivered | 1,Ash,rice,1200"},
-            "deliveries, row 2, column delivered: With this, Depot handed out 200 more rice on day 1 of period 1 than it held, going by row 2 of stock",
+            "deliveries, row 2, column delivered: With this, Depot handed out 200 more rice "
+            "on day 1 of period 1 than it held, going by row 2 of stock",
         ),
         ({"deliveries": "day,site,item,delivered | 1,Ash,,5"}, "The row does not say what was delivered."),
     ],
@@ -148,6 +152,8 @@ def test_a_trip_that_is_away_keeps_its_vehicle_until_it_is_back(villages):
     plan = verified(villages(progress=DAY_1, sites="site,population,last_day | Ash,100,2 | Birch,90,")).plan
     (trip,) = plan.trips
     assert (trip.shift, trip.start, plan.past.own_trips) == (3, 140, ("far",))
+    sheet = pd.read_csv(source.out / "current" / "deliveries.csv")
+    assert sheet[["day", "site", "delivered"]].to_numpy().tolist() == [[2, "Ash", 100], [3, "Birch", 90]]
     early = plan.decisions().model_copy(
         update={"past": plan.past, "trips": (trip.without_arrivals().model_copy(update={"start": 100}),)}
     )
@@ -217,3 +223,17 @@ def test_a_plan_says_first_that_it_ignores_what_is_recorded(villages, pelln):
         and "pelln replan" in line
     )
     assert "pelln replan" in json.loads(pelln("plan", source.case, "--json").stdout)["warnings"][0]
+
+
+def test_what_has_been_delivered_counts_towards_the_assessed_need(under_way):
+    source = under_way(progress=DAY_1, deliveries="day,site,item,delivered | 1,Ash,rice,120")
+    found = verified(source)
+    assert margins_by_item(found.problem, found.plan).empty
+    stress = pd.read_csv(source.out / "current" / "stress.csv")
+    assert set(stress["rate"]) == {0}
+
+
+@pytest.mark.parametrize("page", ["days", "overrule"])
+def test_the_guide_runs_as_written(pelln, page):
+    for quoted, printed in follow_page(f"guide/{page}.md", pelln):
+        assert [line for line in quoted.splitlines() if line not in printed] == []

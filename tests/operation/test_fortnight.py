@@ -12,17 +12,17 @@ from pelln_pipeline.store.source import Source
 from tests.stages import replan
 
 ITEMS, CENTRES = {"rice": 10, "kit": 4}, ("North", "South")
+SLOW = pytest.mark.slow
 DELIVERIES = ["period", "day", "centre", "site", "item", "planned", "delivered"]
+FLEET = ["vehicle", "capacity_kg", "count", "centre", "shift_minutes", "shifts", "nights"]
+FLEET += ["cost_per_km", "cost_per_shift", "loading_minutes"]
 
 
 class Operation:
     def __init__(self, folder, seed, settings, *, periods=1, nights=0, suppliers=False, stock=1.2):
         self.random = random = np.random.default_rng(seed)
-        self.source, self.days, self.periods = (
-            Source(folder / "case", folder / "out", {}),
-            14 // periods,
-            periods,
-        )
+        self.source = Source(folder / "case", folder / "out", {})
+        self.days, self.periods = 14 // periods, periods
         self.source.case.mkdir()
         self.sites = [f"V{number}" for number in range(9)]
         self.need = {
@@ -62,18 +62,7 @@ class Operation:
                 ],
             ),
             "fleet": (
-                [
-                    "vehicle",
-                    "capacity_kg",
-                    "count",
-                    "centre",
-                    "shift_minutes",
-                    "shifts",
-                    "nights",
-                    "cost_per_km",
-                    "cost_per_shift",
-                    "loading_minutes",
-                ],
+                FLEET,
                 [
                     ["lorry", 700, 3, "", 480, self.days, nights, 1, 90, 60],
                     ["van", 300, 2, "South", 480, self.days, nights, 0.5, 40, 30],
@@ -94,7 +83,7 @@ class Operation:
                     [["Mill", "Port", 30], *(["Port", centre, 60] for centre in CENTRES)],
                 ),
             }
-        self.got, self.back = Counter(), {}
+        self.got = Counter()
         self.plan = self.replan()
 
     def replan(self):
@@ -121,7 +110,7 @@ class Operation:
         sheet = pd.read_csv(self.source.out / "current" / "deliveries.csv")
         today = (sheet["period"] == period) & (sheet["day"] == day)
         for site in sorted(set(sheet.loc[today, "site"])):
-            if self.random.random() < 0.25 and not self.is_away_to(site, period, day):
+            if self.random.random() < 0.25:
                 rows = today & (sheet["site"] == site)
                 sheet.loc[rows, "delivered"] = (
                     sheet.loc[rows, "planned"] * self.random.choice([0, 0.5])
@@ -134,12 +123,6 @@ class Operation:
             ["period", "day"],
             [*([done, ""] for done in range(1, period)), [period, day]],
         )
-        for trip in (trip for trip in plan.trips if (trip.period, trip.shift) == (period, day)):
-            self.back |= {(period, stop.shift, stop.site): True for stop in trip.stops if stop.shift > day}
-
-    def is_away_to(self, site, period, day):
-        """A trip of an earlier day calls there today, which the latest sheet does not list."""
-        return (period, day, site) in self.back
 
     def setback(self, today):
         if today == 2:
@@ -186,22 +169,14 @@ class Operation:
             assert changes.kept + changes.changed + changes.new == len(self.plan.trips)
 
 
-SHORTAGE = {"allow_shortage": True}
-KINDS = {
-    "least minutes": (SHORTAGE, {}),
-    "least waiting, with baskets and nights": (
-        {**SHORTAGE, "objective": "waiting", "baskets": True},
-        {"nights": 1},
-    ),
-    "least cost, in two weeks, with suppliers": (
-        {**SHORTAGE, "objective": "cost"},
-        {"periods": 2, "suppliers": True},
-    ),
-    "too little stock": (SHORTAGE, {"stock": 0.8}),
-}
-
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_fortnight_of_setbacks_adds_up_every_day(tmp_path, kind):
-    settings, shape = KINDS[kind]
-    Operation(tmp_path, 0, settings, **shape).run()
+@pytest.mark.parametrize(
+    ("settings", "shape"),
+    [
+        pytest.param({}, {}, id="least minutes"),
+        pytest.param({"objective": "waiting", "baskets": True}, {"nights": 1}, id="nights", marks=SLOW),
+        pytest.param({"objective": "cost"}, {"periods": 2, "suppliers": True}, id="suppliers", marks=SLOW),
+        pytest.param({}, {"stock": 0.8}, id="too little stock", marks=SLOW),
+    ],
+)
+def test_a_fortnight_of_setbacks_adds_up_every_day(tmp_path, settings, shape):
+    Operation(tmp_path, 0, {"allow_shortage": True, **settings}, **shape).run()

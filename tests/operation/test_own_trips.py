@@ -65,7 +65,7 @@ def test_blank_loads_are_the_same_share_of_each_item_as_far_as_there_is_room(vil
         own_trips="trip,site,item,quantity | a,Ash,, | b,Birch,soap, | c,Ash,rice,45",
     )
     loads = [trip.stops[0].load for trip in planned(source).trips if trip.own]
-    assert sorted(loads, key=str) == [{"rice": 34, "soap": 31}, {"rice": 45}, {"soap": 50}]
+    assert sorted(loads, key=str) == [{"rice": 34, "soap": 32}, {"rice": 45}, {"soap": 50}]
 
 
 def test_own_trips_count_in_the_fair_shares(villages):
@@ -106,7 +106,8 @@ def test_an_own_trip_gets_its_supply_and_opens_its_centre(sari_copy):
         ),
         (
             {"own_trips": "trip,site | a,Ash | b,Birch", "pins": "site,vehicle,rule | Birch,truck,never"},
-            'row 3, column site, value "Birch": The trip breaks the rule pins. It serves Birch from Depot by truck, which row 2 of pins',
+            'row 3, column site, value "Birch": The trip breaks the rule pins. '
+            "It serves Birch from Depot by truck, which row 2 of pins",
         ),
         ({"own_trips": "trip,site,day | a,Ash,1 | a,Birch,2"}, "Row 2 gives trip a another day."),
         ({"own_trips": "trip,site,day | a,Ash,6"}, "A period has 5 days"),
@@ -188,4 +189,9 @@ def test_a_plan_that_is_handed_back_whole_comes_out_the_same(pelln, tmp_path):
     again = json.loads(pelln("plan", case, limit, "--json").stdout)
     assert (again["status"], again["minutes"], again["waiting"]) == ("optimal", first.minutes, first.waiting)
     assert all(trip.pop("own") for trip in again["trips"])
-    assert again["trips"] == [trip.model_dump(mode="json", exclude_none=True) for trip in first.trips]
+    for trip, before in zip(again["trips"], first.trips, strict=True):
+        # A plan states its times to six decimals, and the last may round the other way.
+        stated = before.model_dump(mode="json", exclude_none=True)
+        for timed, time in [(stated, "start"), *((stop, "arrives") for stop in stated["stops"])]:
+            timed[time] = pytest.approx(timed[time], abs=2e-6)
+        assert trip == stated

@@ -71,7 +71,10 @@ def test_a_fault_or_an_impossible_week_leaves_the_last_good_plan_current(operati
     (sari_copy / "progress.csv").write_text("period,spent\n1,1349000000\n")
     assert operation(code=3)["remedies"][0]["value"] > 1_350_000_000
     append(sari_copy / "counts.csv", "period,place,item,counted", "2,IFRC1,water,0")
-    assert operation(code=2)["errors"][0]["cause"] == "This period is not completed."
+    assert (
+        operation(code=2)["errors"][0]["cause"]
+        == "This period is not completed: row 2 of progress ends with period 1."
+    )
     assert (operation.out / "current/plan.json").read_bytes() == good
 
 
