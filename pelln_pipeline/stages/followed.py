@@ -47,6 +47,8 @@ def figures_after(revision: Revision, done: Done) -> tuple[float, float]:
 
 def _trips(revision: Revision) -> pd.DataFrame:
     trips = revision.table("trips")
+    # The first release had no fleet.
+    trips = trips.reindex(columns=trips.columns.union(["shift", "start"]))
     shift = trips["shift"].fillna(1)
     if "fuel" in trips:
         return trips.assign(shift=shift, cost=trips["fuel"] + trips["hire"])
@@ -59,7 +61,9 @@ def _trips(revision: Revision) -> pd.DataFrame:
 
 def _beside_trips(revision: Revision, trips: pd.DataFrame, period: int) -> tuple[float, float, float]:
     """The period's minutes, cost and transport cost, less those of its trips."""
-    whole, own = revision.table("periods").query("period == @period").sum(), trips[trips["period"] == period]
+    # The first release stored transport_cost as text.
+    whole = revision.table("periods").astype(float).query("period == @period").sum()
+    own = trips[trips["period"] == period]
     minutes, cost = own["minutes"].sum(), own["cost"].sum()
     return (
         float(whole["minutes"] - minutes),

@@ -54,7 +54,8 @@ def test_an_edit_to_the_report_or_a_command_discards_no_solve_and_one_to_the_eng
 def test_the_engines_version_covers_all_of_it_and_nothing_that_shows_a_plan():
     files, libraries = code_behind(solve)
     engine = {file for file in (PACKAGE / "optimise").rglob("*.py") if file.name != "__init__.py"}
-    assert {file.name for file in engine - files} == {"export.py", "indifference.py", "precompile.py"}
+    other_entry_points = {"export.py", "indifference.py", "precompile.py", "supplying.py"}
+    assert {file.name for file in engine - files} == other_entry_points
     assert {file.relative_to(PACKAGE).parts[0] for file in files}.isdisjoint(
         {"report", "cli", "case", "store"}
     )

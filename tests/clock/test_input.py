@@ -122,5 +122,5 @@ def test_a_site_without_a_population_counts_as_one_person(case_with):
     prepared = prepare(
         case_with(sites="site,population | Ash, | Birch,300", demand="site,item,quantity | Ash,rice,50")
     )
-    assert prepared.problem.unit_weights.ravel().tolist() == [1 / 50, 1]
+    assert prepared.problem.unit_weights.ravel().tolist() == pytest.approx([1 / 50 / 301, 1 / 301])
     assert any("Ash counts as one person" in notice for notice in prepared.notices)

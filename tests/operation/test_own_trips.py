@@ -195,3 +195,16 @@ def test_a_plan_that_is_handed_back_whole_comes_out_the_same(pelln, tmp_path):
         for timed, time in [(stated, "start"), *((stop, "arrives") for stop in stated["stops"])]:
             timed[time] = pytest.approx(timed[time], abs=2e-6)
         assert trip == stated
+
+
+def test_each_scenario_of_a_study_holds_the_own_trips_and_waits_for_the_arrivals(villages, pelln):
+    source = villages(
+        stock="place,item,initial | Depot,rice,100",
+        arrivals="place,item,quantity,day | Depot,rice,200,3",
+        own_trips="trip,site,day | late,Ash,5",
+        scenarios="scenario,objective | soon,waiting",
+    )
+    assert pelln("study", source.case, "--out", source.out).exit_code == 0
+    for scenario in ("base", "soon"):
+        plan = read_plan(source.out / "plans" / scenario / "plan.json")
+        assert [(trip.shift, trip.own) for trip in plan.trips] == [(1, None), (3, None), (5, True)]

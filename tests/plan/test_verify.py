@@ -20,6 +20,7 @@ from pelln_pipeline.plan.plan import (
     Trip,
 )
 from pelln_pipeline.plan.verify import RULES, verify
+from pelln_pipeline.problem.given import LateArrival, OwnTrip
 from pelln_pipeline.problem.problem import Hours, Kind, Pin, Problem, Roads
 
 Change = Callable[[Problem, Plan], tuple[Problem, Plan]]
@@ -97,6 +98,17 @@ def vans(**fields: Any) -> Change:
         return apply([part("fleet", kinds=(lorry, van)), edit(trips=trips)], problem, plan)
 
     return change
+
+
+def rice_arrives_on_day_2() -> list[Change]:
+    """All that East hands out, in place of the transfer."""
+    arrivals = np.zeros((2, 2, 2))
+    arrivals[0, 0, 0] = 30
+    return [
+        part("centres", arrivals=arrivals),
+        case(late_arrivals=(LateArrival(0, 0, 2, 0, 30),)),
+        edit(transfers=(send("East", "soap", 10),)),
+    ]
 
 
 def last_trip(**fields: Any) -> Change:
@@ -227,6 +239,9 @@ BROKEN: list[tuple[str, str, list[Change]]] = [
     ("vehicle_centre", "van 1 works from East and West", [*FROM_BOTH_CENTRES, vans(), last_trip(start=99)]),
     ("home_centre", "based at West", [vans(centre=1)]),
     ("shift_count", "is in shift 3", [vans(shifts=2), last_trip(shift=3)]),
+    ("working_days", "van 1 works from day 2", [vans(shifts=2, first_day=2)]),
+    ("own_trips", "East", [case(own_trips=(OwnTrip(0, 0, 0, (0,), np.array([[1, 0]])),))]),
+    ("arrivals", "Before day 2", [vans(shifts=2), *rice_arrives_on_day_2()]),
     ("trip_overlap", "from trip 2 until minute 20", [TWO_TRIPS, vans(), last_trip(start=19.999)]),
     ("trip_overlap", "until minute 25", [TWO_TRIPS, vans(loading_minutes=5.0), last_trip(start=20)]),
     ("shift_length", "ends at minute 31,", [case(stop_minutes=1.0), vans(shift_minutes=30.0)]),

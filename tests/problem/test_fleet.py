@@ -32,8 +32,8 @@ def test_every_column_is_read_and_blanks_take_their_defaults(build):
     problem = prepared.problem
     figures = [[v for k, v in vars(kind).items() if k not in ("roads", "stops_at")] for kind in problem.kinds]
     assert figures == [
-        ["lorry", 6000, 30, 0, 0, 1.25, 20, 480, 7, 2, 9, 100, np.inf, 0, 0],
-        ["van", 800, np.inf, None, None, 1, 0, np.inf, 1, None, 3, 0, np.inf, 0, 0],
+        ["lorry", 6000, 30, 0, 0, 1.25, 20, 480, 7, 2, 9, 100, np.inf, 0, 0, 1, None],
+        ["van", 800, np.inf, None, None, 1, 0, np.inf, 1, None, 3, 0, np.inf, 0, 0, 1, None],
     ]
     assert problem.fleet.capacity_kg == 6000
     assert (problem.volume_m3.tolist(), problem.stop_minutes.tolist()) == ([0, 0.004], [5, 0])

@@ -32,7 +32,7 @@ def test_nines_that_the_need_exceeds_are_a_real_limit(build):
         centres="centre,capacity | C,999999",
         stock="place,item,initial | W,water,999999",
     )
-    assert prepared.problem.centres.capacity[0, 0] == prepared.problem.initial[1] == 999_999
+    assert prepared.problem.centres.capacity[0, 0] == prepared.problem.all_goods[1] == 999_999
     assert not readings(prepared)
 
 
@@ -63,11 +63,11 @@ def test_a_share_of_unlimited_supply_is_unlimited(build):
 
 def test_unlimited_stock_is_the_whole_need_and_does_not_run_dry(case_with):
     case = case_with({"max_leftover": 0}, stock="place,item,initial | W,water,999999999 | W,food,5000000")
-    assert prepare(case).problem.initial.tolist() == [5_000_000, 1200]
+    assert prepare(case).problem.all_goods.tolist() == [5_000_000, 1200]
 
     def water_after(left):
         past = Past(periods=1, stock=(Held(place="W", item="water", quantity=left),))
-        return prepare(case, past).problem.initial[1]
+        return prepare(case, past).problem.all_goods[1]
 
     assert water_after(999_999_999 - 1200) == 600
     assert water_after(70) == 70

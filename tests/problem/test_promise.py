@@ -139,7 +139,7 @@ def test_the_reserve_is_beyond_max_leftover_and_within_unlimited_stock(build):
     assert problem.reserved.tolist() == [[60, 60], [0, 0]]
     assert problem.leftover_limit.tolist() == [60, 0]
     stocked = build(settings, demand_history=FOOD, stock="place,item,initial | W,food,999999999")
-    assert stocked.problem.initial[0] == 660
+    assert stocked.problem.all_goods[0] == 660
 
 
 def test_the_reserve_follows_scaled_demand(build):

@@ -105,4 +105,4 @@ def test_a_shortage_counts_only_the_truckloads_that_exist(build):
     huge = {**DEPOTS, "sites": "site,population | A,40000000 | B,1"}
     with pytest.raises(CaseError, match="truckloads"):
         build(**huge)
-    assert build({"allow_shortage": True}, **huge).problem.initial.tolist() == [900, 900]
+    assert build({"allow_shortage": True}, **huge).problem.all_goods.tolist() == [900, 900]

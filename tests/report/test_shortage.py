@@ -104,11 +104,13 @@ def test_the_workbook_leads_with_the_same_and_has_no_empty_sheet(run):
     assert book.sheetnames == [
         "Summary",
         "Need met by site",
-        "Deliveries",
+        "Delivery totals",
         "Stock",
         "Shortfalls",
         "Loading lists",
         "Trips, period 1",
+        "deliveries",
+        "own_trips",
     ]
     rows = [row[:5] for row in book["Summary"].values if any(row)]
     assert rows[0][0] == f"Scenario base: {VERDICT}"
@@ -119,7 +121,7 @@ def test_the_workbook_leads_with_the_same_and_has_no_empty_sheet(run):
         ("Birch", 0.25, 0.6),
         ("Ash", 0.25, 1),
     ]
-    assert (1, "South", "Ash", SOAP, 50) in book["Deliveries"].values
+    assert (1, "South", "Ash", SOAP, 50) in book["Delivery totals"].values
 
 
 def test_geojson_gives_each_site_its_share(run):

@@ -209,3 +209,14 @@ def test_without_a_map_times_are_called_guesses_and_its_libraries_stay_unloaded(
     )
     code = "import sys, pelln_pipeline.prepare; assert not {'osmium', 'shapely'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_flood_during_an_operation_sends_the_trips_that_remain_the_long_way(tmp_path, pelln):
+    fleet = "vehicle,capacity_kg,count,shift_minutes,shifts,max_trips\ntruck,1,1,480,4,1"
+    tables = {"items": "item,weight_kg,per_person\nfood,1,3", "own_trips": "trip,site,day\nlast,A,4"}
+    case = write_case(tmp_path, [(DIRECT, {}), ROUND], fleet=fleet, **tables)
+    assert json.loads(pelln("plan", case, "--json").stdout)["minutes"] == about(60)
+    close_at(case, 5, 0)
+    (case / "progress.csv").write_text("period,day\n1,1")
+    plan = json.loads(pelln("replan", case, "--set=closed_areas=flood.geojson", "--json").stdout)
+    assert (plan["past"]["minutes"], plan["minutes"], plan["changes"]["kept"]) == (about(20), about(80), 2)

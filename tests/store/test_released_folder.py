@@ -4,6 +4,7 @@ Each archive in `released/` holds `case/` and `out/`: Sari was planned, period 1
 DC2 closed, and it was re-planned, always with `--set solver=highs`. The reports are left out, for their size.
 Those named for a commit also had a study of two scenarios, and keep their cache and Dagster instance.
 `format-1` is from a1bdc79 too, without those.
+`b878e70-fleet` is only the first plan of a made-up case: one truck serves Cedar, Birch and Ash on days 1, 2 and 3.
 """
 
 import json
@@ -95,3 +96,13 @@ def test_its_runs_are_kept_with_their_events_though_its_settings_name_classes_th
         ]
         made = instance.all_logs(earlier[1].run_id, of_type=dg.DagsterEventType.ASSET_MATERIALIZATION)
     assert {entry.dagster_event.partition for entry in made} == {None, "base", "tight", "rich"}
+
+
+@pytest.mark.parametrize("out", ["b878e70-fleet"], indirect=True)
+def test_a_day_can_be_recorded_against_a_plan_of_a_release_that_knew_no_days(run, out, tmp_path):
+    append(tmp_path / "case/progress.csv", "period,day", "1,1")
+    append(tmp_path / "case/deliveries.csv", "day,site,item,delivered", "1,Cedar,rice,60")
+    plan = run("replan")
+    # That release wrote only the cost of all trips, which is shared out by their minutes.
+    assert (plan["past"]["minutes"], plan["past"]["spent"]) == (300, round(30 * 300 / 840, 2))
+    assert plan["changes"] == {"kept": 2, "dropped": 0, "new": 1, "changed": 0}

@@ -29,18 +29,18 @@ def vehicles_work_from_one_centre(evidence: Evidence) -> Iterator[Breach]:
         return
     first, vehicle, _ = first_of_each(trips.period, trips.kind, trips.number)
     for moved in np.unique(vehicle[trips.centre != trips.centre[first][vehicle]]):
-        trip = first[moved]
+        trip = int(first[moved])
         centres = (problem.centres.names[centre] for centre in np.unique(trips.centre[vehicle == moved]))
         yield Breach(
             evidence.latest_first(np.flatnonzero(vehicle == moved)),
             f"In period {evidence.plan.trips[trip].period}, {evidence.vehicle_name(trip)} "
             f"works from {' and '.join(centres)}; a vehicle has one centre in a period.",
         )
-    for trip, one in _after_earlier_trips(evidence):
-        if trips.centre[trip] != one.centre:
+    for later, one in _after_earlier_trips(evidence):
+        if trips.centre[later] != one.centre:
             yield Breach(
-                [trip],
-                f"{evidence.trip_name(trip)} is made by {evidence.vehicle_name(trip)}, which has worked from "
+                [later],
+                f"{evidence.trip_name(later)} is made by {evidence.vehicle_name(later)}, which has worked from "
                 f"{problem.centres.names[one.centre]}; a vehicle has one centre in a period.",
             )
 
