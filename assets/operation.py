@@ -17,7 +17,7 @@ from pelln_pipeline.assets.resources import CaseSource
 from pelln_pipeline.case.case import BASE, Case
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.plan.tables import plan_tables
-from pelln_pipeline.report.headline import facts, verdict
+from pelln_pipeline.report.words.headline import facts, verdict
 from pelln_pipeline.risk.suppliers import RiskAssessment
 from pelln_pipeline.schemas.plan import DECISIONS
 from pelln_pipeline.stages.checking import CheckedCase

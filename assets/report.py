@@ -8,8 +8,9 @@ from pelln_pipeline.assets.metadata import bullets, materialised, plain_failures
 from pelln_pipeline.assets.resources import CaseSource
 from pelln_pipeline.case.case import BASE
 from pelln_pipeline.case.digest import digest
+from pelln_pipeline.file_names import folder_name
 from pelln_pipeline.problem.build import Prepared, on_the_map
-from pelln_pipeline.report.headline import facts, verdict
+from pelln_pipeline.report.words.headline import facts, verdict
 from pelln_pipeline.risk.suppliers import RiskAssessment
 from pelln_pipeline.stages.checking import CheckedCase
 from pelln_pipeline.stages.history import StatisticsByPeriods, statistics_of
@@ -17,7 +18,6 @@ from pelln_pipeline.stages.publishing import PublishedPlan
 from pelln_pipeline.stages.report import write_report
 from pelln_pipeline.stages.road_maps import RoadMaps
 from pelln_pipeline.stages.summaries import Summaries
-from pelln_pipeline.store.output import folder_name
 from pelln_pipeline.store.version import code_version
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from pelln_pipeline.notice import CAUTION, in_order, warnings_among, weighed
+from pelln_pipeline.messages.sentences import in_order, sentences, warnings_among
 from pelln_pipeline.plan.notices import plan_notices
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.verify import Violation, verify
 from pelln_pipeline.problem.build import Prepared
-from pelln_pipeline.report.guarantee import cuts, guarantee
+from pelln_pipeline.report.words.guarantee import cuts, guarantee
 
 
 class WithheldPlanError(RuntimeError):
@@ -24,7 +24,7 @@ class WithheldPlanError(RuntimeError):
 
 def release(prepared: Prepared, plan: Plan, scenario: str) -> Plan:
     """The plan as users see it: verified, named, and with its guarantee and every notice."""
-    notices = [*prepared.weighed_notices, *weighed(CAUTION, plan.notices)]
+    notices = [*prepared.messages, *plan.codes.notices]
     if plan.has_decisions:
         verdict = verify(prepared.problem, plan)
         if plan.shortfalls and any(violation.rule == "reserve" for violation in verdict.violations):
@@ -35,9 +35,13 @@ def release(prepared: Prepared, plan: Plan, scenario: str) -> Plan:
         notices += plan_notices(prepared.problem, plan, verdict.figures)
         promised = guarantee(prepared.problem, prepared.promise, plan)
         plan = plan.model_copy(update={"guarantee": promised, "cuts": cuts(prepared.promise)})
-    return plan.model_copy(
-        update={"scenario": scenario, "warnings": warnings_among(notices), "notices": in_order(notices)}
-    )
+    return worded(plan.model_copy(update={"scenario": scenario}).with_codes(notices=in_order(notices)))
+
+
+def worded(plan: Plan) -> Plan:
+    """With a sentence for each of its codes."""
+    texts = {name: sentences(messages) for name, messages in plan.codes}
+    return plan.model_copy(update={**texts, "warnings": warnings_among(plan.codes.notices)})
 
 
 def _without_reserve_where_short(plan: Plan) -> Plan:

@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 from pelln_pipeline.prepare import load_case, prepare
-from pelln_pipeline.report.page import Content, report_html
+from pelln_pipeline.report.page.html import Content, report_html
 from pelln_pipeline.risk.suppliers import assess
 from pelln_pipeline.stages.checking import check
 from pelln_pipeline.stages.ingest import copy_case, ingest

@@ -22,6 +22,7 @@ from pelln_pipeline.assets.running.pool import side_by_side
 from pelln_pipeline.assets.running.runs import fail_lost_runs
 from pelln_pipeline.assets.storage import PARAMETERS, AssetStore, MissingValueError
 from pelln_pipeline.case.case import BASE, Case
+from pelln_pipeline.file_names import folder_name
 from pelln_pipeline.optimise.state.search import available_cores
 from pelln_pipeline.stages.checking import CheckedCase
 from pelln_pipeline.stages.ingest import copy_case
@@ -29,7 +30,7 @@ from pelln_pipeline.stages.listener import Listener
 from pelln_pipeline.stages.summaries import Summaries
 from pelln_pipeline.store.atomic import StorageError
 from pelln_pipeline.store.codec import fingerprint
-from pelln_pipeline.store.output import Output, folder_name
+from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.published import published_records
 
 # Runs the job `solve` for each key, forced or not, and yields each as its run ends.

@@ -12,8 +12,11 @@ from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.case.days import Done, days_of_a_period, done_so_far
 from pelln_pipeline.case.settings import Settings
 from pelln_pipeline.case.tables import TABLES
-from pelln_pipeline.case.wording import counted, listing, suggest
+from pelln_pipeline.case.wording import suggest
 from pelln_pipeline.errors import CaseError, Fault
+from pelln_pipeline.messages.message import Message, message
+from pelln_pipeline.messages.sentences import sentences
+from pelln_pipeline.wording import listing
 
 BASE = "base"
 
@@ -33,7 +36,7 @@ class Case:
     settings: Settings  # of `scenario`
     scenarios: tuple[Scenario, ...]  # base first
     base_settings: Settings  # before any scenario's cells
-    table_notices: tuple[str, ...] = ()
+    table_notices: tuple[Message, ...] = ()
     scenario: str = BASE
     folder: str = ""  # from which the files that settings name are found
 
@@ -84,6 +87,11 @@ class Case:
 
     @property
     def notices(self) -> tuple[str, ...]:
+        return sentences(self.messages)
+
+    @property
+    def messages(self) -> tuple[Message, ...]:
+        """The notices as data."""
         last = self.settings.periods
         late = {
             name: int((rows["period"] > last).sum())
@@ -91,7 +99,7 @@ class Case:
             if "period" in rows and len(rows)
         }
         return self.table_notices + tuple(
-            f"{name}: ignored {counted(count, 'row')} for periods after {last}, where the plan ends."
+            message("rows_after_the_end", table=name, count=count, last=last)
             for name, count in late.items()
             if count
         )

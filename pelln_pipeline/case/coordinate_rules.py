@@ -5,7 +5,7 @@ import pandas as pd
 
 from pelln_pipeline.case.coordinates import axis, position
 from pelln_pipeline.case.review import Review
-from pelln_pipeline.case.wording import listing
+from pelln_pipeline.messages.message import message
 
 _PLACES = (("sites", "site"), ("centres", "centre"), ("warehouses", "warehouse"))
 _AXES = ["latitude", "longitude"]
@@ -34,10 +34,7 @@ def split_coordinates(review: Review) -> None:
             review.flag(table, lost, "coordinates", "This is not a latitude and a longitude.", remedy)
             review.doubt(table, lost, "latitude")
         elif len(lost):
-            places = listing(rows.loc[lost, name])
-            review.notices.append(
-                f"{table}: the map lacks {places}, whose coordinates cannot be read. {remedy}"
-            )
+            review.notices.append(message("coordinates_unread", table=table, places=rows.loc[lost, name]))
 
 
 def check_compass_letters(review: Review) -> None:
@@ -69,8 +66,7 @@ def check_zero_coordinates(review: Review) -> None:
             )
         elif len(zeros):
             review.tables[table].loc[zeros, _AXES] = np.nan
-            places = listing(rows.loc[zeros, name])
-            review.notices.append(f"{table}: the map lacks {places}, since 0, 0 is in the Atlantic Ocean.")
+            review.notices.append(message("coordinates_zero", table=table, places=rows.loc[zeros, name]))
 
 
 def _plan_needs_coordinates(review: Review) -> bool:
@@ -93,12 +89,9 @@ def notice_swapped_coordinates(review: Review) -> None:
     middle = np.median(points, axis=0)
     away, swapped = (np.hypot(*(own - middle).T) for own in (points, points[:, ::-1]))
     if (odd := (away > _FAR) & (swapped < away / 3)).any():
-        review.notices.append(
-            f"Latitude and longitude look swapped for {listing(places.index[odd])}: the other way round, "
-            "they would lie near the other places."
-        )
+        review.notices.append(message("coordinates_swapped", places=places.index[odd]))
     elif abs(middle[0]) > _POLAR > abs(middle[1]):
-        review.notices.append("Latitude and longitude look swapped throughout: the places lie near a pole.")
+        review.notices.append(message("coordinates_all_swapped"))
 
 
 def degrees(text: str) -> float | None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pelln_pipeline.case.wording import listing
+from pelln_pipeline.wording import listing
 
 Kind = Literal["text", "number", "whole", "ratio", "date", "time", "flag", "choice"]
 

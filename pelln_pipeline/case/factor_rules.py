@@ -1,7 +1,7 @@
 """Rules that span rows or tables: factors and cost history."""
 
 from pelln_pipeline.case.review import Review
-from pelln_pipeline.case.wording import counted
+from pelln_pipeline.wording import counted
 
 
 def check_mean_intervals(review: Review) -> None:

@@ -2,7 +2,8 @@
 
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.tables import HUGE
-from pelln_pipeline.case.wording import listing
+from pelln_pipeline.messages.message import message
+from pelln_pipeline.wording import listing
 
 
 def has_fleet(review: Review) -> bool:
@@ -69,15 +70,13 @@ def notice_idle_limits(review: Review) -> None:
 
     limited = [table for table in ("sites", "roads") if is_given(table, "weight_limit_kg")]
     if limited and not is_given("fleet", "gross_kg"):
-        review.notices.append(
-            f"{listing(limited)}: weight_limit_kg keeps no vehicle out, since none has a gross_kg in fleet."
-        )
+        review.notices.append(message("weight_limit_without_gross", tables=limited))
     has_volumes, has_holds = is_given("items", "volume_m3"), is_given("fleet", "capacity_m3")
     if has_holds and not has_volumes:
-        review.notices.append("fleet: capacity_m3 limits nothing, since no item has a volume_m3.")
+        review.notices.append(message("hold_without_volumes"))
     elif has_volumes and not has_holds:
-        review.notices.append("items: volume_m3 limits nothing, since no vehicle has a capacity_m3 in fleet.")
+        review.notices.append(message("volumes_without_hold"))
     elif has_holds:
         items = review.tables["items"]
-        if blank := listing(items.loc[items["volume_m3"].isna(), "item"]):
-            review.notices.append(f"items: volume_m3 is blank for {blank}, and so taken as 0.")
+        if len(blank := items.loc[items["volume_m3"].isna(), "item"]):
+            review.notices.append(message("volume_blank", items=blank))

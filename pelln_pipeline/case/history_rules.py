@@ -1,7 +1,7 @@
 """Rules that span rows or tables: demand history."""
 
 from pelln_pipeline.case.review import Review
-from pelln_pipeline.case.wording import counted, listing
+from pelln_pipeline.messages.message import message
 
 
 def notice_other_places(review: Review) -> None:
@@ -9,6 +9,5 @@ def notice_other_places(review: Review) -> None:
     places, sites = review.sound("demand_history", "site")["site"], review.names("sites")
     if sites is not None and len(others := places[~places.isin([*sites, ""])]):
         review.notices.append(
-            f"demand_history: places that are not in sites join their item's history, with "
-            f"{counted(len(others), 'row')}: {listing(sorted(others.unique()))}."
+            message("history_of_other_places", count=len(others), places=sorted(others.unique()))
         )

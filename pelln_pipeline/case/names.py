@@ -6,7 +6,9 @@ import pandas as pd
 
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.tables import PLACES, TABLES
-from pelln_pipeline.case.wording import listing, suggest
+from pelln_pipeline.case.wording import suggest
+from pelln_pipeline.messages.message import message
+from pelln_pipeline.wording import listing
 
 # The columns that say where a site lies, from the widest area to the site's own code.
 AREAS = ("region", "province", "district", "pcode")
@@ -35,8 +37,8 @@ def align_spellings(review: Review) -> None:
             }
             if meant:
                 review.tables[table.name][column.name] = used.replace(meant)
-                pairs = listing(f'"{written}" as "{name}"' for written, name in meant.items())
-                review.notices.append(f"{table.name}: read {pairs}.")
+                names = ({"written": written, "name": name} for written, name in meant.items())
+                review.notices.append(message("names_read_as", table=table.name, names=names))
 
 
 def folded(name: str) -> str:
@@ -106,6 +108,6 @@ def _without_idle_lanes(review: Review, lanes: pd.DataFrame) -> pd.DataFrame:
     places = [name for table in PLACES for name in review.names(table) or ()]
     idle = lanes["destination"].isin(review.tables["warehouses"]["warehouse"]) & ~lanes["origin"].isin(places)
     if idle.any():
-        suppliers = listing(sorted(lanes.loc[idle, "origin"].unique()))
-        review.notices.append(f"The case has no supply, so the lanes from {suppliers} are not used.")
+        suppliers = sorted(lanes.loc[idle, "origin"].unique())
+        review.notices.append(message("lanes_without_supply", suppliers=suppliers))
     return lanes[~idle]

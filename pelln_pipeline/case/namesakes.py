@@ -7,7 +7,8 @@ import pandas as pd
 from pelln_pipeline.case.names import AREAS, folded, noun
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.tables import PLACES, TABLES
-from pelln_pipeline.case.wording import listing
+from pelln_pipeline.messages.message import message
+from pelln_pipeline.wording import listing
 
 # The columns to try in turn, the shortest and most readable first.
 _QUALIFIERS = (
@@ -29,7 +30,7 @@ def tell_sites_apart(review: Review) -> None:
     written["full"] = sites["site"]
     renamed = written[written["full"] != written["site"]]
     if len(renamed):
-        review.notices.append(f"sites: told equal names apart as {listing(renamed['full'])}.")
+        review.notices.append(message("namesakes", sites=renamed["full"]))
     _check_duplicates(review)
     for table in PLACES[1:]:
         names = review.tables[table][noun(table)].drop_duplicates()

@@ -7,7 +7,7 @@ import pandas as pd
 from pelln_pipeline.case.cron import cron_remedy
 from pelln_pipeline.case.days import corrections, days_of_a_period, done_so_far
 from pelln_pipeline.case.review import Review
-from pelln_pipeline.case.wording import counted
+from pelln_pipeline.wording import counted
 
 
 def check_progress(review: Review) -> None:

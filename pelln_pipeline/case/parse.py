@@ -19,8 +19,10 @@ from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.settings import SETTINGS
 from pelln_pipeline.case.tables import LABELS
 from pelln_pipeline.case.totals import without_totals
-from pelln_pipeline.case.wording import listing, nearest, suggest
+from pelln_pipeline.case.wording import nearest, suggest
 from pelln_pipeline.errors import Fault
+from pelln_pipeline.messages.message import message
+from pelln_pipeline.wording import listing
 
 _SHEET_ERROR = r"#(?:N/A|REF!|NAME\?|DIV/0!|VALUE!|NUM!|NULL!|SPILL!|CALC!|ERROR!|#+)"
 
@@ -94,7 +96,9 @@ def _read(cells: pd.Series, column: Column, habits: Habits, unit: str | None) ->
 def _flag_unreadable(review: Review, table: str, column: Column, reading: Reading) -> None:
     cells, name = review.cells[table][column.name], column.name
     if reading.notice:
-        review.notices.append(f"{table}, column {name}: {reading.notice}")
+        review.notices.append(
+            message("cell_read_as", table=table, column=name, setting=None, reading=reading.notice)
+        )
     lost = reading.values.isna().to_numpy() & (cells != "").to_numpy()
     if column.kind != "ratio" and not lost.any() and not cells.str.startswith(("#", "=")).any():
         return
@@ -172,10 +176,9 @@ def _check_headings(review: Review, table: Table, written: pd.DataFrame) -> None
             remedy = suggest(heading, SETTINGS, 'Name a setting, or head a column of remarks "note".')
             review.faults.append(Fault(table.name, "There is no such setting.", remedy, column=heading))
         else:
-            ignored.append(f'"{heading}"')
+            ignored.append(heading)
     if ignored:
-        columns = f"column{'s' * (len(ignored) > 1)} {listing(ignored, most=12)}"
-        review.notices.append(f"{table.name}: ignored the {columns}, which Pelln does not use.")
+        review.notices.append(message("columns_ignored", table=table.name, headings=ignored))
     for name, column in absent.items():
         if column.required:
             review.doubt(table.name, every_row, name)

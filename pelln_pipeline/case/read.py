@@ -21,6 +21,7 @@ from pelln_pipeline.case.files.workbook import Workbook
 from pelln_pipeline.case.tables import TABLES
 from pelln_pipeline.case.wording import nearest
 from pelln_pipeline.errors import CaseError, Fault
+from pelln_pipeline.messages.message import Message, message
 
 _GIVE_A_CASE = "Give a folder of CSV files, one .xlsx workbook, or sari for the example."
 _TEXT, _WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm")
@@ -35,7 +36,7 @@ class RawCase:
     """Every cell as text, "" for blank. The column `row` holds the number that a spreadsheet shows."""
 
     tables: dict[str, pd.DataFrame]
-    notices: tuple[str, ...] = ()
+    notices: tuple[Message, ...] = ()
     delimiters: dict[str, str] = field(default_factory=dict)  # by table; "" for a sheet
     faults: tuple[Fault, ...] = ()  # of the tables that could not be read
 
@@ -223,7 +224,7 @@ def _unreadable(name: str, error: OSError) -> CaseError:
 
 
 def _read_tables(
-    path: Path, sources: Sequence[TableSource], mapping: ColumnMap, cells: Cells, notices: list[str]
+    path: Path, sources: Sequence[TableSource], mapping: ColumnMap, cells: Cells, notices: list[Message]
 ) -> RawCase:
     held = sources_by_table(sources, mapping)
     if not held:
@@ -255,7 +256,8 @@ def _read_tables(
             unused.append(own[0])
             continue
         tables[name], delimiters[name] = rows, delimiter
-        notices += [] if match(own[0].stem, [name]) else [f'Read "{own[0].name}" as the table {name}.']
+        if not match(own[0].stem, [name]):
+            notices.append(message("file_read_as", file=own[0].name, table=name))
         notices += told
     if whole_file := [fault for fault in faults if fault.table not in TABLES]:
         raise CaseError(whole_file[:1])
@@ -271,9 +273,9 @@ def _is_something_else(rows: pd.DataFrame, name: str, guessed: bool) -> bool:
     return guessed and lacks and not table.required
 
 
-def _ignored(source: TableSource) -> str:
+def _ignored(source: TableSource) -> Message:
     if table := next(iter(sources_by_table([source], ColumnMap())), None):
-        return f'Ignored "{source.name}". If it holds {table}, name it and its headings in the table columns.'
-    close = nearest(plain_name(source.stem), TABLES, cutoff=0.7)
-    hint = f' Did you mean "{close}"?' if close else ""
-    return f'Ignored "{source.name}", which is not a table of a case.{hint}'
+        return message("file_without_known_headings", file=source.name, holds=table)
+    return message(
+        "file_ignored", file=source.name, nearest=nearest(plain_name(source.stem), TABLES, cutoff=0.7)
+    )

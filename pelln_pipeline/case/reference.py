@@ -3,8 +3,7 @@
 from pelln_pipeline.case.description import Column, Table
 from pelln_pipeline.case.settings import DEFAULTS, SETTINGS
 from pelln_pipeline.case.tables import TABLES
-from pelln_pipeline.case.wording import listing
-from pelln_pipeline.wording import markdown_grid
+from pelln_pipeline.wording import listing, markdown_grid
 
 _INTRODUCTION = """\
 # Input

@@ -7,8 +7,9 @@ import pandas as pd
 
 from pelln_pipeline.arrays import Bools
 from pelln_pipeline.case.tables import TABLES
-from pelln_pipeline.case.wording import counted, listing
 from pelln_pipeline.errors import Fault
+from pelln_pipeline.messages.message import Message
+from pelln_pipeline.wording import counted, listing
 
 # A sentence, or a function from the row at fault to one.
 Sentence = str | Callable[[pd.Series], str]
@@ -22,7 +23,7 @@ class Review:
         self.tables: dict[str, pd.DataFrame] = {}  # typed, with the same index 0, 1, ...
         self.missing: set[str] = set()  # tables that cannot be read, or are needed and absent or empty
         self.faults: list[Fault] = []
-        self.notices: list[str] = []
+        self.notices: list[Message] = []
         self.has_map = self.always_has_map = False  # in some scenario, and in every one
         self._doubts: dict[tuple[str, str], Bools] = {}
 

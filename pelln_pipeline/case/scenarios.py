@@ -16,8 +16,10 @@ from pelln_pipeline.case.operation_rules import schedule_remedy
 from pelln_pipeline.case.parse import cell_remedy, unaccepted_cause, unreadable_cause
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.settings import DEFAULTS, LIMITS, SCENARIO_SETTINGS, SETTINGS
-from pelln_pipeline.case.wording import listing, nearest, suggest
+from pelln_pipeline.case.wording import nearest, suggest
 from pelln_pipeline.errors import Fault
+from pelln_pipeline.messages.message import message
+from pelln_pipeline.wording import listing
 
 # Stands for a value that was given but has a fault, so that nothing more is said about it.
 FAULTY = object()
@@ -80,7 +82,7 @@ def check_vehicle_capacity(review: Review, given: Mapping[str, Any]) -> None:
             remedy = f"Add a row for {name} with {SETTINGS[name].accepts}, or add a fleet table."
             review.faults.append(Fault("settings", f"The setting {name} is needed and has no value.", remedy))
     elif name in given or (review.cells["scenarios"][name] != "").any():
-        review.notices.append(f"The setting {name} is ignored, since fleet gives each vehicle's capacity_kg.")
+        review.notices.append(message("setting_ignored_with_fleet", setting=name))
 
 
 def read_scenarios(review: Review, habits: Habits) -> tuple[Scenario, ...]:
@@ -143,7 +145,9 @@ def _value(
         review.faults.append(Fault(table, subject + cause, remedy, row, column, text))
         return FAULTY
     if reading and reading.notice:
-        review.notices.append(f"{table}, {name}: {reading.notice}")
+        review.notices.append(
+            message("cell_read_as", table=table, column=None, setting=name, reading=reading.notice)
+        )
     return value
 
 

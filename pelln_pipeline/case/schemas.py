@@ -8,9 +8,9 @@ from pelln_pipeline.case.cells.values import DTYPES
 from pelln_pipeline.case.description import Column, Table
 from pelln_pipeline.case.parse import remedy_in_row, unaccepted_cause
 from pelln_pipeline.case.review import Review
-from pelln_pipeline.case.wording import listing
 from pelln_pipeline.schemas.columns import check_table
 from pelln_pipeline.schemas.pandera_import import SchemaErrors, pa
+from pelln_pipeline.wording import listing
 
 
 def schema(table: Table) -> pa.DataFrameSchema:

@@ -13,7 +13,7 @@ from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.case.names import AREAS, folded
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.totals import LABEL, TOLERANCE, linked_places
-from pelln_pipeline.case.wording import listing
+from pelln_pipeline.messages.message import Message, message
 
 _AREA_WORD = re.compile(
     r"\b(r[eé]gi[oó]n|provinc(?:e|ia)|distri(?:ct|to)|d[eé]part[ae]?mento?|county|governorate|state|estado|zone|"
@@ -63,17 +63,16 @@ def drop_subtotals(review: Review) -> None:
 def _drop(review: Review, table: str, found: pd.Index) -> None:
     if len(found):
         review.notices.append(
-            f"{table}: ignored {_described(review.tables[table].loc[found])}. Each totals other rows, "
-            "whose need would otherwise count twice."
+            message("rows_of_subtotals", table=table, rows=_described(review.tables[table].loc[found]))
         )
         review.drop(table, found)
 
 
-def _described(rows: pd.DataFrame) -> str:
-    named = (
-        f"{row} ({site})" if site else str(row) for row, site in zip(rows["row"], rows["site"], strict=True)
+def _described(rows: pd.DataFrame) -> Message:
+    pairs = zip(rows["row"], rows["site"], strict=True)
+    return message(
+        "rows_with_sites", rows=(message("row_with_site", row=row, site=site) for row, site in pairs)
     )
-    return f"row{'s' * (len(rows) > 1)} {listing(named)}"
 
 
 def _marks(rows: pd.DataFrame) -> pd.Series:
@@ -164,10 +163,7 @@ def _check_unmarked_sums(review: Review, sites: pd.DataFrame) -> None:
         sum(len(f"{people:.0f}".rstrip("0")) - 1 for people in set(rows["population"]))
         < _DIGITS_BEYOND_CHANCE
     ):
-        review.notices.append(
-            f"sites: {_described(rows)} each equal the sum of the rows beside them, and are planned for as "
-            "sites. If they are totals, remove them, or their need counts twice."
-        )
+        review.notices.append(message("rows_like_subtotals", rows=_described(rows)))
         return
     cause = "This looks like a row of totals: its population is the sum of the rows beside it."
     remedy = "Remove the row. If it is a real place, change its population by one."

@@ -7,7 +7,7 @@ from pelln_pipeline.case.cells.reading import Habits
 from pelln_pipeline.case.cells.values import read_column
 from pelln_pipeline.case.description import Column, Table
 from pelln_pipeline.case.review import Review
-from pelln_pipeline.case.wording import listing
+from pelln_pipeline.messages.message import message
 
 _WORDS = (
     "totals?|totale|totaux|sub-?totals?|sous-total|sum|gesamt|summe|итого|всего|разом|jumlah|toplam|kabuuan|"
@@ -45,9 +45,7 @@ def without_totals(review: Review, table: Table, cells: pd.DataFrame, habits: Ha
             totals.append(cells.index[place])
         start = place + 1
     if totals:
-        rows = listing(cells.loc[totals, "row"].tolist())
-        which = f"rows {rows}, which total" if len(totals) > 1 else f"row {rows}, which totals"
-        review.notices.append(f"{table.name}: ignored {which} the others.")
+        review.notices.append(message("rows_of_totals", table=table.name, rows=cells.loc[totals, "row"]))
     return cells.drop(totals).reset_index(drop=True)
 
 

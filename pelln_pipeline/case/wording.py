@@ -1,15 +1,7 @@
-"""Phrases that faults and notices share."""
+"""The known name that a misspelt one is nearest to."""
 
 import difflib
 from collections.abc import Iterable
-
-from pelln_pipeline.wording import listing
-
-__all__ = ["counted", "listing", "nearest", "suggest"]
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

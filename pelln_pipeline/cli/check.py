@@ -19,16 +19,15 @@ def check(
     as_json: JsonOption = False,
 ) -> None:
     """Find every fault in a case, and show what each site will be sent and why. Writes nothing."""
-    from pelln_pipeline.case.wording import counted
     from pelln_pipeline.cli.progress import progress_display
-    from pelln_pipeline.notice import warnings_among
+    from pelln_pipeline.messages.sentences import sentence, shortage_hint, warnings_among
     from pelln_pipeline.optimise.diagnosis.obstacles import obstacles
     from pelln_pipeline.plan.tables import reserve_asked
-    from pelln_pipeline.plan.wording import SHORTAGE_HINT
     from pelln_pipeline.prepare import load_case, prepare
-    from pelln_pipeline.report.fleet import fleet_table
-    from pelln_pipeline.report.guarantee import cuts, demand_promise
+    from pelln_pipeline.report.words.fleet import fleet_table
+    from pelln_pipeline.report.words.guarantee import cuts, demand_promise
     from pelln_pipeline.risk.suppliers import assess
+    from pelln_pipeline.wording import counted
 
     with plain_errors(as_json):
         loaded = load_case(case, overrides(settings)).for_scenario(scenario)
@@ -37,10 +36,10 @@ def check(
     risk, problem = assess(loaded), prepared.problem
     # What still stands when nothing need be delivered is beyond the help of allow_shortage.
     blocking = list(obstacles(problem.delivering(problem.required)))
-    fatal = [obstacle.reason for obstacle in blocking if not obstacle.is_shortage]
-    shortages = [obstacle.reason for obstacle in blocking if obstacle.is_shortage]
+    fatal = [sentence(obstacle.reason) for obstacle in blocking if not obstacle.is_shortage]
+    shortages = [sentence(obstacle.reason) for obstacle in blocking if obstacle.is_shortage]
     promised, cut = demand_promise(problem, prepared.promise), cuts(prepared.promise)
-    warnings = warnings_among(prepared.weighed_notices)
+    warnings = warnings_among(prepared.messages)
     if as_json:
         tables = {
             "weights": risk.weights,
@@ -76,7 +75,7 @@ def check(
     }
     sizes = ", ".join(counted(count, noun) for noun, count in counts.items() if count)
     if shortages and not problem.allows_shortage:
-        say(f"The case is valid, but not all of its need can be met. {SHORTAGE_HINT}", "bold yellow")
+        say(f"The case is valid, but not all of its need can be met. {shortage_hint()}", "bold yellow")
         say(f"It has {sizes}.")
     else:
         say(f"The case is valid: {sizes}.", "bold green")

@@ -18,7 +18,7 @@ from pelln_pipeline.cli.loading import loading_libraries
 from pelln_pipeline.cli.printing import plain_errors, print_json, print_list, print_table, say
 
 if TYPE_CHECKING:
-    from pelln_pipeline.report.side_by_side import SideBySide
+    from pelln_pipeline.report.words.side_by_side import SideBySide
 
 _SITES_SHOWN = 12
 
@@ -37,7 +37,7 @@ def compare(
     with plain_errors(), loading_libraries():
         from pelln_pipeline.cli.plan import planned
         from pelln_pipeline.cli.plan_summary import shown_path
-        from pelln_pipeline.report.headline import reasons, verdict
+        from pelln_pipeline.report.words.headline import reasons, verdict
         from pelln_pipeline.stages.comparing import read_theirs, report_beside
         from pelln_pipeline.store.output import Output
         from pelln_pipeline.store.source import Source
@@ -60,7 +60,7 @@ def compare(
 
 
 def _print(both: "SideBySide") -> None:
-    from pelln_pipeline.report.side_by_side import SIDE_BY_SIDE
+    from pelln_pipeline.report.words.side_by_side import SIDE_BY_SIDE
 
     print_table(SIDE_BY_SIDE, both.totals)
     print_list("The rules that your plan breaks", both.broken_rules)

@@ -24,7 +24,7 @@ def history(
     import pandas as pd
 
     from pelln_pipeline.cli.history_tables import compare_revisions, history_table
-    from pelln_pipeline.report.need import share_met, shares_in_words
+    from pelln_pipeline.report.words.need import share_met, shares_in_words
     from pelln_pipeline.stages.staleness import overrides_in_force, staleness
     from pelln_pipeline.store.output import Output
     from pelln_pipeline.store.revisions import revisions

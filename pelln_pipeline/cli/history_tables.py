@@ -5,7 +5,7 @@ import pandas as pd
 from pelln_pipeline.case.days import Done
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.plan.plan import Cost, Plan
-from pelln_pipeline.report.comparison import PlanComparison, compare
+from pelln_pipeline.report.words.comparison import PlanComparison, compare
 from pelln_pipeline.stages.followed import figures_after
 from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.revisions import Revision, in_force, revisions

@@ -53,8 +53,8 @@ def planned(source: "Source", scenario: str, force: bool = False) -> tuple["Case
     with loading_libraries():
         from pelln_pipeline.assets.running.launch import launch
         from pelln_pipeline.cli.progress import progress_display
+        from pelln_pipeline.file_names import folder_name
         from pelln_pipeline.stages.report import with_records_unheeded
-        from pelln_pipeline.store.output import folder_name
 
     key = folder_name(scenario)
     config: dict[str, dict] = {"solution": {"force": force}, "report": {"scenario": scenario}}

@@ -11,11 +11,17 @@ from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.report.clock import with_clock_times
-from pelln_pipeline.report.deliveries import deliveries_in_words, goods_in_words
-from pelln_pipeline.report.fleet import VEHICLES_USED, vehicles_used
-from pelln_pipeline.report.headline import facts, reasons, verdict
-from pelln_pipeline.report.margins import MARGINS, RESERVE_PLACES, margins_by_item, margins_explained
-from pelln_pipeline.report.need import FIRST_BOTTLENECKS, NEED_MET, WHAT_HELPS, need_by_item, shares_in_words
+from pelln_pipeline.report.words.deliveries import deliveries_in_words, goods_in_words
+from pelln_pipeline.report.words.fleet import VEHICLES_USED, vehicles_used
+from pelln_pipeline.report.words.headline import facts, reasons, verdict
+from pelln_pipeline.report.words.margins import MARGINS, RESERVE_PLACES, margins_by_item, margins_explained
+from pelln_pipeline.report.words.need import (
+    FIRST_BOTTLENECKS,
+    NEED_MET,
+    WHAT_HELPS,
+    need_by_item,
+    shares_in_words,
+)
 
 _ROWS = 12  # of each table, so that a large plan takes a screen or two
 

@@ -20,12 +20,12 @@ def roads(
     with plain_errors():
         if file.suffix.lower() != ".csv":
             raise PellnError(f"The name {file} must end in .csv.")
-        from pelln_pipeline.case.wording import counted
         from pelln_pipeline.cli.progress import progress_display
-        from pelln_pipeline.notice import warnings_among
+        from pelln_pipeline.messages.sentences import warnings_among
         from pelln_pipeline.prepare import load_case, prepare
         from pelln_pipeline.problem.travel.roads import roads_table
         from pelln_pipeline.store.atomic import replacing
+        from pelln_pipeline.wording import counted
 
         loaded = load_case(case, overrides(settings)).for_scenario(scenario)
         with progress_display() as progress:
@@ -35,5 +35,5 @@ def roads(
             table.to_csv(draft, index=False)
     credit = f" {prepared.geography.credit}" if prepared.geography else ""
     say(f"Wrote {counted(len(table), 'row')} to {file}.{credit}")
-    for warning in warnings_among(prepared.weighed_notices):
+    for warning in warnings_among(prepared.messages):
         say(warning, "yellow")

@@ -7,8 +7,8 @@ import pandas as pd
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.cli.plan_summary import shown_path
 from pelln_pipeline.cli.printing import print_list, print_table, say
-from pelln_pipeline.report.backtest import BACKTEST, BACKTEST_KEY, methods_in_words
-from pelln_pipeline.report.findings import findings, worth_showing
+from pelln_pipeline.report.words.backtest import BACKTEST, BACKTEST_KEY, methods_in_words
+from pelln_pipeline.report.words.findings import findings, worth_showing
 from pelln_pipeline.store.output import Output
 
 _SCENARIO_COLUMNS = (

@@ -22,7 +22,7 @@ def verify(
 ) -> None:
     """Check a plan against every rule of the case. Writes nothing."""
     from pelln_pipeline.api import load_case, read_plan, verify_plan
-    from pelln_pipeline.plan.wording import days_and_hours, money, number
+    from pelln_pipeline.wording import days_and_hours, money, number
 
     with plain_errors(as_json):
         loaded = load_case(case, overrides(settings))

@@ -35,7 +35,7 @@ def why(
     with plain_errors(), loading_libraries():
         from pelln_pipeline.operation.why import Why
         from pelln_pipeline.prepare import load_case
-        from pelln_pipeline.report.headline import reasons, verdict
+        from pelln_pipeline.report.words.headline import reasons, verdict
         from pelln_pipeline.stages.solving import solve_options
         from pelln_pipeline.store.source import Source
 

@@ -8,10 +8,11 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.optimise.state.objective import levels, priorities, reached
 from pelln_pipeline.plan.plan import STATED_TO, Plan
 from pelln_pipeline.plan.tally import tally_plan
-from pelln_pipeline.plan.wording import days_and_hours, money, number, some
+from pelln_pipeline.plan.wording import some
 from pelln_pipeline.problem.problem import RANKINGS, Problem
-from pelln_pipeline.report.need import percent
-from pelln_pipeline.report.trip_changes import count_changes, trip_changes
+from pelln_pipeline.report.words.need import percent
+from pelln_pipeline.report.words.trip_changes import count_changes, trip_changes
+from pelln_pipeline.wording import days_and_hours, money, number
 
 # With a fleet, drivers hold sheets and sites have been told a day. A smaller gain is not worth undoing that.
 _GAIN_WITH_FLEET = 0.05

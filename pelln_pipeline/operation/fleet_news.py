@@ -7,9 +7,8 @@ import pandas as pd
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.tables import TABLES
-from pelln_pipeline.case.wording import counted
 from pelln_pipeline.problem.fleet import vehicle_counts
-from pelln_pipeline.wording import time_of_day
+from pelln_pipeline.wording import counted, time_of_day
 
 _OTHER_COLUMNS = [column for column in TABLES["fleet"].column_names if column not in ("vehicle", "count")]
 

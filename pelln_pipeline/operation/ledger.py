@@ -9,15 +9,15 @@ import pandas as pd
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.days import Done, corrections
-from pelln_pipeline.case.wording import listing
 from pelln_pipeline.errors import CaseError, Fault
+from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.operation.backlog import unmet_need
 from pelln_pipeline.operation.deliveries import Load, corrected
 from pelln_pipeline.operation.own_trips import written_trips
 from pelln_pipeline.operation.stock_book import NOTICEABLE, Cell, StockBook, as_held, rows_of
 from pelln_pipeline.plan.plan import Plan, Trip
-from pelln_pipeline.plan.wording import money, number
 from pelln_pipeline.problem.past import Delivered, Past, Worked
+from pelln_pipeline.wording import money, number
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,16 +76,13 @@ class Ledger:
         self.past = self._past(periods, followed)
 
     @property
-    def notices(self) -> list[str]:
+    def notices(self) -> list[Message]:
         notices = [
-            f"{what} not recorded for period {listing(dict.fromkeys(periods))}, and so taken as planned."
+            message("taken_as_planned", what=what, periods=sorted(set(periods)))
             for what, periods in self._assumed.items()
         ]
         if self._stale_rows:
-            notices.append(
-                f"deliveries: row {listing(self._stale_rows)} shows what an earlier plan had for that day, and is not "
-                "corrected, so the plan in force counts. If the row is what happened, clear its planned."
-            )
+            notices.append(message("deliveries_of_an_earlier_plan", rows=self._stale_rows))
         return notices
 
     def _past(self, periods: Sequence[_Period], followed: Sequence[Plan]) -> Past:
@@ -149,7 +146,7 @@ class Ledger:
             (r.warehouse, r.item): r.received for r in rows[rows["period"] == step.period].itertuples()
         }
         if planned.keys() - recorded.keys():
-            self._assumed["Some or all donations are"].append(step.period)
+            self._assumed["donations"].append(step.period)
         # A record is of the whole period, so it counts once.
         for cell, units in (planned | {cell: n - period.given[cell] for cell, n in recorded.items()}).items():
             stock[cell] += units
@@ -231,7 +228,7 @@ class Ledger:
         if self._today == self._case.done and any(
             units > NOTICEABLE and cell not in counted for cell, units in self._stock.units.items()
         ):
-            self._assumed["Some or all stock is"].append(self._period.number)
+            self._assumed["stock"].append(self._period.number)
 
     def _spend(self, cost: float, on_transport: float = 0) -> None:
         self._period.spent += cost
@@ -249,7 +246,7 @@ class Ledger:
                     f"{f' up to day {day}' * (day < case.days)}, where {money(period.planned_cost, '')} was planned."
                 )
         elif day == case.days or self._today == case.done:
-            self._assumed["The money spent is"].append(period.number)
+            self._assumed["money"].append(period.number)
 
     def _note(self, who: str, units: float, what: str, planned: float) -> None:
         if abs(units - planned) >= NOTICEABLE:

@@ -4,12 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from pelln_pipeline.case.wording import listing
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.verify import Verdict
-from pelln_pipeline.plan.wording import number
 from pelln_pipeline.problem.past import Past
-from pelln_pipeline.report.comparison import compare
+from pelln_pipeline.report.words.comparison import compare
+from pelln_pipeline.wording import listing, number
 
 _MOVES_TOLD = 5
 _BREAKS_TOLD = 3

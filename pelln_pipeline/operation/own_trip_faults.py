@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.wording import listing
 from pelln_pipeline.errors import CaseError, Fault
-from pelln_pipeline.notice import REMARK, WARNING, Notice
+from pelln_pipeline.messages.message import message
 from pelln_pipeline.operation.own_trips import WrittenTrip, as_own, written_trips
 from pelln_pipeline.optimise.routing.fixed import lopsided_stops, own_routes
 from pelln_pipeline.optimise.routing.reach import single_source
@@ -15,6 +14,7 @@ from pelln_pipeline.optimise.state.trip_checks import trip_violations
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.wording import listing
 
 _REMEDY = "Change the trip, or remove its rows so that Pelln plans it."
 # The rules that a trip can break because of a vehicle or a time that Pelln chose for it.
@@ -35,18 +35,12 @@ def with_own_trips(case: Case, prepared: Prepared, past: Past | None) -> Prepare
     problem = replace(problem, own_trips=as_own(case, problem, to_come))
     if faults := sorted(_faults(case, problem, to_come), key=lambda fault: fault.row or 0):
         raise CaseError(faults)
-    notices = [*prepared.weighed_notices]
+    notices = [*prepared.messages]
     if made:
-        notices.append(
-            Notice(f"own_trips: {listing(made)} started on days that are over, and count as made.", REMARK)
-        )
+        notices.append(message("own_trips_made", trips=made))
     if missed:
-        text = (
-            f"own_trips: the day of {listing(missed)} is over, and the plan in force had no such trip. "
-            "If it was made, record its stops in deliveries."
-        )
-        notices.append(Notice(text, WARNING))
-    return replace(prepared, problem=problem, weighed_notices=tuple(notices))
+        notices.append(message("own_trips_missed", trips=missed))
+    return replace(prepared, problem=problem, messages=tuple(notices))
 
 
 def _faults(case: Case, problem: Problem, written: Sequence[WrittenTrip]) -> Iterator[Fault]:

@@ -8,12 +8,14 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.plan.wording import money, number, some
+from pelln_pipeline.messages.message import Message, message
+from pelln_pipeline.plan.wording import some
 from pelln_pipeline.problem.fleet import build_fleet
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.recorded import as_recorded
 from pelln_pipeline.problem.travel.roads import build_roads
+from pelln_pipeline.wording import money, number
 
 if TYPE_CHECKING:
     from pelln_pipeline.roadmap.road_map import RoadMap
@@ -45,14 +47,10 @@ def setbacks(case: Case, problem: Problem) -> Iterator[str]:
         )
 
 
-def budget_notices(case: Case, past: Past, problem: Problem) -> Iterator[str]:
+def budget_notices(case: Case, past: Past, problem: Problem) -> Iterator[Message]:
     if past.out_of_money and case.settings.budget is not None:
         over = past.spent + problem.budget - case.settings.budget
-        yield (
-            "No plan can keep the budget any more. This one costs no more than leaving the stock where it is, "
-            f"{money(problem.budget, problem.currency)}, and ends at most {money(over, problem.currency)} over the "
-            "budget. To deliver more, raise budget by more than that."
-        )
+        yield message("out_of_money", cost=problem.budget, over=over, currency=problem.currency)
 
 
 def roads_to_reopen(

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from pelln_pipeline.arrays import Floats
+from pelln_pipeline.messages.sentences import sentence
 from pelln_pipeline.optimise.diagnosis.clock import site_limits
 from pelln_pipeline.optimise.diagnosis.obstacles import obstacles
 from pelln_pipeline.optimise.options import Options
@@ -18,10 +19,9 @@ from pelln_pipeline.optimise.solve import solve
 from pelln_pipeline.plan.figures import measure_tally
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import tally_plan
-from pelln_pipeline.plan.wording import days_and_hours, money, number
 from pelln_pipeline.problem.problem import Hours, Problem
-from pelln_pipeline.report.need import percent
-from pelln_pipeline.wording import listing
+from pelln_pipeline.report.words.need import percent
+from pelln_pipeline.wording import days_and_hours, listing, money, number
 
 # Of the limit, for each change that is tried. There are at most seven, so the answer takes less than a solve.
 _EACH_TRY = 0.08
@@ -101,7 +101,7 @@ class Why:
         alone = replace(
             problem.delivering(problem.required * self._is_it[:, None, None]), own_trips=(), reserve=0
         )
-        if blocked := [str(obstacle) for obstacle in obstacles(alone)]:
+        if blocked := [sentence(why) for obstacle in obstacles(alone) for why in obstacle.messages]:
             yield from (f"Even if it were the only site: {reason}" for reason in blocked)
         shares = np.where(problem.required > 0, problem.shares(now.delivered), np.nan)
         for item in np.flatnonzero((shares[self._site] < 1).any(axis=1)):
@@ -112,12 +112,12 @@ class Why:
         if not problem.fleet.split_deliveries and problem.own_loads[self._site].any():
             yield "An own trip serves it, and split_deliveries is false, so no other may."
         yield from self._own_limits()
-        yield from (f"For all sites: {sentence}" for sentence in now.plan.bottlenecks)
+        yield from (f"For all sites: {line}" for line in now.plan.bottlenecks)
 
     def _own_limits(self) -> Iterator[str]:
         problem, site = self._problem, self._site
         if problem.hours is not None and problem.hours.limited[site]:
-            yield f"{site_limits(problem, site)}."
+            yield f"{sentence(site_limits(problem, site))}."
         if pins := [pin for pin in problem.pins if pin.site == self._name]:
             yield f"pins says: {listing(pins, most=8)}."
         if heavy := [kind.name for kind in problem.kinds if not kind.stops_at[site]]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pelln_pipeline.arrays import Ints
+from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.optimise.bounds.flows import has_no_flow
 from pelln_pipeline.optimise.diagnosis.diagnose import Diagnosis, diagnose
 from pelln_pipeline.optimise.diagnosis.obstacles import is_blocked
@@ -18,7 +19,7 @@ from pelln_pipeline.optimise.options import Options, Progress
 from pelln_pipeline.optimise.routing.vehicles import fleet_is_limited
 from pelln_pipeline.optimise.search.running import run_search
 from pelln_pipeline.optimise.search.soonest import serve_soonest
-from pelln_pipeline.optimise.shortage.bottlenecks import bottlenecks
+from pelln_pipeline.optimise.shortage.bottlenecks import bottlenecks, without_idle_kinds
 from pelln_pipeline.optimise.shortage.levelling import Levelled
 from pelln_pipeline.optimise.shortage.ration import Ration, Rationing, ideal_shares, within_reach
 from pelln_pipeline.optimise.shortage.reserve import with_most_reserve
@@ -31,7 +32,6 @@ from pelln_pipeline.optimise.state.trace import Event
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.shortfalls import shortfalls
 from pelln_pipeline.plan.verify import verify
-from pelln_pipeline.plan.wording import SHORTAGE_HINT
 from pelln_pipeline.problem.problem import Problem
 
 # The shares of the limit after which a search without any plan makes way for a diagnosis, or for rationing.
@@ -144,7 +144,7 @@ class _Solving:
         everything = problem.delivering(reachable.required)
         with time_budget.trace.stage("ideal shares"):
             ideal = ideal_shares(reachable, time_budget) if reachable.required.any() else None
-        search, scarce = time_budget.search(everything), tuple[str, ...]()
+        search, scarce = time_budget.search(everything), tuple[Message, ...]()
         if ideal is None or np.isinf(levels(reachable, ideal.quantities)).all():
             search = self._search(everything, starts, _PATIENCE_IN_SHORTAGE * time_budget.clock.limit)
         rationing = Rationing(reachable, ideal, time_budget)
@@ -161,13 +161,12 @@ class _Solving:
             proven = self._explains and has_no_flow(time_budget.helper(reachable, 0.5), whole_choices=True)
             found = self._diagnose(problem.delivering(problem.required), True) if proven else Diagnosis(False)
             return _without_plan(search, found, offers_shortage=False)
-        plan = self._finished(search).model_copy(
-            update={"shortfalls": shortfalls(problem, quantities), "bottlenecks": scarce}
-        )
+        plan = self._finished(search).model_copy(update={"shortfalls": shortfalls(problem, quantities)})
+        plan = plan.with_codes(bottlenecks=without_idle_kinds(problem, plan, scarce))
         if ration is None or ration.proven or not plan.shortfalls:
             return plan
-        notices = (_fairness_gap(reachable, quantities, ideal), *plan.notices)
-        return plan.model_copy(update={"status": "feasible", "notices": notices})
+        notices = (_fairness_gap(reachable, quantities, ideal), *plan.codes.notices)
+        return plan.model_copy(update={"status": "feasible"}).with_codes(notices=notices)
 
     def _finished(self, search: Search) -> Plan:
         with self.time_budget.trace.stage("soonest"):
@@ -223,43 +222,33 @@ class _Solving:
             self._report(replace(progress, seconds=self.time_budget.clock.seconds))
 
 
-def _fairness_gap(problem: Problem, quantities: Ints, ideal: Levelled | None) -> str:
+def _fairness_gap(problem: Problem, quantities: Ints, ideal: Levelled | None) -> Message:
     """For shares that came from a search."""
-    found, weight = "These shares come from a search, and fairer ones may exist.", priorities(problem)
+    weight = priorities(problem)
     # With equal priorities, the first round of the levelling has found the lowest share.
     if ideal is None or not (ideal.finished or (weight == 1).all()):
-        return f"{found} Raise time_limit_s to get a proven limit."
+        return message("shares_unproven")
     lowest = np.unravel_index(levels(problem, quantities).argmin(), quantities.shape)
     share = problem.shares(quantities)[lowest]
     limit = min(float(levels(problem, ideal.quantities).min() * weight[lowest]), 1)
-    weighted = " for its priority" if (weight != 1).any() else ""
-    return (
-        f"{found} The lowest share{weighted} is {share:.1%}, and it is proven that no plan "
-        f"lifts all such shares above {max(limit, share):.1%}."
+    return message(
+        "shares_within_limit", share=share, limit=max(limit, share), is_weighted=(weight != 1).any()
     )
 
 
 def _without_plan(search: Search, found: Diagnosis, offers_shortage: bool) -> Plan:
     if found.proven:
-        reasons = [*found.reasons] or [
-            "No plan can keep every rule of this case. There was no time to find out why."
-        ]
-        reasons.append("This is proven, so more time will not help.")
+        reasons = [*(found.reasons or [message("cause_unknown")]), message("proven")]
     else:
-        ended = "The search was interrupted" if search.clock.interrupt.is_set() else "The search ended"
-        reasons = [
-            f"{ended} before it found a plan. One may still exist: raise time_limit_s.",
-            *found.reasons,
-        ]
+        reasons = [message("search_ended", was_interrupted=search.clock.interrupt.is_set()), *found.reasons]
     if offers_shortage and found.proven:
-        reasons[0] += f" {SHORTAGE_HINT}"
-    return Plan(
+        reasons[0] = reasons[0].advising(message("allow_shortage"))
+    plan = Plan(
         status="infeasible" if found.proven else "no_plan",
         solver=search.solver.name,
-        reasons=tuple(reasons),
         remedies=tuple(found.remedies),
-        notices=search.solver.notices,
     )
+    return plan.with_codes(reasons=reasons, notices=search.solver.notices)
 
 
 @contextlib.contextmanager

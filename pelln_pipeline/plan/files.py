@@ -32,6 +32,7 @@ def plan_json(plan: Plan) -> str:
     for row in (row for trip in document.get("trips", ()) for row in (trip, *trip["stops"])):
         for blank in [field for field, value in row.items() if value is None]:
             del row[blank]
+    document["codes"] = plan.codes.model_dump(mode="json", exclude_defaults=True)
     for name in ("past", "changes"):
         if document[name] is None:
             del document[name]

@@ -3,12 +3,11 @@
 import numpy as np
 
 from pelln_pipeline.arrays import Floats
-from pelln_pipeline.notice import CAUTION, WARNING, Notice, weighed
+from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.plan.driving import of_kind
 from pelln_pipeline.plan.figures import Figures
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import Tally, tally_plan
-from pelln_pipeline.plan.wording import money
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.wording import DAY_MINUTES
 
@@ -18,18 +17,15 @@ _NOTICEABLE = 1 - 1e-6
 _LONG_TRIP_HOURS = 10
 
 
-def plan_notices(problem: Problem, plan: Plan, figures: Figures) -> list[Notice]:
+def plan_notices(problem: Problem, plan: Plan, figures: Figures) -> list[Message]:
     """Stock that is never delivered, and trips too long for a working day."""
     if not plan.has_decisions:
         return []
     tally = tally_plan(problem, plan)
-    return [
-        *weighed(WARNING, _long_trips(problem, plan, tally, figures)),
-        *weighed(CAUTION, _undelivered(problem, plan, tally, figures)),
-    ]
+    return [*_long_trips(problem, plan, tally, figures), *_undelivered(problem, plan, tally, figures)]
 
 
-def _long_trips(problem: Problem, plan: Plan, tally: Tally, figures: Figures) -> list[str]:
+def _long_trips(problem: Problem, plan: Plan, tally: Tally, figures: Figures) -> list[Message]:
     """Where the planner has set the length of a shift, a long trip is no news."""
     minutes = figures.driving.minutes
     # With a clock, a blank shift is a whole day.
@@ -38,19 +34,16 @@ def _long_trips(problem: Problem, plan: Plan, tally: Tally, figures: Figures) ->
     if not len(long):
         return []
     longest = int(long[minutes[long].argmax()])
-    remedy = (
-        "fill in shift_minutes in the table fleet"
-        if problem.fleet.kinds
-        else "add the table fleet, with shift_minutes"
-    )
+    the_longest = {"trip": longest + 1, "centre": plan.trips[longest].centre, "hours": minutes[longest] / 60}
+    has_fleet = bool(problem.fleet.kinds)
     return [
-        f"{len(long):,} {'trips take' if len(long) > 1 else 'trip takes'} over "
-        f"{_LONG_TRIP_HOURS} hours. The longest is trip {longest + 1}, from {plan.trips[longest].centre}, at "
-        f"{minutes[longest] / 60:,.1f} hours. To keep every trip within a shift, {remedy}."
+        message(
+            "long_trips", count=len(long), limit_hours=_LONG_TRIP_HOURS, has_fleet=has_fleet, **the_longest
+        )
     ]
 
 
-def _undelivered(problem: Problem, plan: Plan, tally: Tally, figures: Figures) -> list[str]:
+def _undelivered(problem: Problem, plan: Plan, tally: Tally, figures: Figures) -> list[Message]:
     """Bought, donated, or there from the start. The reserve is meant to stay."""
     bought = tally.purchases.sum(axis=(0, 1, 3))
     # What an earlier period had to keep in reserve is left over too, if later ones need less.
@@ -66,17 +59,11 @@ def _undelivered(problem: Problem, plan: Plan, tally: Tally, figures: Figures) -
     if goods := _listed(problem, overbought):
         notices.append(_overbought(problem, tally, overbought, goods))
     if goods := _listed(problem, surplus - overbought):
-        cost = " They cost only their holding." if _is_charged(problem, figures, surplus - overbought) else ""
-        notices.append(
-            f"The plan takes in donations that are never delivered: {goods}.{cost} "
-            "A donation_target above what the sites need causes this, as does initial stock that is slow to "
-            "reach; max_leftover limits it."
-        )
+        is_charged = _is_charged(problem, figures, surplus - overbought)
+        notices.append(message("donations_undelivered", goods=goods, is_charged=is_charged))
     if not plan.shortfalls and (goods := _listed(problem, unused_initial)):
-        cost = (
-            ", and its holding is part of the cost" if _is_charged(problem, figures, unused_initial) else ""
-        )
-        notices.append(f"Initial stock is more than the sites need, by {goods}. It stays in store{cost}.")
+        is_charged = _is_charged(problem, figures, unused_initial)
+        notices.append(message("stock_unneeded", goods=goods, is_charged=is_charged))
     return notices
 
 
@@ -88,26 +75,20 @@ def _is_charged(problem: Problem, figures: Figures, quantities: Floats) -> bool:
     )
 
 
-def _overbought(problem: Problem, tally: Tally, overbought: Floats, goods: str) -> str:
+def _overbought(problem: Problem, tally: Tally, overbought: Floats, goods: object) -> Message:
     bought = tally.purchases.sum(axis=1)
     spend, units = (bought * problem.offers.price).sum(axis=(0, 2)), bought.sum(axis=(0, 2))
     cost = float(np.divide(spend * overbought, units, out=np.zeros(len(units)), where=units > 0).sum())
-    price = (
-        f", about {money(float(f'{cost:.3g}'), problem.currency)} at the average price paid" if cost else ""
-    )
-    why = "It saves time before money, and a larger order can bring in a quicker supplier"
-    if problem.objective == "cost":
-        why = "A larger order can bring in a cheaper supplier"
-    remedy = "Lower" if np.isfinite(problem.leftover_limit).all() else "Set"
-    return (
-        f"The plan buys more than is ever delivered: {goods}{price}. {why} or replace stock that lies far away. "
-        f"{remedy} max_leftover to limit this; 0 forbids it."
+    return message(
+        "overbought",
+        goods=goods,
+        cost=float(f"{cost:.3g}"),
+        currency=problem.currency,
+        objective=problem.objective,
+        is_limited=np.isfinite(problem.leftover_limit).all(),
     )
 
 
-def _listed(problem: Problem, quantities: Floats) -> str:
-    return ", ".join(
-        f"{quantity:,.0f} {item}"
-        for item, quantity in zip(problem.items, quantities, strict=True)
-        if quantity >= _NOTICEABLE
-    )
+def _listed(problem: Problem, quantities: Floats) -> list[dict[str, object]]:
+    pairs = zip(problem.items, quantities, strict=True)
+    return [{"item": item, "units": round(units)} for item, units in pairs if units >= _NOTICEABLE]

@@ -1,9 +1,11 @@
 """A plan, as `plan.json` holds it. Periods count from 1."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from pelln_pipeline.messages.message import Message
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.problem import Figure
 
@@ -116,6 +118,14 @@ class Changes(_Record):
     changed: int
 
 
+class Codes(_Record):
+    """The sentences of a plan as data, in the same order. The engine gives only these."""
+
+    notices: tuple[Message, ...] = ()
+    reasons: tuple[Message, ...] = ()
+    bottlenecks: tuple[Message, ...] = ()
+
+
 class Plan(_Record):
     """The decisions, the figures that follow from them, and what has been proved about them."""
 
@@ -145,6 +155,12 @@ class Plan(_Record):
     notices: tuple[str, ...] = ()  # the heaviest first
     reasons: tuple[str, ...] = ()
     remedies: tuple[Remedy, ...] = ()
+    codes: Codes = Codes()
+
+    def with_codes(self, **messages: Iterable[Message]) -> "Plan":
+        """With these fields of its `codes` replaced."""
+        codes = self.codes.model_copy(update={name: tuple(own) for name, own in messages.items()})
+        return self.model_copy(update={"codes": codes})
 
     @property
     def has_decisions(self) -> bool:

@@ -8,7 +8,8 @@ import pandas as pd
 
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.notice import CAUTION, REMARK, WARNING, Notice, in_order, weighed
+from pelln_pipeline.messages.message import Message, message
+from pelln_pipeline.messages.sentences import in_order, sentences
 from pelln_pipeline.problem.changes import changed_offers
 from pelln_pipeline.problem.fleet import build_fleet, build_hours, build_pins
 from pelln_pipeline.problem.margins.ambiguity import Ambiguity
@@ -41,11 +42,6 @@ from pelln_pipeline.uncertainty.intervals import HistoryStatistics
 if TYPE_CHECKING:
     from pelln_pipeline.roadmap.road_map import RoadMap
 
-UNHEEDED = (
-    "This plan starts from the first day and ignores what is recorded, such as progress and closed_roads. "
-    "To go on from there, run pelln replan."
-)
-
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
@@ -59,12 +55,12 @@ class Prepared:
     demand_mean_high: Floats  # [site, item, factor]
     calibrations: Calibrations  # none under the paper's methods
     promise: Promise
-    weighed_notices: tuple[Notice, ...]  # those of the case and of its risks too
+    messages: tuple[Message, ...]  # the notices, those of the case and of its risks too
     geography: Geography | None = None  # with a road_map, once `on_the_map` has added it
 
     @property
     def notices(self) -> tuple[str, ...]:
-        return in_order(self.weighed_notices)
+        return sentences(in_order(self.messages))
 
 
 def build_problem(
@@ -142,12 +138,12 @@ def build_problem(
         demand_mean_high=demand.mean_high,
         calibrations=ambiguity.calibrations,
         promise=promise,
-        weighed_notices=(
-            *([Notice(UNHEEDED, WARNING)] if unheeded else []),
-            *weighed(REMARK, case.notices),
-            *weighed(CAUTION, placeholder_notices(case, written, read, max_leftover)),
-            *weighed(CAUTION, risk.notices),
-            *weighed(CAUTION, assumed_risk_notices(case, risk)),
+        messages=(
+            *([message("records_unheeded")] if unheeded else []),
+            *case.messages,
+            *placeholder_notices(case, written, read, max_leftover),
+            *risk.notices,
+            *assumed_risk_notices(case, risk),
             *margin_notices(case, statistics, of_demand, of_cost, promise),
             *map_notices(case, problem, road_map),
             *network_notices(case, problem),

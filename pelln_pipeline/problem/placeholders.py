@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.tables import HUGE
-from pelln_pipeline.case.wording import listing
+from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.problem.nines import is_nines
 from pelln_pipeline.problem.problem import Places, Problem
 
@@ -25,14 +25,14 @@ _FAR_ABOVE = 1000
 
 _Limit = TypeVar("_Limit", int, float)
 
-_HOW_TO_CLOSE = {
-    ("supply", "price"): "To close the offer, set its capacity to 0.",
-    ("centres", "opening_cost"): "To close the centre, set its capacity to 0.",
-    ("lanes", "unit_cost"): "To close the lane, remove its row.",
-    ("stock", "holding_cost"): "To close the place, set its capacity to 0.",
-    ("fleet", "cost_per_km"): "To do without the vehicle, set its count to 0.",
-    ("fleet", "cost_per_shift"): "To do without the vehicle, set its count to 0.",
-}
+_COSTS = (
+    ("supply", "price"),
+    ("centres", "opening_cost"),
+    ("lanes", "unit_cost"),
+    ("stock", "holding_cost"),
+    ("fleet", "cost_per_km"),
+    ("fleet", "cost_per_shift"),
+)
 _VEHICLE_LIMITS = (
     *(("fleet", column) for column in ("capacity_m3", "count", "shift_minutes", "max_trips")),
     *((table, "weight_limit_kg") for table in ("sites", "roads")),
@@ -96,7 +96,7 @@ def lifted_setting(limit: _Limit | None, need: float) -> _Limit | None:
 
 def placeholder_notices(
     case: Case, written: Problem, read: Problem, max_leftover: float | None
-) -> Iterator[str]:
+) -> Iterator[Message]:
     """One for each way in which `read` and `max_leftover` differ from what the case says."""
     limits = {
         "supply, capacity": (written.offers.capacity, read.offers.capacity),
@@ -118,18 +118,20 @@ def placeholder_notices(
         "fleet, capacity_kg" if written.fleet.kinds else "settings, vehicle_capacity_kg",
         [kind.capacity_kg for kind in written.kinds],
         [kind.capacity_kg for kind in read.kinds],
-        "enough for all the goods",
+        "room",
     )
     stocks = (np.append(each.warehouses.initial, each.centres.initial) for each in (written, read))
-    yield from _reading("stock, initial", next(stocks), next(stocks), "all that the sites need of the item")
-    yield from _reading("risk", _risks(written), _risks(read), "a source of last resort")
+    yield from _reading("stock, initial", next(stocks), next(stocks), "stock")
+    yield from _reading("risk", _risks(written), _risks(read), "risk")
     for table, column in (("lanes", "minutes"), ("roads", "minutes"), ("roads", "km")):
         values = case.tables[table][column].to_numpy(float, na_value=0)
         yield from _reading(f"{table}, {column}", values, np.where(values >= HUGE, np.inf, values), "closed")
-    for (table, column), remedy in _HOW_TO_CLOSE.items():
+    for table, column in _COSTS:
         values = case.tables[table][column].to_numpy(float, na_value=0)
         if is_nines(values).any():
-            yield f"{table}, {column}: {_listed(values[is_nines(values)])} is taken as a real cost. {remedy}"
+            yield message(
+                "nines_as_cost", table=table, column=column, values=np.unique(values[is_nines(values)])
+            )
 
 
 def _need(problem: Problem) -> Floats:
@@ -168,11 +170,9 @@ def _is_placeholder(values: Floats | float) -> Bools:
     return np.asarray(is_nines(values) | (values >= _ROUND_PLACEHOLDER))
 
 
-def _reading(where: str, before: ArrayLike | None, after: ArrayLike | None, meaning: str) -> Iterator[str]:
+def _reading(
+    where: str, before: ArrayLike | None, after: ArrayLike | None, meaning: str
+) -> Iterator[Message]:
     written, read = (np.asarray(np.inf if values is None else values, float) for values in (before, after))
     if (written != read).any():
-        yield f"{where}: read {_listed(written[written != read])} as {meaning}."
-
-
-def _listed(values: Floats) -> str:
-    return listing((f"{value:,.0f}" for value in np.unique(values)), most=2)
+        yield message("placeholder", where=where, values=np.unique(written[written != read]), meaning=meaning)

@@ -7,6 +7,7 @@ import pandas as pd
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.demand import nominal_demand
 from pelln_pipeline.errors import PellnError
+from pelln_pipeline.messages.message import message
 from pelln_pipeline.problem.past import Past
 
 _NO_DATE = pd.Timestamp("2000-01-01")
@@ -34,9 +35,7 @@ def as_recorded(case: Case, past: Past) -> Case:
         )
         new["cost_history"] = rows[planned > 0]
     elif len(paid):
-        notices += (
-            "progress: transport_cost is not used, since the cost factors move single legs. Add rows to cost_history.",
-        )
+        notices += (message("transport_cost_unused"),)
 
     closed = tables["closed_roads"].rename(columns={"origin": "place", "destination": "to"})
     new["changes"] = closed.assign(scenario="", change="close road", item="", vehicle="")

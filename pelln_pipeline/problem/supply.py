@@ -7,7 +7,7 @@ import numpy as np
 from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.grid import Axes, spread, winning_rows
-from pelln_pipeline.case.wording import listing
+from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.problem.problem import Donations, Offers
 from pelln_pipeline.risk.suppliers import RiskAssessment
 
@@ -25,17 +25,16 @@ def build_offers(case: Case, risk: RiskAssessment) -> Offers:
     )
 
 
-def assumed_risk_notices(case: Case, risk: RiskAssessment) -> list[str]:
+def assumed_risk_notices(case: Case, risk: RiskAssessment) -> list[Message]:
     """An item with one source leaves the federation no choice, so its risk does not matter."""
     unknown = np.isnan(_known_risks(case, risk)).any(axis=2)
     sources = (_offer_rows(case) >= 0).any(axis=2).sum(axis=0) + build_donations(case).limit.any(axis=1)
     assumed = unknown & (sources > 1)
     if not assumed.any():
         return []
+    suppliers = compress(case.names("supply"), assumed.any(axis=1))
     return [
-        f"supply: no risk or judgement scores {listing(compress(case.names('supply'), assumed.any(axis=1)))} "
-        f"for {listing(compress(case.names('items'), assumed.any(axis=0)))}. Such offers are taken as equally "
-        "risky, and no safer than any other source. To rank them, fill in risk."
+        message("risk_assumed", suppliers=suppliers, items=compress(case.names("items"), assumed.any(axis=0)))
     ]
 
 

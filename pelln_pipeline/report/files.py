@@ -8,11 +8,11 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.travel.geography import Geography
-from pelln_pipeline.report.courses import trace_courses
-from pelln_pipeline.report.geojson import geojson_files
-from pelln_pipeline.report.gpx import gpx_files
+from pelln_pipeline.report.geodata.courses import trace_courses
+from pelln_pipeline.report.geodata.geojson import geojson_files
+from pelln_pipeline.report.geodata.gpx import gpx_files
 from pelln_pipeline.report.places import coordinates
-from pelln_pipeline.report.workbook import plan_workbook
+from pelln_pipeline.report.workbook.plan_workbook import plan_workbook
 
 
 def handout_files(

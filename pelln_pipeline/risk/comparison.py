@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pelln_pipeline.case.wording import counted, listing
 from pelln_pipeline.errors import Fault
+from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.risk import ahp
+from pelln_pipeline.wording import listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +18,7 @@ class Comparison:
 
     priorities: ahp.Priorities | None
     fault: Fault | None = None
-    notice: str | None = None
+    notice: Message | None = None
 
 
 def compare(rows: pd.DataFrame, names: Sequence[str], subject: str) -> Comparison:
@@ -52,14 +53,8 @@ def compare(rows: pd.DataFrame, names: Sequence[str], subject: str) -> Compariso
             f"they suggest a ratio of {_written(implied if row['a'] == names[a] else 1 / implied)}."
         )
         fault = Fault("judgements", cause, remedy, row["row"], "ratio", _written(row["ratio"]))
-    return Comparison(priorities, fault, _gaps_notice(priorities.gaps, subject))
-
-
-def _gaps_notice(gaps: int, subject: str) -> str | None:
-    if not gaps:
-        return None
-    pairs = counted(gaps, "pair")
-    return f"The comparison of {subject} lacks {pairs}, inferred from the rest by Harker's method."
+    inferred = message("judgements_inferred", subject=subject, pairs=priorities.gaps)
+    return Comparison(priorities, fault, inferred if priorities.gaps else None)
 
 
 def _written(ratio: float) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.grid import offers_by_item
 from pelln_pipeline.errors import CaseError, Fault
+from pelln_pipeline.messages.message import Message
 from pelln_pipeline.risk.comparison import compare
 from pelln_pipeline.schemas.columns import from_rows
 from pelln_pipeline.schemas.preparation import RISK
@@ -22,7 +23,7 @@ class RiskAssessment:
     weights: pd.DataFrame
     risks: pd.DataFrame
     consistency: pd.DataFrame
-    notices: tuple[str, ...]
+    notices: tuple[Message, ...]
     faults: tuple[Fault, ...]
 
     def scores(self, item: str) -> dict[str, float]:
@@ -41,7 +42,7 @@ class _Findings:
     weights: _Rows = field(default_factory=list)
     risks: _Rows = field(default_factory=list)
     consistency: _Rows = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
+    notices: list[Message] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
 
 
@@ -60,7 +61,7 @@ def assess(case: Case) -> RiskAssessment:
         from_rows(RISK["weights"], found.weights),
         from_rows(RISK["risks"], found.risks),
         from_rows(RISK["consistency"], found.consistency),
-        tuple(dict.fromkeys(found.notices)),
+        tuple(found.notices),
         tuple(dict.fromkeys(found.faults)),
     )
 
@@ -79,7 +80,7 @@ def _assess_item(found: _Findings, item: str, rows: pd.DataFrame, needed: bool) 
         # General rows may be incomplete alone, if every item completes them or has its risks given.
         if comparison.fault and (needed or comparison.priorities):
             found.faults.append(comparison.fault)
-        if comparison.notice:
+        if comparison.notice and comparison.notice not in found.notices:
             found.notices.append(comparison.notice)
         if comparison.priorities:
             scores.append(comparison.priorities.weights)

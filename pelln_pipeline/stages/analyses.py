@@ -14,11 +14,11 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.optimise.diagnosis.least_budget import LeastBudget, least_budget
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.plan.wording import money
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.schemas.columns import conformed
 from pelln_pipeline.schemas.study import HIERARCHY
 from pelln_pipeline.stages.solving import SolveCache, best_starts, solve_options
+from pelln_pipeline.wording import money
 
 Tables: TypeAlias = dict[str, pd.DataFrame]
 ProblemOf: TypeAlias = Callable[[Case], Problem]

@@ -8,9 +8,9 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.operation_tables import OPERATION
 from pelln_pipeline.case.schedule import SCHEDULE_SETTINGS
 from pelln_pipeline.case.validate import check_case
+from pelln_pipeline.file_names import folder_name
 from pelln_pipeline.stages.ingest import IngestedCase, Snapshot
 from pelln_pipeline.store.codec import fingerprint
-from pelln_pipeline.store.output import folder_name
 
 # A scenario's version has its own settings and changes in place of these tables.
 _OF_SCENARIOS = ("settings", "scenarios", "changes")
@@ -45,7 +45,7 @@ def check(ingested: IngestedCase) -> CheckedCase:
     apart = (*_OF_SCENARIOS, *OPERATION)
     shared = fingerprint(
         {name: table for name, table in case.tables.items() if name not in apart},
-        [notice for notice in case.table_notices if not notice.startswith(OPERATION)],
+        [notice for notice in case.table_notices if notice.fields.get("table") not in OPERATION],
     )
     versions = {
         folder_name(scenario.name): _scenario_version(case.for_scenario(scenario.name), shared)

@@ -22,8 +22,8 @@ from pelln_pipeline.plan.verify import verify
 from pelln_pipeline.prepare import prepare_from
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.travel.roads import open_map
-from pelln_pipeline.report.page import Content, report_html
-from pelln_pipeline.report.side_by_side import Measured, SideBySide
+from pelln_pipeline.report.page.html import Content, report_html
+from pelln_pipeline.report.words.side_by_side import Measured, SideBySide
 from pelln_pipeline.risk.suppliers import assess
 from pelln_pipeline.stages.solving import solve_options
 from pelln_pipeline.store.atomic import write_text

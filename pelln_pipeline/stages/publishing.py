@@ -13,7 +13,7 @@ from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.planning import release
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.report.files import handout_files
-from pelln_pipeline.report.hand_back import hand_back_tables
+from pelln_pipeline.report.workbook.hand_back import hand_back_tables
 from pelln_pipeline.schemas.columns import check_table
 from pelln_pipeline.schemas.plan import PLAN_FOLDER
 from pelln_pipeline.stages.checking import ScenarioCase
@@ -62,7 +62,7 @@ def plan_record(scenario: ScenarioCase, prepared: Prepared, plan: Plan, solution
         summary=summary_row(scenario.case, prepared, plan, solution.seconds),
         solution=solution.key,
         overrides=scenario.snapshot.overrides,
-        solver_notices=list(solution.plan.notices),
+        solver_notices=[notice.model_dump(mode="json") for notice in solution.plan.codes.notices],
     )
 
 

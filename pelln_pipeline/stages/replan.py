@@ -10,14 +10,14 @@ from pelln_pipeline.errors import PellnError
 from pelln_pipeline.operation.choice import replan_gain
 from pelln_pipeline.operation.ledger import Ledger
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.planning import release
+from pelln_pipeline.planning import release, worded
 from pelln_pipeline.prepare import prepare_from
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.recorded import as_recorded
-from pelln_pipeline.report.page import Content, report_html
-from pelln_pipeline.report.trip_changes import changes_workbook
+from pelln_pipeline.report.page.html import Content, report_html
+from pelln_pipeline.report.words.trip_changes import changes_workbook
 from pelln_pipeline.risk.suppliers import RiskAssessment
 from pelln_pipeline.stages.checking import ScenarioCase
 from pelln_pipeline.stages.followed import steps
@@ -88,7 +88,7 @@ class Replanner:
             if not solution.plan.has_decisions:
                 raise PellnError(
                     "There is no earlier plan for the completed periods to have followed, and none can be made "
-                    f"now. Give the --out of the first plan. {' '.join(solution.plan.reasons)}"
+                    f"now. Give the --out of the first plan. {' '.join(worded(solution.plan).reasons)}"
                 )
             why = "No earlier plan was found here, so the completed periods are taken to have followed this one."
             self._append(case, prepared, solution, None, Revised(solution.plan, {"Why": [why]}))

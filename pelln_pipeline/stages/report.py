@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 
 from pelln_pipeline.case.case import BASE, Case
+from pelln_pipeline.messages.message import message
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.problem.build import UNHEEDED, Prepared
-from pelln_pipeline.report.comparison import compare
-from pelln_pipeline.report.page import Content, report_html
+from pelln_pipeline.planning import worded
+from pelln_pipeline.problem.build import Prepared
+from pelln_pipeline.report.page.html import Content, report_html
+from pelln_pipeline.report.words.comparison import compare
 from pelln_pipeline.risk.suppliers import RiskAssessment
 from pelln_pipeline.stages.summaries import Summaries
 from pelln_pipeline.store.atomic import write_text
@@ -17,11 +19,10 @@ from pelln_pipeline.uncertainty.intervals import HistoryStatistics
 
 def with_records_unheeded(case: Case, plan: Plan) -> Plan:
     """A plan that was made before anything was recorded is still current, and so lacks this warning."""
-    if not case.is_under_way or UNHEEDED in plan.warnings:
+    unheeded = message("records_unheeded")
+    if not case.is_under_way or unheeded in plan.codes.notices:
         return plan
-    return plan.model_copy(
-        update={"warnings": (UNHEEDED, *plan.warnings), "notices": (UNHEEDED, *plan.notices)}
-    )
+    return worded(plan.with_codes(notices=(unheeded, *plan.codes.notices)))
 
 
 def write_report(

@@ -27,7 +27,7 @@ from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.recorded import as_recorded
-from pelln_pipeline.report.trip_changes import TripChange, change_sentences, count_changes, trip_changes
+from pelln_pipeline.report.words.trip_changes import TripChange, change_sentences, count_changes, trip_changes
 from pelln_pipeline.stages.checking import ScenarioCase
 from pelln_pipeline.stages.solving import Solution
 from pelln_pipeline.store.output import Output
@@ -84,8 +84,8 @@ class Reviser:
             ]
         if why := [*why, *roads_to_reopen(written, past, problem, self.road_map)]:
             news["Why"] = why
-        notices = (*budget_notices(case, past, problem), *self.ledger.notices, *plan.notices)
-        return Revised(plan.model_copy(update={"notices": notices}), news, changes)
+        notices = (*budget_notices(case, past, problem), *self.ledger.notices, *plan.codes.notices)
+        return Revised(plan.with_codes(notices=notices), news, changes)
 
     def _choose(self, rest: Plan, solution: Solution) -> tuple[Plan, list[str]]:
         problem, free, gain = self.prepared.problem, solution.plan, replan_gain(self.base.case)
@@ -127,12 +127,12 @@ def _measured(problem: Problem, repair: Plan, free: Plan) -> Plan | None:
     if not (verdict.ok and verdict.figures):
         return None
     if not (free.has_decisions and free.shortfalls == repair.shortfalls):
-        repair = repair.model_copy(update={"bottlenecks": free.bottlenecks if free.shortfalls else ()})
+        repair = repair.with_codes(bottlenecks=free.codes.bottlenecks if free.shortfalls else ())
         return with_figures(problem, repair, verdict.figures, {}, free.solver, ()).model_copy(
             update={"status": "feasible"}
         )
-    repair = repair.model_copy(update={"bottlenecks": free.bottlenecks})
-    plan = with_figures(problem, repair, verdict.figures, free.bounds, free.solver, free.notices)
+    repair = repair.with_codes(bottlenecks=free.codes.bottlenecks)
+    plan = with_figures(problem, repair, verdict.figures, free.bounds, free.solver, free.codes.notices)
     return plan if free.status == "optimal" else plan.model_copy(update={"status": "feasible"})
 
 

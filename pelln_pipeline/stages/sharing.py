@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.errors import PellnError
+from pelln_pipeline.messages.message import message
 from pelln_pipeline.optimise.state.result import with_figures
 from pelln_pipeline.plan.files import read_plan
 from pelln_pipeline.plan.plan import STATED_TO, Plan
@@ -49,7 +50,7 @@ def better_plan(
         verdict = verify(problem, plan := theirs.decisions())
         figures, keeps_reserve = verdict.figures, plan.reserve == own.reserve or not own.has_decisions
         if verdict.ok and keeps_reserve and figures and figures.figure(problem.objective) < to_beat:
-            notice = f"This plan was found for the scenario {scenario}, and is the best known here too."
+            notice = message("plan_of_another_scenario", scenario=scenario)
             return with_figures(problem, plan, figures, own.bounds, own.solver, [notice])
     return None
 

@@ -14,6 +14,7 @@ import pandas as pd
 from pyarrow import parquet
 
 from pelln_pipeline.case.settings import Settings
+from pelln_pipeline.messages.message import Message
 from pelln_pipeline.optimise.options import Options, Progress
 from pelln_pipeline.optimise.solve import Solved, solve
 from pelln_pipeline.optimise.state.trace import Event
@@ -126,10 +127,10 @@ class SolveCache:
         for record in published_records(self.output):
             folder = self.output.plan(record.scenario)
             if record.solution == key and folder_record(folder, intact=True):
-                # Only the solver's own notices belong to it.
-                plan = read_plan(folder / "plan.json").model_copy(
-                    update={"notices": tuple(record.solver_notices), "guarantee": "", "cuts": ()}
-                )
+                # Only the solver's own notices belong to it, and nothing that was worded.
+                worded = dict.fromkeys(("notices", "warnings", "reasons", "bottlenecks", "cuts"), ())
+                plan = read_plan(folder / "plan.json").model_copy(update={**worded, "guarantee": ""})
+                plan = plan.with_codes(notices=map(Message.model_validate, record.solver_notices))
                 rows = (
                     parquet.read_table(folder / "parquet" / "trace.parquet")
                     .drop_columns("scenario")

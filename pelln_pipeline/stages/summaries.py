@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pelln_pipeline.report.trends import with_findings
+from pelln_pipeline.report.words.trends import with_findings
 from pelln_pipeline.risk.suppliers import RiskAssessment
 from pelln_pipeline.schemas.columns import conformed
 from pelln_pipeline.schemas.study import QUERIED

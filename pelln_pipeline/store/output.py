@@ -1,21 +1,16 @@
 """The output folder: where everything is, and which version wrote it."""
 
-import hashlib
 import json
-import re
-import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pelln_pipeline.errors import PellnError
+from pelln_pipeline.file_names import folder_name
 from pelln_pipeline.store.atomic import tidy, write_text
 
 FORMAT = 1
 LITTER = (".*", "~$*", "Thumbs.db", "desktop.ini")  # what file managers and Excel leave in a folder
-
-_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
-_LONGEST_NAME = 100  # bytes
 
 
 @dataclass(frozen=True)
@@ -91,15 +86,6 @@ class Output:
 
     def lock(self, name: str) -> Path:
         return self.cache / "locks" / name
-
-
-def folder_name(scenario: str) -> str:
-    """The name itself if every file system and Dagster take it; otherwise a likeness with a checksum."""
-    kept = "".join(c if unicodedata.category(c)[0] in "LNM" or c in " _-.,+=()" else "_" for c in scenario)
-    kept = re.sub(r"\.{2,}", ".", kept).encode()[:_LONGEST_NAME].decode(errors="ignore").strip(". ")
-    if kept == scenario and kept and not _RESERVED.fullmatch(kept):
-        return kept
-    return f"{kept.replace('.', '_')}~{hashlib.sha256(scenario.encode()).hexdigest()[:8]}"
 
 
 def write_record(path: Path, content: dict[str, Any]) -> None:

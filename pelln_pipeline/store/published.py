@@ -29,7 +29,7 @@ class Record:
     summary: dict[str, Any]
     solution: str  # the key of its solve; "" if that was interrupted
     overrides: dict[str, str]  # of `--set`
-    solver_notices: list[str]
+    solver_notices: list[Any]  # messages; in a folder of release 0.1, sentences
 
 
 def publish(

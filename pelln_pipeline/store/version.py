@@ -17,7 +17,8 @@ _QUERIES = Path(sql.__file__).parent  # In a checkout they lie beside the packag
 _DATA = {
     "store.history": (_QUERIES, ("*history*.sql", "demand_observations.sql")),
     "stages.summaries": (_QUERIES, ("summary_*.sql",)),
-    "report.page": (_PACKAGE / "report" / "web", ("*",)),
+    "messages.sentences": (_PACKAGE / "messages" / "english", ("*.toml",)),
+    "report.page.html": (_PACKAGE / "report" / "page" / "web", ("*",)),
 }
 # Every process finds the imports anew, and parsing the modules would take it twenty times as long.
 _IMPORT = re.compile(r"^ *(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)

@@ -42,7 +42,7 @@ def test_an_edit_to_the_report_or_a_command_discards_no_solve_and_one_to_the_eng
         return json.loads(done.stdout)["scenarios"][0]["cached"], runs
 
     solves = solves_in(sari_planned)
-    append(copy / "pelln_pipeline/report/web/report.css", "h1 { color: teal }")
+    append(copy / "pelln_pipeline/report/page/web/report.css", "h1 { color: teal }")
     append(copy / "pelln_pipeline/cli/plan.py", "# An edit.")
     assert study() == (True, 1) and solves_in(sari_planned) == solves
     assert "teal" in (sari_planned / "report.html").read_text()
@@ -64,7 +64,7 @@ def test_the_engines_version_covers_all_of_it_and_nothing_that_shows_a_plan():
 
 def test_every_query_and_page_file_counts_for_the_code_that_reads_it():
     files = code_behind(write_report, Replanner)[0]
-    assert {*(CHECKOUT / "sql").glob("*.sql"), *(PACKAGE / "report/web").iterdir()} <= files
+    assert {*(CHECKOUT / "sql").glob("*.sql"), *(PACKAGE / "report/page/web").iterdir()} <= files
     assert not any("web" in file.parts for file in code_behind(publish_plan)[0])
 
 

@@ -7,6 +7,7 @@ import xlsxwriter
 
 from pelln_pipeline.case.read import case_files, read_case
 from pelln_pipeline.errors import CaseError
+from pelln_pipeline.messages.sentences import sentences
 from pelln_pipeline.prepare import load_case
 
 
@@ -52,7 +53,9 @@ def test_other_files_are_neither_read_nor_listed(sari):
     raw = read_case(sari.path)
     assert case_files(sari.path) == before
     assert {file.stem for file in before} == set(raw.tables)
-    assert raw.notices == ('Ignored "demands.csv", which is not a table of a case. Did you mean "demand"?',)
+    assert sentences(raw.notices) == (
+        'Ignored "demands.csv", which is not a table of a case. Did you mean "demand"?',
+    )
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from pelln_pipeline.plan.wording import SHORTAGE_HINT
+from pelln_pipeline.messages.sentences import shortage_hint
 from tests.support import CASES, append, edit
 
 pytestmark = pytest.mark.usefixtures("no_pool")
@@ -49,7 +49,7 @@ def test_every_command_works_on_depots_and_mentions_no_other_tier(pelln, tmp_pat
 
 
 def test_check_names_the_setting_in_its_first_line(pelln, short):
-    assert pelln("check", short).stdout.splitlines()[0].endswith(SHORTAGE_HINT)
+    assert pelln("check", short).stdout.splitlines()[0].endswith(shortage_hint())
     found = json.loads(pelln("check", short, "--json").stdout)
     assert found["obstacles"] == found["shortages"] and "300" in found["shortages"][0]
 
@@ -57,7 +57,7 @@ def test_check_names_the_setting_in_its_first_line(pelln, short):
 def test_check_does_not_call_an_allowed_shortage_fatal(pelln, short):
     append(short / "settings.csv", "allow_shortage,true")
     said = pelln("check", short).stdout
-    assert "will share out" in said and "can exist" not in said and SHORTAGE_HINT not in said
+    assert "will share out" in said and "can exist" not in said and shortage_hint() not in said
     assert json.loads(pelln("check", short, "--json").stdout)["obstacles"] == []
     assert "No plan can exist" in pelln("check", short, "--set", "max_centres=1").stdout
 
@@ -65,7 +65,7 @@ def test_check_does_not_call_an_allowed_shortage_fatal(pelln, short):
 def test_plan_names_the_setting_in_its_first_line(pelln, short):
     done = pelln("plan", short)
     assert done.exit_code == 3
-    assert done.stdout.splitlines()[0].endswith(SHORTAGE_HINT) and done.stdout.count(SHORTAGE_HINT) == 1
+    assert done.stdout.splitlines()[0].endswith(shortage_hint()) and done.stdout.count(shortage_hint()) == 1
 
 
 def test_a_study_shows_the_share_met_when_a_scenario_is_short(pelln, depots):

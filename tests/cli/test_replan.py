@@ -2,7 +2,7 @@
 
 import json
 
-from pelln_pipeline.plan.wording import SHORTAGE_HINT
+from pelln_pipeline.messages.sentences import shortage_hint
 from tests.support import append
 
 
@@ -14,7 +14,7 @@ def test_a_short_replan_leads_with_the_hint_and_history_shows_the_share_met(pell
     append(case / "centres.csv", "centre", "North")
     append(case / "roads.csv", "origin,destination,minutes", "North,Ash,10")
     append(case / "stock.csv", "place,item,initial", "North,rice,30")
-    assert pelln("replan", case).stdout.splitlines()[0].endswith(SHORTAGE_HINT)
+    assert pelln("replan", case).stdout.splitlines()[0].endswith(shortage_hint())
     pelln("replan", case, "--set", "allow_shortage=true")
     assert "75%" in pelln("history", case).stdout
     plans = json.loads(pelln("history", case, "--json").stdout)["plans"]

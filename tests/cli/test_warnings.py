@@ -2,13 +2,7 @@ import json
 
 import openpyxl
 
-from pelln_pipeline.notice import REMARK, WARNING, Notice, in_order, warnings_among
 from tests.support import CASES
-
-
-def test_notices_come_once_and_heaviest_first():
-    notices = [Notice("read", REMARK), Notice("z"), Notice("a"), Notice("grave", WARNING), Notice("z")]
-    assert (in_order(notices), warnings_among(notices)) == (("grave", "z", "a", "read"), ("grave",))
 
 
 def test_a_blank_population_is_in_the_first_lines_of_every_output(pelln, tmp_path):

@@ -5,7 +5,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from pelln_pipeline.plan.wording import days_and_hours
+from pelln_pipeline.wording import days_and_hours
 from tests.report.conftest import opened  # noqa: F401
 from tests.support import follow_page
 

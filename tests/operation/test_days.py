@@ -8,7 +8,7 @@ import pytest
 
 from pelln_pipeline import CaseError, load_case, verify_plan
 from pelln_pipeline.plan.plan import Changes
-from pelln_pipeline.report.margins import margins_by_item
+from pelln_pipeline.report.words.margins import margins_by_item
 from pelln_pipeline.stages.staleness import staleness
 from tests.stages import replan
 from tests.support import follow_page

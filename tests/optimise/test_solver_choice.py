@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from pelln_pipeline import PellnError, load_case, plan_case
+from pelln_pipeline.messages.sentences import sentence
 from pelln_pipeline.optimise.milp import highs
 from pelln_pipeline.optimise.milp.expression import Expression, Terms
 from pelln_pipeline.optimise.milp.program import Builder
@@ -37,7 +38,7 @@ def test_auto_falls_back_when_the_licence_is_too_small(bundled_licence):
     assert (solver.name, solver.notices) == ("gurobi", ())
     assert solver.solve(program(3000), Request()).bound == 3
     assert solver.name == "highs"
-    assert "too small for a model of 3,000 variables" in solver.notices[0]
+    assert "too small for a model of 3,000 variables" in sentence(solver.notices[0])
 
 
 @pytest.mark.gurobi

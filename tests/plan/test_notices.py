@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pelln_pipeline.messages.sentences import sentence
 from pelln_pipeline.plan.figures import measure
 from pelln_pipeline.plan.notices import plan_notices
 from pelln_pipeline.plan.plan import Donation, Plan, Purchase
@@ -9,7 +10,7 @@ from pelln_pipeline.problem.problem import Problem
 
 
 def notices(problem: Problem, plan: Plan) -> list[str]:
-    return [notice.text for notice in plan_notices(problem, plan, measure(problem, plan))]
+    return [sentence(notice) for notice in plan_notices(problem, plan, measure(problem, plan))]
 
 
 def with_spare_soap(plan: Plan, quantity: float) -> Plan:

@@ -12,10 +12,10 @@ from pelln_pipeline.plan.plan import Cost, Plan, Stop, Trip
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.prepare import load_case, prepare
 from pelln_pipeline.problem.travel.geography import CREDIT, Geography
-from pelln_pipeline.report import forms
-from pelln_pipeline.report.courses import trace_courses
 from pelln_pipeline.report.files import handout_files
-from pelln_pipeline.report.gpx import gpx_files
+from pelln_pipeline.report.geodata.courses import trace_courses
+from pelln_pipeline.report.geodata.gpx import gpx_files
+from pelln_pipeline.report.papers import forms
 
 ASH = "=Ash<&>"
 TABLES = {

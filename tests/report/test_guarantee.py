@@ -11,8 +11,8 @@ from pelln_pipeline.plan.plan import Cost, Plan, Reserve, Shortfall, Stop
 from pelln_pipeline.planning import release
 from pelln_pipeline.prepare import prepare
 from pelln_pipeline.problem.margins.promise import Promise
-from pelln_pipeline.report.guarantee import chance, demand_promise, guarantee
-from pelln_pipeline.report.margins import cost_margin, margins_by_item
+from pelln_pipeline.report.words.guarantee import chance, demand_promise, guarantee
+from pelln_pipeline.report.words.margins import cost_margin, margins_by_item
 from tests.support import CASES
 
 FIELD = CASES / "field"

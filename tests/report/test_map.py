@@ -8,9 +8,10 @@ import pytest
 import shapely
 
 from pelln_pipeline.problem.travel.geography import Geography, RoadLine
-from pelln_pipeline.report import map_ground, page
-from pelln_pipeline.report.map_frame import Frame, svg_path
-from pelln_pipeline.report.map_land import land_within, outline
+from pelln_pipeline.report.page import html as page
+from pelln_pipeline.report.page import map_ground
+from pelln_pipeline.report.page.map_frame import Frame, svg_path
+from pelln_pipeline.report.page.map_land import land_within, outline
 from pelln_pipeline.report.places import coordinates
 
 

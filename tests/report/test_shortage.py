@@ -7,10 +7,10 @@ import openpyxl
 import pytest
 
 from pelln_pipeline.cli.plan_summary import print_plan
+from pelln_pipeline.messages.sentences import shortage_hint
 from pelln_pipeline.plan.plan import Cost, Plan, Shortfall, Stop, Trip
-from pelln_pipeline.plan.wording import SHORTAGE_HINT
-from pelln_pipeline.report.comparison import compare
-from pelln_pipeline.report.need import percent
+from pelln_pipeline.report.words.comparison import compare
+from pelln_pipeline.report.words.need import percent
 from pelln_pipeline.stages.publishing import folder_contents
 from pelln_pipeline.stages.solving import Solution
 from tests.stages import page, prepared_scenario
@@ -44,7 +44,9 @@ PLAN = Plan(
     bottlenecks=tuple(f"Bottleneck {number}." for number in range(1, 7)),
 )
 VERDICT = "plan with shortfalls, verified. It meets 25% to 80% of each item's need."
-REFUSED = Plan(status="infeasible", reasons=(f"There is too little rice. {SHORTAGE_HINT}", "This is proven."))
+REFUSED = Plan(
+    status="infeasible", reasons=(f"There is too little rice. {shortage_hint()}", "This is proven.")
+)
 
 
 @pytest.fixture
@@ -167,7 +169,7 @@ def test_a_plan_that_can_deliver_nothing_is_shown_too(printed, report, run):
 
 def test_a_refusal_names_the_setting_first_and_once(printed, report):
     lines, shown = printed(REFUSED), report(REFUSED)
-    assert lines[0].endswith(SHORTAGE_HINT) and shown.inner_text("h1").endswith(SHORTAGE_HINT)
+    assert lines[0].endswith(shortage_hint()) and shown.inner_text("h1").endswith(shortage_hint())
     assert "- There is too little rice." in lines
     assert " ".join(lines).count("allow_shortage") == shown.inner_text("main").count("allow_shortage") == 1
 

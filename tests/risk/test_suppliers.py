@@ -4,6 +4,7 @@ import pytest
 
 from pelln_pipeline.data import SARI
 from pelln_pipeline.errors import CaseError
+from pelln_pipeline.messages.sentences import sentence
 from pelln_pipeline.prepare import load_case, prepare
 from pelln_pipeline.risk.suppliers import assess
 
@@ -59,7 +60,7 @@ def test_a_contradiction_names_the_row_and_a_ratio_that_mends_it(judged):
 def test_a_missing_pair_is_inferred_with_a_notice(judged):
     risk = assess(judged(",p,q,2", ",q,r,2", *(f"{name},ES1,ES2,1" for name in "pqr")))
     assert risk.weights["weight"].tolist() == pytest.approx([4 / 7, 2 / 7, 1 / 7])
-    assert "lacks 1 pair" in risk.notices[0]
+    assert "lacks 1 pair" in sentence(risk.notices[0])
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from pelln_pipeline.cli.main import app
 from pelln_pipeline.errors import CaseError
-from pelln_pipeline.notice import warnings_among
+from pelln_pipeline.messages.sentences import warnings_among
 from pelln_pipeline.prepare import load_case, prepare
 from pelln_pipeline.roadmap import road_map
 from pelln_pipeline.stages.checking import check
@@ -68,7 +68,7 @@ def about(value):
 
 
 def warnings(prepared):
-    return " ".join(warnings_among(prepared.weighed_notices))
+    return " ".join(warnings_among(prepared.messages))
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from pelln_pipeline.case.cells.reading import Habits, Reading
 from pelln_pipeline.case.cells.text import ascii_digits, by_value
 from pelln_pipeline.case.cells.units import COUNTS, LARGE, SHARES, is_unit
 from pelln_pipeline.case.description import Column
+from pelln_pipeline.messages.message import message
 
 _OTHER = {".": ",", ",": "."}
 _MARKS = {"point": ".", "comma": ","}
@@ -71,9 +72,9 @@ def _read_distinct(texts: pd.Series, column: Column, habits: Habits) -> Reading:
         cause = f"This is ambiguous: {example} could be {readings[0]:g} or {readings[1]:.0f}."
         remedy = "Write it without a thousands separator, or set decimal_mark to point or comma."
         return Reading(values, texts.index[both], cause, remedy)
-    notice = ""
+    notice = None
     if assumed and not habits.file_mark and (mark not in example or column.name in LARGE):
-        notice = f"read {example} as {by_mark[mark][both].iloc[0]:g}. If that is wrong, set decimal_mark."
+        notice = message("decimal_mark_assumed", written=example, value=by_mark[mark][both].iloc[0])
     return Reading(values.fillna(by_mark[mark]), notice=notice, shows=shows)
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from pelln_pipeline.messages.message import Message
+
 
 @dataclass(frozen=True)
 class Habits:
@@ -23,5 +25,5 @@ class Reading:
     unclear: pd.Index = field(default_factory=lambda: pd.Index([], dtype="int64"))
     cause: str = ""
     remedy: str = ""
-    notice: str = ""
+    notice: Message | None = None
     shows: str = ""  # the decimal mark or order of dates that this column proves

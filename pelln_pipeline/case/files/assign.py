@@ -13,8 +13,9 @@ from pelln_pipeline.case.files.mapping import IGNORE
 from pelln_pipeline.case.files.suspects import BINDING, TIME_LIMIT, homes, seems_to_date_stock, seems_to_hold
 from pelln_pipeline.case.files.synonyms import BRACKETED, Match, by_tag, by_words, words_of
 from pelln_pipeline.case.tables import LABELS
-from pelln_pipeline.case.wording import listing
 from pelln_pipeline.errors import Fault
+from pelln_pipeline.messages.message import Message, message
+from pelln_pipeline.wording import listing
 
 # A lorry's 5 is as likely tonnes as its 5000 is kg.
 _NEEDS_UNIT = ("capacity_kg", "gross_kg", "weight_limit_kg")
@@ -42,7 +43,7 @@ class Assignment:
         self._told: set[int] = set()
         self.matches: dict[int, Match] = {}
         self.faults: list[Fault] = []
-        self.notices: list[str] = []
+        self.notices: list[Message] = []
 
     def assign(self, tags: list[str], body: pd.DataFrame) -> None:
         numeric = [_is_numeric(body[place].head(_SAMPLE)) for place in range(len(self._written))]
@@ -68,7 +69,7 @@ class Assignment:
             for place, found in sorted(self.matches.items())
             if self._is_news(place, found)
         ]:
-            self.notices.insert(0, f"{self._table.name}: read {'; '.join(told)}.")
+            self.notices.insert(0, message("headings_read_as", table=self._table.name, headings=told))
 
     def _free(self) -> list[int]:
         return [place for place in range(len(self._written)) if place not in self.matches]
@@ -192,9 +193,8 @@ class Assignment:
         if (own and not absent and holds != TIME_LIMIT) or (
             holds == "stock" and not own and "stock" in self._context.tables
         ):
-            used = listing(own) or "the table stock"
             self.notices.append(
-                f'{table.name}: "{heading}" seems to hold a {holds}, but the plan uses only {used}.'
+                message("heading_unused", table=table.name, heading=heading, holds=holds, used=own)
             )
             return
         if absent:
@@ -215,13 +215,16 @@ class Assignment:
         is_converted = (unit_factor(found.unit, found.column) or 1) != 1 if found.unit else False
         return found.column != IGNORE and (found.rank > 0 or place in self._told or is_converted)
 
-    def _describe(self, place: int) -> str:
-        found, heading = self.matches[place], self._written[place]
-        text = f'"{heading}" as {found.column}' if heading else f"column {place + 1} as {found.column}"
-        if not found.unit:
-            return f"{text}, taken to be in {own_unit(found.column)}" if own_unit(found.column) else text
-        factor = unit_factor(found.unit, found.column) or 1
-        return text if factor == 1 else f"{text}, multiplied by {factor:,.7g}"
+    def _describe(self, place: int) -> Message:
+        found = self.matches[place]
+        return message(
+            "heading_as",
+            heading=self._written[place],
+            place=place + 1,
+            column=found.column,
+            assumed_unit="" if found.unit else own_unit(found.column),
+            factor=(found.unit and unit_factor(found.unit, found.column)) or 1,
+        )
 
 
 def _unit_in(heading: str, column: str) -> str:

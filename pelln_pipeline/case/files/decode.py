@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from pelln_pipeline.errors import CaseError, Fault
+from pelln_pipeline.messages.message import Message, message
 
 _SAVE_AS = 'Save it as "CSV UTF-8".'
 _MARKS = (
@@ -33,7 +34,7 @@ class Decoder:
         self._contents = contents
         self._unicode = {table: _as_unicode(content) for table, content in contents.items()}
         self._legacy = [table for table, text in self._unicode.items() if text is None]
-        self.notices: list[str] = []
+        self.notices: list[Message] = []
 
     def text(self, table: str) -> str:
         content, text = self._contents[table], self._unicode[table]
@@ -89,10 +90,7 @@ class Decoder:
         likeliest = "cp1254" if _is_turkish(sample) else likeliest
         page = max(agreeing, key=agreeing.__getitem__) if any(agreeing.values()) else likeliest or "cp1252"
         example = min(cells, default=b"").decode(page, "replace")[:40]
-        self.notices.append(
-            f"{', '.join(self._legacy)}: the text is not Unicode, so it was read in the code page {page}, "
-            f'which gives "{example}". If that is misspelt, save the files as "CSV UTF-8", or set encoding.'
-        )
+        self.notices.append(message("code_page_guessed", files=self._legacy, page=page, example=example))
         return page
 
 

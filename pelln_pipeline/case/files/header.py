@@ -14,8 +14,9 @@ from pelln_pipeline.case.files.headings import known_columns, plain_name
 from pelln_pipeline.case.files.mapping import IGNORE
 from pelln_pipeline.case.files.matrix import matrix_rows
 from pelln_pipeline.case.files.synonyms import by_tag
-from pelln_pipeline.case.wording import counted, listing
 from pelln_pipeline.errors import CaseError, Fault
+from pelln_pipeline.messages.message import Message, message
+from pelln_pipeline.wording import counted
 
 TITLE_ROWS = 30
 _HXL_TAG = r"#\s?[A-Za-z][\w/?]*(?:\s*\+\w+)*"
@@ -23,7 +24,7 @@ _HXL_TAG = r"#\s?[A-Za-z][\w/?]*(?:\s*\+\w+)*"
 
 def under_headings(
     cells: pd.DataFrame, table: Table, delimiter: str, context: Context
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[Message]]:
     """The rows that hold anything, with their numbers in `row`, and notices of what was read or left out.
 
     A column in another unit is named with it, as in `minutes (hours)`.
@@ -53,9 +54,9 @@ def under_headings(
 
     notices = assignment.notices
     if above:
-        notices.append(f"{table.name}: ignored {counted(above, 'row')} above the headings.")
+        notices.append(message("rows_above_headings", table=table.name, count=above))
     if len(remarks):
-        notices.append(f"{table.name}: ignored tags, units or remarks in row {listing(remarks + 1)}.")
+        notices.append(message("rows_of_remarks", table=table.name, rows=remarks + 1))
     kept, units = {}, {}
     for place, heading in enumerate(headings):
         column, unit = body[place], matches[place].unit if place in matches else ""
@@ -68,7 +69,7 @@ def under_headings(
             if unit and unit_factor(unit, heading) != 1:
                 units[heading] = f"{heading} ({unit})"
         elif (column != "").any():
-            notices.append(f"{table.name}: ignored column {place + 1}, which has no known heading.")
+            notices.append(message("column_without_heading", table=table.name, column=place + 1))
     rows = pd.DataFrame(kept, index=body.index).assign(row=body.index.to_numpy(np.int64) + 1)
     # A note beside or below the table is no row of it.
     if (own := [name for name in kept if name in table.column_names]) and len(own) < len(headings):

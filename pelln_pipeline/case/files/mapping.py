@@ -8,8 +8,9 @@ from pelln_pipeline.case.cells.conversions import own_unit, unit_factor
 from pelln_pipeline.case.files.headings import match
 from pelln_pipeline.case.files.synonyms import Match
 from pelln_pipeline.case.tables import TABLES
-from pelln_pipeline.case.wording import listing, suggest
+from pelln_pipeline.case.wording import suggest
 from pelln_pipeline.errors import Fault
+from pelln_pipeline.wording import listing
 
 IGNORE = "ignore"
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pelln_pipeline.case.cells.text import DASHES
 from pelln_pipeline.errors import CaseError, Fault
+from pelln_pipeline.messages.message import Message, message
 
 _OTHER_UNITS = re.compile(r"\b(km|kilomet\w+|distances?|hours?|hrs?|miles?)\b", re.IGNORECASE)
 _LIST_HEADING = r"(?i)min(?:ute|uto)?s?|time|km|hours?"
@@ -15,7 +16,7 @@ _TITLE_ROWS = 30
 _FIGURES_IN_A_LIST = 2 / 3
 
 
-def matrix_rows(cells: pd.DataFrame) -> tuple[pd.DataFrame, list[str]] | None:
+def matrix_rows(cells: pd.DataFrame) -> tuple[pd.DataFrame, list[Message]] | None:
     """A row for each filled cell off the diagonal, and notices. None if this is no matrix."""
     cells = cells.loc[:, (cells != "").any()]
     labels = cells.iloc[:, 0]
@@ -36,11 +37,9 @@ def matrix_rows(cells: pd.DataFrame) -> tuple[pd.DataFrame, list[str]] | None:
         dtype="str",
     ).assign(row=body.index.to_numpy(np.int64).repeat(len(ends)) + 1)
     rows = rows[~rows["minutes"].isin(["", *DASHES]) & (rows["origin"] != rows["destination"])]
-    notices = ["roads: read as a matrix of minutes, from each row to each column."]
+    notices = [message("roads_as_matrix")]
     if zeros := int(rows["minutes"].str.fullmatch(r"0[.,]?0*").sum()):
-        notices.append(
-            f"roads: {zeros:,} cells give 0 minutes. Where there is no road, leave the cell blank."
-        )
+        notices.append(message("zeros_in_matrix", count=zeros))
     return rows.reset_index(drop=True), notices
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.plan.plan import Remedy
-from pelln_pipeline.plan.wording import number, some
 from pelln_pipeline.problem.problem import Problem
 
 
@@ -12,22 +12,24 @@ from pelln_pipeline.problem.problem import Problem
 class Obstacle:
     """A reason why there is no plan and, once it is known, the change that removes it."""
 
-    reason: str
-    advice: str = ""
+    reason: Message
+    advice: tuple[Message, ...] = ()
     remedies: tuple[Remedy, ...] = ()
     removed: Problem | None = None  # the problem with the change made
     is_shortage: bool = True  # whether delivering less would get round it
+    further: tuple[Message, ...] = ()  # reasons that the same change removes, each with its advice
 
-    def __str__(self) -> str:
-        return f"{self.reason} {self.advice}".rstrip()
+    @property
+    def messages(self) -> tuple[Message, ...]:
+        return (self.reason.advising(*self.advice), *self.further)
 
 
 def change_setting(
-    removed: Problem, cause: str, reason: str, name: str, value: float, verb: str = "Raise"
+    removed: Problem, cause: str, reason: Message, name: str, value: float, advice: str = "raise_setting"
 ) -> Obstacle:
     value = int(value) if value == int(value) else value
     remedy = Remedy(cause=cause, table="settings", row={"setting": name}, column="value", value=value)
-    return Obstacle(reason, f"{verb} {name} to {number(value)}.", (remedy,), removed)
+    return Obstacle(reason, (message(advice, setting=name, value=value),), (remedy,), removed)
 
 
 def with_kind(problem: Problem, at: int, **changes: Any) -> Problem:
@@ -37,17 +39,17 @@ def with_kind(problem: Problem, at: int, **changes: Any) -> Problem:
     return replace(problem, fleet=replace(problem.fleet, kinds=kinds))
 
 
-def change_kind(problem: Problem, at: int, cause: str, reason: str, **cells: float) -> Obstacle:
+def change_kind(problem: Problem, at: int, cause: str, reason: Message, **cells: float) -> Obstacle:
     """Raise some cells of a row of the table fleet."""
     name = problem.fleet.kinds[at].name
-    raised = [f"{column} to {number(value)}" for column, value in cells.items()]
+    raised = [{"column": column, "value": value} for column, value in cells.items()]
     remedies = (
         Remedy(cause=cause, table="fleet", row={"vehicle": name}, column=column, value=value)
         for column, value in cells.items()
     )
     return Obstacle(
         reason,
-        f"In fleet, for {name}, raise {some(raised, raised)}.",
+        (message("raise_in_fleet", vehicle=name, cells=raised),),
         tuple(remedies),
         with_kind(problem, at, **cells),
     )

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from pelln_pipeline.arrays import Bools
-from pelln_pipeline.optimise.diagnosis.changes import Obstacle, change_kind
+from pelln_pipeline.messages.message import Message, message
+from pelln_pipeline.optimise.diagnosis.changes import Obstacle
 from pelln_pipeline.optimise.router.building import RouterLimits
 from pelln_pipeline.optimise.router.router import Router
 from pelln_pipeline.optimise.routing.calendar import Calendar
@@ -22,7 +23,7 @@ from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.plan import Remedy
 from pelln_pipeline.plan.wording import opening_days, opening_hours, site_time
 from pelln_pipeline.problem.problem import Hours, Kind, Problem
-from pelln_pipeline.wording import DAY_MINUTES, listing
+from pelln_pipeline.wording import DAY_MINUTES
 
 # Each column, in the order in which a change is tried, with the direction in which it eases.
 _EASING = {"last_day": 1, "closes": 1, "opens": -1, "first_day": -1}
@@ -34,11 +35,10 @@ _TRY, _TRY_S_A_SITE = 0.12, 0.02
 Cells = Mapping[tuple[int, str], float]  # new values by site and column, as `Hours` holds them
 
 
-def site_limits(problem: Problem, site: int) -> str:
-    """`Ash takes goods until 12:00 by day 2`."""
+def site_limits(problem: Problem, site: int) -> Message:
     assert problem.hours is not None
-    limits = f"{opening_hours(problem.hours, site)} {opening_days(problem.hours, site)}"
-    return f"{problem.sites[site]} takes goods {limits.strip()}"
+    hours, days = opening_hours(problem.hours, site), opening_days(problem.hours, site)
+    return message("site_limits", site=problem.sites[site], hours=hours, days=days)
 
 
 def closed_sites(problem: Problem, among: Bools) -> tuple[Bools, list[Obstacle]]:
@@ -49,18 +49,13 @@ def closed_sites(problem: Problem, among: Bools) -> tuple[Bools, list[Obstacle]]
     closed = np.isin(np.arange(len(among)), [site for site, _ in cells])
     if not cells:
         return closed, []
-    limits = listing(site_limits(problem, site) for site in np.flatnonzero(closed).tolist())
-    obstacle = _changed(problem, cells, f"No vehicle can be there in time and get back: {limits}.")
+    limits = (site_limits(problem, site) for site in np.flatnonzero(closed).tolist())
+    obstacle = _changed(problem, cells, message("site_closed", sites=limits))
     for at, kind in enumerate(problem.fleet.kinds):
         longer = {at: replace(kind, nights=kind.nights + 1)}
         if all(_is_served(problem, site, {}, longer) for site, _ in cells):
-            night = change_kind(problem, at, "nights", "", nights=kind.nights + 1).advice
-            return closed, [
-                replace(
-                    obstacle,
-                    advice=f"{obstacle.advice} Or allow one more night: {night[0].lower()}{night[1:]}",
-                )
-            ]
+            night = message("or_one_more_night", vehicle=kind.name, nights=kind.nights + 1)
+            return closed, [replace(obstacle, advice=(*obstacle.advice, night))]
     return closed, [obstacle]
 
 
@@ -86,12 +81,8 @@ def eased_limits(problem: Problem, time_budget: TimeBudget) -> tuple[Obstacle, l
             if (found := _lowest_step(problem, sites, ladder, time_budget)) and (
                 cells := dict(_exceeded(hours, *found))
             ):
-                limits = listing(
-                    site_limits(problem, site) for site in dict.fromkeys(site for site, _ in cells)
-                )
-                return _changed(
-                    problem, cells, f"The vehicles cannot serve every site in time: {limits}."
-                ), found[1]
+                limits = (site_limits(problem, site) for site in dict.fromkeys(site for site, _ in cells))
+                return _changed(problem, cells, message("sites_clash", sites=limits)), found[1]
     return None
 
 
@@ -191,7 +182,7 @@ def _exceeded(
                 yield (site, column), value
 
 
-def _changed(problem: Problem, cells: Cells, reason: str) -> Obstacle:
+def _changed(problem: Problem, cells: Cells, reason: Message) -> Obstacle:
     hours = problem.hours
     assert hours is not None
     columns, remedies = {column: getattr(hours, column).copy() for column in _EASING}, []
@@ -209,10 +200,10 @@ def _changed(problem: Problem, cells: Cells, reason: str) -> Obstacle:
                 cause="clock", table="sites", row={"site": problem.sites[site]}, column=column, value=written
             )
         )
-    edits = (f"{remedy.column} of {remedy.row['site']} to {remedy.value or 'blank'}" for remedy in remedies)
+    edits = ({**one.row, "column": one.column, "value": one.value or "blank"} for one in remedies)
     return Obstacle(
         reason,
-        f"In sites, set {listing(edits, most=8)}.",
+        (message("set_in_sites", cells=edits),),
         tuple(remedies),
         replace(problem, hours=replace(hours, **columns)),
     )

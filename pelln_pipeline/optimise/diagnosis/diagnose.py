@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 
+from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.optimise.diagnosis.changes import Obstacle, change_setting
 from pelln_pipeline.optimise.diagnosis.clock import eased_limits
 from pelln_pipeline.optimise.diagnosis.elastic import ADDITIONS, LIMITS, Elastic, Stretch
@@ -13,7 +14,6 @@ from pelln_pipeline.optimise.diagnosis.remedies import several_centres, stretche
 from pelln_pipeline.optimise.first_plan.supply import Supply
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.plan import Plan, Remedy
-from pelln_pipeline.plan.wording import about, money
 from pelln_pipeline.problem.problem import Problem
 
 # A planner can weigh about three alternatives.
@@ -30,18 +30,18 @@ _EASING = 0.4
 @dataclass
 class Diagnosis:
     proven: bool  # that there is no plan
-    reasons: list[str] = field(default_factory=list)
+    reasons: list[Message] = field(default_factory=list)
     remedies: list[Remedy] = field(default_factory=list)
     plan: Plan | None = None  # one that is valid after all
     is_shortage: bool = True  # whether delivering less may get round it
 
     def add_option(self, found: list[Obstacle], confirmed: bool) -> None:
         option = self.remedies[-1].option + 1 if self.remedies else 1
-        sentences = [line for obstacle in found for line in str(obstacle).splitlines()]
-        self.reasons += sentences if option == 1 else ["Or instead: " + " ".join(sentences)]
+        reasons = [reason for obstacle in found for reason in obstacle.messages]
+        self.reasons += reasons if option == 1 else [message("or_instead", reasons=reasons)]
         self.is_shortage &= option > 1 or all(obstacle.is_shortage for obstacle in found)
         if not confirmed:
-            self.reasons.append("No plan was found in time even with that change, so more may be needed.")
+            self.reasons.append(message("unconfirmed"))
         self.remedies += [
             remedy.model_copy(update={"option": option}) for one in found for remedy in one.remedies
         ]
@@ -52,7 +52,7 @@ def diagnose(problem: Problem, time_budget: TimeBudget, proven: bool) -> Diagnos
     found = Diagnosis(proven or bool(plain), is_shortage=all(obstacle.is_shortage for obstacle in plain))
     first: list[Obstacle] = []
     while removable := next((one for one in obstacles(_after(problem, first)) if one.removed), None):
-        if str(removable) in map(str, first):
+        if any(removable.messages == one.messages for one in first):
             break
         first.append(removable)
     stretches, impossible = _stretches(_after(problem, first), time_budget)
@@ -80,7 +80,7 @@ def diagnose(problem: Problem, time_budget: TimeBudget, proven: bool) -> Diagnos
             elif cheapest.plan is not None or not found.reasons:
                 found.add_option(option, confirmed=cheapest.plan is not None)
     if not found.reasons:
-        found.reasons = [str(obstacle) for obstacle in first or plain]
+        found.reasons = [reason for obstacle in first or plain for reason in obstacle.messages]
     return found
 
 
@@ -157,11 +157,8 @@ def _more_budget(problem: Problem, cheapest: LeastBudget, alone: bool) -> Obstac
         if cheapest.cost < 1000
         else math.ceil(cheapest.cost - 1e-4)
     )
-    reason = (
-        f"The budget is {'' if alone else 'then '}{about(enough - problem.budget, problem.currency)} short"
-    )
-    if not cheapest.proven:
-        reason += f" of the cheapest plan found. No plan can cost less than {money(cheapest.bound, problem.currency)}"
+    short, bound = enough - problem.budget, None if cheapest.proven else cheapest.bound
+    reason = message("budget_short", short=short, bound=bound, is_alone=alone, currency=problem.currency)
     return change_setting(
-        replace(problem, budget=enough), "budget", f"{reason}.", "budget", enough + math.ceil(problem.spent)
+        replace(problem, budget=enough), "budget", reason, "budget", enough + math.ceil(problem.spent)
     )

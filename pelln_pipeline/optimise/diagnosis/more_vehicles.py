@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
+from pelln_pipeline.messages.message import message
 from pelln_pipeline.optimise.diagnosis.changes import Obstacle, change_kind, with_kind
 from pelln_pipeline.optimise.diagnosis.least_budget import LeastBudget, least_budget
 from pelln_pipeline.optimise.diagnosis.remedies import more_trips
@@ -93,7 +94,7 @@ def _bisect(
 
 def _more_of_kind(problem: Problem, at: int, count: int) -> Obstacle:
     kind = problem.fleet.kinds[at]
-    reason = f"The fleet is too small: it needs {count - (kind.count or 0):,} more of {kind.name}."
+    reason = message("too_few_vehicles", vehicle=kind.name, more=count - (kind.count or 0))
     return change_kind(problem, at, "fleet", reason, count=count)
 
 

@@ -7,14 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from pelln_pipeline.arrays import Bools
+from pelln_pipeline.messages.message import message
 from pelln_pipeline.optimise.diagnosis.changes import Obstacle, change_kind, with_kind
 from pelln_pipeline.optimise.diagnosis.clock import closed_sites
 from pelln_pipeline.optimise.routing.reach import reached_in_time
 from pelln_pipeline.optimise.routing.vehicles import by_kind, is_timed, joined, vehicles
 from pelln_pipeline.plan.plan import Remedy
-from pelln_pipeline.plan.wording import number, some
+from pelln_pipeline.plan.wording import chosen
 from pelln_pipeline.problem.problem import Problem, Roads
-from pelln_pipeline.wording import DAY_MINUTES, listing
+from pelln_pipeline.wording import DAY_MINUTES
 
 
 def unreachable(problem: Problem) -> Bools:
@@ -49,13 +50,8 @@ def out_of_reach(problem: Problem) -> Iterator[Obstacle]:
     cut_off = cut_off & ~(pinned | closed | far)
     for at in (at for at, kind in enumerate(kinds) if kind.count == 0):
         if (served := cut_off & ~unreachable(with_kind(problem, at, count=1))).any():
-            yield change_kind(
-                problem,
-                at,
-                "fleet",
-                f"There is no {kinds[at].name} to serve {some(problem.sites, served)}.",
-                count=1,
-            )
+            reason = message("no_vehicle", vehicle=kinds[at].name, sites=chosen(problem.sites, served))
+            yield change_kind(problem, at, "fleet", reason, count=1)
             cut_off = cut_off & ~served
     free = replace(
         problem,
@@ -63,15 +59,15 @@ def out_of_reach(problem: Problem) -> Iterator[Obstacle]:
     )
     if (barred := cut_off & ~unreachable(free)).any():
         yield Obstacle(
-            f"No vehicle that can reach {some(problem.sites, barred)} is light enough to stop there.",
-            "Check weight_limit_kg in sites, or add a lighter kind to fleet.",
+            message("vehicles_too_heavy", sites=chosen(problem.sites, barred)),
+            (message("check_weight_limits"),),
             _cells(problem, barred, "weight_limit", "sites", "site", "weight_limit_kg"),
             free,
         )
     if (cut_off := cut_off & ~barred).any():
         yield Obstacle(
-            f"No road reaches {some(problem.sites, cut_off)} from any centre{' for any vehicle' * bool(kinds)}.",
-            "Add a road from a centre, or from a site that has one.",
+            message("no_road", sites=chosen(problem.sites, cut_off), has_fleet=bool(kinds)),
+            (message("add_any_road"),),
             _cells(problem, cut_off, "road", "roads", "destination", "minutes"),
             with_roads(free, cut_off[:, None].repeat(len(problem.centres.names), axis=1)),
         )
@@ -90,16 +86,15 @@ def past_deadlines(problem: Problem) -> Iterator[Obstacle]:
     if hours is not None and (passed := late & (hours.last_day < today)).any():
         cells = _cells(problem, passed, "last_day", "sites", "site", "last_day")
         yield Obstacle(
-            f"The last_day of {some(problem.sites, passed)} is over, and not all of the need has been met.",
-            f"In sites, raise last_day to {today} or later.",
+            message("deadline_over", sites=chosen(problem.sites, passed)),
+            (message("raise_last_day", day=today),),
             tuple(cell.model_copy(update={"value": today}) for cell in cells),
             replace(problem, hours=replace(hours, last_day=np.where(passed, today, hours.last_day))),
         )
         late = late & ~passed
     if late.any():
         yield Obstacle(
-            f"No vehicle that can serve {some(problem.sites, late)} has a working day left for that.",
-            "In fleet, check first_day and last_day, or add a vehicle.",
+            message("no_day_left", sites=chosen(problem.sites, late)), (message("check_working_days"),)
         )
 
 
@@ -107,8 +102,8 @@ def _pinned(problem: Problem, sites: Bools) -> Obstacle:
     pins = [pin for pin in problem.pins if sites[problem.sites.index(pin.site)]]
     rows = ({"site": pin.site, "centre": pin.centre, "vehicle": pin.vehicle} for pin in pins)
     return Obstacle(
-        f"The pins leave no vehicle that can serve {some(problem.sites, sites)}: {listing(pins, most=8)}.",
-        "Change or remove one of those rows of pins for each site.",
+        message("pinned", sites=chosen(problem.sites, sites), pins=map(str, pins)),
+        (message("change_pins"),),
         tuple(Remedy(cause="pins", table="pins", row={**row}, column="rule", value=None) for row in rows),
         replace(problem, pins=tuple(pin for pin in problem.pins if pin not in pins)),
     )
@@ -127,17 +122,13 @@ def _too_far(problem: Problem, far: Bools) -> Obstacle:
     longest = np.array([vehicle.calendar.trip_minutes for vehicle in kinds]).clip(max=1e18)
     at = int((minutes[:, far] - longest[:, None]).argmin(axis=0)[0])
     kind, needed = problem.kinds[at], minutes[at, far & np.isfinite(minutes[at])].max()
-    ways = [
-        f"{site} ({number(round(way, 2))} minutes)"
-        for site, way in zip(problem.sites, minutes.min(axis=0), strict=True)
-    ]
-    nights = " and its nights" * bool(by_kind(problem, "nights").any())
-    reason = f"No vehicle can go there and back within a shift{nights}: {some(ways, far)}."
+    ways = (
+        {"site": problem.sites[site], "minutes": round(minutes[:, site].min(), 2)}
+        for site in np.flatnonzero(far)
+    )
+    reason = message("too_far", sites=ways, has_nights=by_kind(problem, "nights").any())
     if not problem.fleet.kinds:
-        return Obstacle(
-            reason,
-            "With opening hours or days and no fleet there is one day. Add the table fleet, with shifts and nights.",
-        )
+        return Obstacle(reason, (message("add_fleet_with_days"),))
     days = math.ceil(needed / kinds[at].shift_minutes - 1e-9)
     cells = {
         column: value
@@ -149,7 +140,7 @@ def _too_far(problem: Problem, far: Bools) -> Obstacle:
         return overnight
     longer = change_kind(problem, at, "shift", reason, shift_minutes=math.ceil(needed - 1e-6))
     has_days = kind.shifts >= days and kind.shift_minutes <= DAY_MINUTES
-    return replace(longer, advice=longer.advice + f" Or raise its nights to {days - 1}." * has_days)
+    return replace(longer, advice=longer.advice + (message("or_more_nights", nights=days - 1),) * has_days)
 
 
 def _cells(

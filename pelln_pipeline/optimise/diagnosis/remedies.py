@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from pelln_pipeline.arrays import Floats
+from pelln_pipeline.messages.message import message
 from pelln_pipeline.optimise.diagnosis.changes import Obstacle, change_setting
 from pelln_pipeline.optimise.diagnosis.obstacles import COUNTS_TRIPS
 from pelln_pipeline.optimise.diagnosis.reach import with_roads
 from pelln_pipeline.plan.plan import Remedy
-from pelln_pipeline.plan.wording import number, some
 from pelln_pipeline.problem.problem import Lanes, Problem
 
 
@@ -25,8 +25,7 @@ def stretched(problem: Problem, amounts: Mapping[str, Floats]) -> Iterator[Obsta
 def more_trips(problem: Problem, more: Floats | int) -> Obstacle:
     before = problem.fleet.vehicles or 0
     fleet = replace(problem.fleet, vehicles=before + round(float(more)))
-    why = f"The fleet is too small: the loads do not fit into {before:,} trip{'s' * (before != 1)} a period. "
-    why += COUNTS_TRIPS
+    why = message("loads_exceed_trips", most=before, hint=COUNTS_TRIPS)
     return change_setting(
         replace(problem, fleet=fleet), "fleet", why, "vehicles", before + round(float(more))
     )
@@ -38,20 +37,13 @@ def _roads(problem: Problem, used: Floats) -> Obstacle:
         problem.centres.names[centre]: problem.sites[site]
         for site, centre in np.argwhere(used > 0)[::-1].tolist()
     }
-    wanted = [f"from {centre} to {site}" for centre, site in sorted(ends.items())]
+    rows: list[dict[str, str | int]] = [
+        {"origin": centre, "destination": site} for centre, site in sorted(ends.items())
+    ]
     return Obstacle(
-        f"Goods at {some(sorted(ends), ends)} are needed where no road leads from there.",
-        f"Add or reopen a road {some(wanted, wanted)}.",
-        tuple(
-            Remedy(
-                cause="road",
-                table="roads",
-                row={"origin": centre, "destination": site},
-                column="minutes",
-                value=None,
-            )
-            for centre, site in sorted(ends.items())
-        ),
+        message("no_road_from_goods", centres=sorted(ends)),
+        (message("add_roads", roads=rows),),
+        tuple(Remedy(cause="road", table="roads", row=row, column="minutes", value=None) for row in rows),
         with_roads(problem, used > 0),
     )
 
@@ -60,17 +52,17 @@ def _stock(problem: Problem, more: Floats) -> Obstacle:
     """`more` is [centre, item]."""
     centres, more = problem.centres, np.ceil(more)
     initial = centres.initial + more
-    lacking = [
-        f"{number(units)} more {item}" for item, units in zip(problem.items, more.sum(axis=0), strict=True)
-    ]
+    lacking = zip(problem.items, more.sum(axis=0), strict=True)
     cells = np.argwhere(more).tolist()
-    added = [
-        f"{number(more[centre, item])} {problem.items[item]} at {centres.names[centre]}"
+    added = (
+        {"units": more[centre, item], "item": problem.items[item], "place": centres.names[centre]}
         for centre, item in cells
-    ]
+    )
     return Obstacle(
-        f"The sites need {some(lacking, more.sum(axis=0))} than can reach them.",
-        f"In stock, add {some(added, added)}.",
+        message(
+            "too_little_stock", goods=({"item": item, "units": units} for item, units in lacking if units)
+        ),
+        (message("add_stock", goods=added),),
         tuple(
             Remedy(
                 cause="stock",
@@ -90,8 +82,8 @@ def several_centres(problem: Problem) -> Obstacle:
         cause="one_centre", table="settings", row={"setting": "one_centre"}, column="value", value=False
     )
     return Obstacle(
-        "Each site must take all its goods from one centre, and the centres cannot do that.",
-        "Set one_centre to false.",
+        message("one_centre"),
+        (message("allow_several_centres"),),
         (remedy,),
         replace(problem, one_centre=False),
     )
@@ -105,17 +97,14 @@ def _supply(problem: Problem, more: Floats) -> Obstacle:
         np.where(offers.capacity > 0, own, own.max(axis=2, keepdims=True)) * (capacity > 0)
         for own in (offers.price, offers.risk)
     )
-    sentences, remedies = [], []
+    reasons, remedies = [], []
     for period, item in np.argwhere(more.any(axis=0).T).tolist():
         sellers, name = np.flatnonzero(more[:, item, period]).tolist(), problem.items[item]
-        raised = [
-            f"{offers.suppliers[seller]} to {number(capacity[seller, item, period])}" for seller in sellers
-        ]
-        sentences.append(
-            f"Period {period + problem.first_period} needs "
-            f"{number(more[:, item, period].sum())} more {name} than can be had. "
-            f"In supply, raise that period's capacity of {' and of '.join(raised)}."
+        raised = (
+            {"supplier": offers.suppliers[at], "capacity": capacity[at, item, period]} for at in sellers
         )
+        lacking = {"period": period + problem.first_period, "item": name, "more": more[:, item, period].sum()}
+        reasons.append(message("too_few_goods", **lacking).advising(message("raise_supply", offers=raised)))
         remedies += [
             Remedy(
                 cause="supply",
@@ -131,7 +120,7 @@ def _supply(problem: Problem, more: Floats) -> Obstacle:
             for seller in sellers
         ]
     changed = replace(problem, offers=replace(offers, capacity=capacity, price=price, risk=risk))
-    return Obstacle("\n".join(sentences), "", tuple(remedies), changed)
+    return Obstacle(reasons[0], (), tuple(remedies), changed, further=tuple(reasons[1:]))
 
 
 def _room(kind: str, problem: Problem, more: Floats) -> Obstacle:
@@ -140,12 +129,11 @@ def _room(kind: str, problem: Problem, more: Floats) -> Obstacle:
     raised, remedies = [], []
     for place in np.flatnonzero(more).tolist():
         name, own = places.names[place], capacity[place]
-        by = (
-            f"to {number(own[0])}"
+        raised.append(
+            message("capacity_to", place=name, capacity=own[0])
             if (own == own[0]).all()
-            else f"by {number(np.ceil(more[place]))} in each period"
+            else message("capacity_by", place=name, more=np.ceil(more[place]))
         )
-        raised.append(f"{name} {by}")
         remedies += [
             Remedy(
                 cause=f"{kind}_capacity",
@@ -158,25 +146,23 @@ def _room(kind: str, problem: Problem, more: Floats) -> Obstacle:
         ]
     places = replace(places, capacity=capacity)
     changed = replace(problem, warehouses=places) if kind == "warehouse" else replace(problem, centres=places)
-    reason = f"The {kind} capacity is {number(np.ceil(more).sum())} units short."
-    return Obstacle(reason, f"Raise the capacity of {', and of '.join(raised)}.", tuple(remedies), changed)
+    reason = message("capacity_short", kind=kind, more=np.ceil(more).sum())
+    return Obstacle(reason, (message("raise_capacity", places=raised),), tuple(remedies), changed)
 
 
 def _centres(problem: Problem, more: Floats) -> Obstacle:
     most = (problem.max_centres or 0) + round(float(more))
-    why = f"Too few centres may open: max_centres is {problem.max_centres}."
+    why = message("too_few_centres", most=problem.max_centres)
     return change_setting(replace(problem, max_centres=most), "max_centres", why, "max_centres", most)
 
 
 def _target(problem: Problem, less: Floats) -> Obstacle:
     target = max(math.floor((problem.donations.target - float(less)) * 100 + 1e-3) / 100, 0)
-    why = (
-        "The donations that can be taken in fall "
-        f"{number(problem.donations.target - target)} short of the donation target."
-    )
+    why = message("target_missed", short=problem.donations.target - target)
     changed = replace(problem, donations=replace(problem.donations, target=target))
     return replace(
-        change_setting(changed, "donation_target", why, "donation_target", target, "Lower"), is_shortage=False
+        change_setting(changed, "donation_target", why, "donation_target", target, "lower_setting"),
+        is_shortage=False,
     )
 
 
@@ -185,7 +171,7 @@ def _leftover(problem: Problem, more: Floats) -> Obstacle:
     unneeded = np.maximum(problem.all_goods - needed, 0) + problem.reserved[:, -1]
     before = float((problem.leftover_limit - unneeded)[needed.argmax()] / needed.max())
     share = math.ceil((before + float(more)) * 1000 + 1e-3) / 1000
-    why = "More stock must be left at the end than max_leftover allows."
+    why = message("too_much_left")
     changed = replace(problem, leftover_limit=unneeded + share * needed)
     return replace(change_setting(changed, "max_leftover", why, "max_leftover", share), is_shortage=False)
 
@@ -197,17 +183,13 @@ def _offer(problem: Problem, units: Floats) -> Obstacle:
         (problem.items[item], float(wanted[item].sum()))
         for item in np.flatnonzero(wanted.any(axis=1)).tolist()
     ]
-    sentence = " ".join(
-        f"The sites need {number(amount)} more {item} than can be had, and no supplier "
-        "can bring it. Add an offer to supply, with a lane."
-        for item, amount in goods
-    )
+    first, *further = (message("no_offer", item=item, more=amount) for item, amount in goods)
     remedies = (
         Remedy(cause="supply", table="supply", row={"item": item}, column="capacity", value=amount)
         for item, amount in goods
     )
     donations = replace(problem.donations, limit=problem.donations.limit + wanted)
-    return Obstacle(sentence, "", tuple(remedies), replace(problem, donations=donations))
+    return Obstacle(first, (), tuple(remedies), replace(problem, donations=donations), further=tuple(further))
 
 
 def _lanes(supplying: bool, problem: Problem, flows: Floats) -> Obstacle:
@@ -221,15 +203,14 @@ def _lanes(supplying: bool, problem: Problem, flows: Floats) -> Obstacle:
         {"origin": origins[a], "destination": ends[b], "item": problem.items[item]}
         for a, b, item in np.argwhere(new).tolist()
     ]
-    wanted = [f"from {row['origin']} to {row['destination']} for {row['item']}" for row in rows]
     lanes = Lanes(
         np.where(new.any(axis=2) & np.isinf(lanes.minutes), 0, lanes.minutes),
         lanes.carries | new,
         lanes.unit_cost,
     )
     return Obstacle(
-        "The lanes cannot bring the goods to where they are needed.",
-        f"Add a lane {some(wanted, wanted)}.",
+        message("no_lane"),
+        (message("add_lanes", lanes=rows),),
         tuple(Remedy(cause="lane", table="lanes", row=row, column="minutes", value=None) for row in rows),
         replace(problem, supply_lanes=lanes) if supplying else replace(problem, transfer_lanes=lanes),
     )

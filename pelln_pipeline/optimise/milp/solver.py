@@ -3,6 +3,7 @@
 import math
 
 from pelln_pipeline.errors import PellnError
+from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.optimise.milp import gurobi, highs
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.request import Answer, Request
@@ -15,7 +16,7 @@ class Solver:
     def __init__(self, choice: SolverName) -> None:
         self._choice = choice
         self._refused_size = 0.0 if choice == "highs" else math.inf
-        self.notices: tuple[str, ...] = ()
+        self.notices: tuple[Message, ...] = ()
 
     @property
     def name(self) -> str:
@@ -42,5 +43,5 @@ class Solver:
                         "or install a full Gurobi licence."
                     ) from None
                 self._refused_size = size if refusal.only_size else 0
-                self.notices = self.notices or (f"Solved with HiGHS. Gurobi cannot be used: {refusal}.",)
+                self.notices = self.notices or (message("gurobi_refused", why=str(refusal)),)
         return None

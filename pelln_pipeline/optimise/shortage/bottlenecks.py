@@ -1,13 +1,16 @@
 """What more of would help most, measured by lifting one limit at a time in the divisible model."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
+from typing import NamedTuple
 
 import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
+from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.optimise.diagnosis.changes import with_kind
 from pelln_pipeline.optimise.diagnosis.clock import eased_limits, site_limits
 from pelln_pipeline.optimise.diagnosis.obstacles import too_heavy
@@ -16,12 +19,12 @@ from pelln_pipeline.optimise.milp.request import Request
 from pelln_pipeline.optimise.model.formulations.allocation import Allocation
 from pelln_pipeline.optimise.model.formulations.zones import alike_sites, make_zones
 from pelln_pipeline.optimise.routing.reach import servable, single_source
-from pelln_pipeline.optimise.routing.vehicles import largest_load, least_trips, sizes
+from pelln_pipeline.optimise.routing.vehicles import joined, largest_load, least_trips, sizes
 from pelln_pipeline.optimise.shortage.shares import Shares
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
-from pelln_pipeline.plan.wording import some
+from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.plan.wording import chosen
 from pelln_pipeline.problem.problem import Places, Problem
-from pelln_pipeline.wording import listing
 
 # A limit is named if lifting it raises the mean share by this much. Less is solver noise.
 _NOTICEABLE = 1e-6
@@ -30,27 +33,50 @@ _EACH = 0.25
 # A site's hours are named if its share is this far below the usual one. Whole units alone differ by less.
 _HELD_DOWN = 0.02
 
-Finding = tuple[float, str]  # the gain in the mean share, and a sentence
+Finding = tuple[float, Message]  # with the gain in the mean share
+
+
+class _Limit(NamedTuple):
+    binds: Message  # what to say if it does. Its field `lift` is the change to the case.
+    lifted: Callable[[Problem], Problem]
 
 
 def bottlenecks(
     problem: Problem, reachable: Problem, quantities: Ints, time_budget: TimeBudget
-) -> tuple[str, ...]:
+) -> tuple[Message, ...]:
     """The most helpful first. `reachable` is the problem less what cannot arrive at all."""
     found = list(_out_of_reach(problem))
     limits = list(_limits(problem))
     at_best = quantities.astype(float)
     if (quantities < reachable.required).any():
-        unlimited = reduce(lambda own, limit: limit[1](own), limits, reachable)
+        unlimited = reduce(lambda own, limit: limit.lifted(own), limits, reachable)
         if (most := _most_met(unlimited, time_budget)) is None:
-            return tuple(sentence for _, sentence in found)
+            return tuple(told for _, told in found)
         at_best = most
     found += _goods(problem, at_best)
     if (at_best.sum(axis=(0, 2)) - quantities.sum(axis=(0, 2)) >= 1).any():
         left = _mean_share(problem, at_best - quantities)
         by_clock = list(_clock(reachable, quantities, at_best, time_budget))
         found += by_clock + _other_limits(problem, reachable, limits, 0 if by_clock else left, time_budget)
-    return tuple(sentence for _, sentence in sorted(found, key=lambda finding: -finding[0]))
+    return tuple(told for _, told in sorted(found, key=lambda finding: -finding[0]))
+
+
+def without_idle_kinds(problem: Problem, plan: Plan, found: Sequence[Message]) -> Iterator[Message]:
+    """More of a kind is no advice if the plan leaves one of them idle in every period."""
+    at_work = Counter(
+        (kind, period) for kind, period, _ in {(t.vehicle, t.period, t.number) for t in plan.trips}
+    )
+    idle = [
+        _more_of(kind.name).fields["lift"]
+        for kind in problem.fleet.kinds
+        if kind.count and max(at_work[kind.name, period] for period in problem.period_numbers) < kind.count
+    ]
+    for told in found:
+        if isinstance(lifts := told.fields.get("lifts"), list):
+            if lifts := [lift for lift in lifts if lift not in idle]:
+                yield message(told.code, lifts=lifts)
+        elif told.fields.get("lift") not in idle:
+            yield told
 
 
 def _mean_share(problem: Problem, quantities: Floats | Ints) -> float:
@@ -76,14 +102,13 @@ def _most_met(problem: Problem, time_budget: TimeBudget) -> Floats | None:
 
 def _out_of_reach(problem: Problem) -> Iterator[Finding]:
     if (cut_off := unreachable(problem)).any():
-        why = " ".join(map(str, out_of_reach(problem)))
-        sentence = f"{why} Nothing goes there, which lowers no other share."
-        yield _mean_share(problem, problem.required * cut_off[:, None, None]), sentence
+        told = message("out_of_reach", reasons=(why for one in out_of_reach(problem) for why in one.messages))
+        yield _mean_share(problem, problem.required * cut_off[:, None, None]), told
     for obstacle in past_deadlines(problem):
-        yield _mean_share(problem, problem.required * _too_late(problem)), str(obstacle)
+        yield _mean_share(problem, problem.required * _too_late(problem)), obstacle.messages[0]
     if (heavy := too_heavy(problem)).any():
-        sentence = f"One unit of {some(problem.items, heavy)} is more than a vehicle carries."
-        yield _mean_share(problem, problem.required * heavy[:, None]), sentence
+        told = message("unit_fits_no_vehicle", items=chosen(problem.items, heavy))
+        yield _mean_share(problem, problem.required * heavy[:, None]), told
 
 
 def _too_late(problem: Problem) -> Bools:
@@ -99,9 +124,27 @@ def _goods(problem: Problem, at_best: Floats | Ints) -> Iterator[Finding]:
     for item, units in enumerate(missing.sum(axis=(0, 2)).tolist()):
         if units > 1e-3:
             own = missing * (np.arange(len(problem.items)) == item)[:, None]
-            more = math.ceil(units - 1e-3)
-            sentence = f"There is too little {problem.items[item]}: {more:,} more would meet the need."
-            yield _mean_share(problem, own), sentence
+            told = message("too_little", item=problem.items[item], more=math.ceil(units - 1e-3))
+            yield _mean_share(problem, own), _stock_elsewhere(problem, item, at_best, own, told) or told
+
+
+def _stock_elsewhere(
+    problem: Problem, item: int, at_best: Floats | Ints, missing: Floats, too_little: Message
+) -> Message | None:
+    """If some of the item stays at centres that reach none of the sites that are short of it."""
+    short, links = (missing > 1e-3).any(axis=(1, 2)), joined(problem)
+    near, held = links[short].any(axis=0), problem.centres.goods[:, item, -1]
+    handed_out = at_best[links[:, ~near].any(axis=1), item].sum()
+    if (unused := math.floor(held[~near].sum() - handed_out + 1e-3)) < 1:
+        return None
+    return message(
+        "stock_elsewhere",
+        **too_little.fields,
+        sites=chosen(problem.sites, short),
+        centres=chosen(problem.centres.names, near),
+        unused=unused,
+        elsewhere=chosen(problem.centres.names, ~near & (held > 0)),
+    )
 
 
 def _clock(problem: Problem, quantities: Ints, at_best: Floats, time_budget: TimeBudget) -> Iterator[Finding]:
@@ -122,91 +165,83 @@ def _clock(problem: Problem, quantities: Ints, at_best: Floats, time_budget: Tim
     extra = (problem.required - quantities) * held[:, None, None]
     extra = np.floor(extra * np.minimum(spare / np.maximum(extra.sum(axis=0), 1), 1) + 1e-6).astype(np.int64)
     eased = eased_limits(problem.delivering(quantities + extra), time_budget.part(2 * _EACH))
-    sites = [
-        f"{site_limits(problem, site)}, and gets {shares[site]:.0%}" for site in np.flatnonzero(held).tolist()
-    ]
-    advice = "Later days, longer hours or one more vehicle may raise that."
+    sites = (
+        message("site_gets", limits=site_limits(problem, site), share=shares[site])
+        for site in np.flatnonzero(held).tolist()
+    )
+    advice = [message("ease_the_clock")]
     if eased:
         share = (quantities + extra)[held].sum() / need[held].sum()
-        advice = f"With this change, {share:.0%} can be delivered there. {eased[0].advice}"
-    yield _mean_share(problem, extra), f"The clock holds goods back: {listing(sites)}. {advice}"
+        advice = [message("share_with_change", share=share), *eased[0].advice]
+    yield _mean_share(problem, extra), message("clock_binds", sites=sites).advising(*advice)
 
 
 def _other_limits(
     problem: Problem,
     reachable: Problem,
-    limits: list[tuple[str, Callable[[Problem], Problem]]],
+    limits: list[_Limit],
     left: float,
     time_budget: TimeBudget,
 ) -> list[Finding]:
     """`left` is what lifting all the limits would add to the mean share, unless another cause is known."""
     as_is, found = _most_met(reachable, time_budget), []
-    for sentence, lift in limits if as_is is not None else ():
+    for binds, lift in limits if as_is is not None else ():
         lifted = _most_met(lift(reachable), time_budget)
         if (
             as_is is not None
             and lifted is not None
             and (gain := _mean_share(problem, lifted - as_is)) > _NOTICEABLE
         ):
-            found.append((gain, sentence))
+            found.append((gain, binds))
     if found:
         return found
     # The limits bind only together, or only because centres, trips and sites come whole.
-    names = [sentence.partition(":")[2].strip(" .") for sentence, _ in limits]
+    lifts: list[object] = [limit.binds.fields["lift"] for limit in limits]
     if problem.one_centre and len(problem.centres.names) > 1 and single_source(problem):
-        names.append("set one_centre to false")
+        lifts.append(message("lift_rule", setting="one_centre", value=False))
     if problem.late_arrivals:
-        names.insert(0, "have the arrivals come on an earlier day")
-    advice = (
-        f"Stock is left over, and no single limit is the cause. One of these may help: {'; '.join(names)}."
-    )
-    return [(left, advice)] if names and left else []
+        lifts.insert(0, message("lift_arrivals"))
+    return [(left, message("no_single_limit", lifts=lifts))] if lifts and left else []
 
 
-def _limits(problem: Problem) -> Iterator[tuple[str, Callable[[Problem], Problem]]]:
-    """Each limit that the case sets: what to say if it binds, and how to lift it."""
+def _more_of(kind: str) -> Message:
+    return message("vehicles_bind", vehicle=kind, lift=message("lift_count", vehicle=kind))
+
+
+def _limits(problem: Problem) -> Iterator[_Limit]:
+    """Each limit that the case sets."""
 
     def roomy(places: Places) -> Places:
         return replace(places, capacity=np.where(places.capacity > 0, np.inf, 0))
 
     if math.isfinite(problem.budget):
-        yield "Money runs out: raise budget.", lambda own: replace(own, budget=math.inf)
+        binds = message("money_binds", lift=message("lift_setting", setting="budget"))
+        yield _Limit(binds, lambda own: replace(own, budget=math.inf))
     if problem.fleet.vehicles is not None:
         trips = math.ceil(least_trips(problem).sum(axis=0).max() - 1e-9)
-        yield (
-            f"There are too few trips, since the whole need fills at least {trips:,} a period: raise vehicles.",
-            lambda own: replace(own, fleet=replace(own.fleet, vehicles=None)),
-        )
+        binds = message("trips_bind", trips=trips, lift=message("lift_setting", setting="vehicles"))
+        yield _Limit(binds, lambda own: replace(own, fleet=replace(own.fleet, vehicles=None)))
     for at, kind in enumerate(problem.fleet.kinds):
         if kind.count is not None:
-            yield (
-                f"There are too few of {kind.name}: raise its count in fleet.",
-                partial(with_kind, at=at, count=None),
-            )
+            yield _Limit(_more_of(kind.name), partial(with_kind, at=at, count=None))
     if (
         not problem.fleet.split_deliveries
         and (sizes(problem, problem.required) > largest_load(problem)).any()
     ):
-        yield (
-            "Some sites need more than one trip carries: set split_deliveries to true.",
-            lambda own: replace(own, fleet=replace(own.fleet, split_deliveries=True)),
-        )
+        binds = message("unsplit_binds", lift=message("lift_rule", setting="split_deliveries", value=True))
+        yield _Limit(binds, lambda own: replace(own, fleet=replace(own.fleet, split_deliveries=True)))
     if problem.pins:
-        yield (
-            f"The pins hold goods back: change or remove {listing(problem.pins, 'or')}.",
-            lambda own: replace(own, pins=()),
-        )
+        binds = message("pins_bind", lift=message("lift_pins", pins=map(str, problem.pins)))
+        yield _Limit(binds, lambda own: replace(own, pins=()))
     if problem.own_trips:
-        yield "The own trips hold goods back: change own_trips.", lambda own: replace(own, own_trips=())
+        binds = message("own_trips_bind", lift=message("lift_own_trips"))
+        yield _Limit(binds, lambda own: replace(own, own_trips=()))
     if problem.max_centres is not None:
-        yield "Too few centres may open: raise max_centres.", lambda own: replace(own, max_centres=None)
+        binds = message("max_centres_binds", lift=message("lift_setting", setting="max_centres"))
+        yield _Limit(binds, lambda own: replace(own, max_centres=None))
     if np.isfinite(problem.centres.capacity).any():
-        yield (
-            "The centres are full: raise their capacity.",
-            lambda own: replace(own, centres=roomy(own.centres)),
-        )
+        binds = message("centres_full", lift=message("lift_capacity", table="centres"))
+        yield _Limit(binds, lambda own: replace(own, centres=roomy(own.centres)))
     if np.isfinite(problem.warehouses.capacity).any():
-        yield (
-            "The warehouses are full: raise the capacity of warehouses.",
-            lambda own: replace(own, warehouses=roomy(own.warehouses)),
-        )
+        binds = message("warehouses_full", lift=message("lift_capacity", table="warehouses"))
+        yield _Limit(binds, lambda own: replace(own, warehouses=roomy(own.warehouses)))

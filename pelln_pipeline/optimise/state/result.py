@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.optimise.state.decisions import tidy
 from pelln_pipeline.optimise.state.search import Search
 from pelln_pipeline.plan.figures import Figures
@@ -12,21 +13,15 @@ from pelln_pipeline.plan.own import marked
 from pelln_pipeline.plan.plan import Cost, Objective, Plan, Quantity, Reserve
 from pelln_pipeline.problem.problem import RANKINGS, Figure, Problem
 
-_OPEN_TIE = {
-    "minutes": "The minutes are proven least, but a plan with the same minutes may cost a little less.",
-    "cost": "The cost is proven least, but a plan with the same cost may take fewer minutes.",
-    "waiting": "The waiting is proven least, but a plan with the same waiting may take fewer minutes.",
-}
-
 
 def best_plan(search: Search) -> Plan:
     """Of a search that found one."""
     assert search.best is not None
     notices, (objective, second, _) = list(search.solver.notices), RANKINGS[search.problem.objective]
     if search.clock.interrupt.is_set():
-        notices.append("The search was interrupted. This is the best plan found by then.")
+        notices.append(message("interrupted"))
     elif search.proven and not search.is_tie_broken and search.best.figures.figure(second) > 0:
-        notices.append(_OPEN_TIE[objective])
+        notices.append(message("tie_open", objective=objective))
     bounds = {**search.bounds, objective: search.value} if search.proven else search.bounds
     plan = search.best.plan.model_copy(update={"reserve": _reserve(search.problem)})
     return with_figures(search.problem, plan, search.best.figures, bounds, search.solver.name, notices)
@@ -49,7 +44,7 @@ def with_figures(
     figures: Figures,
     bounds: Mapping[Figure, float],
     solver: str,
-    notices: Sequence[str],
+    notices: Sequence[Message],
 ) -> Plan:
     """Decisions with their figures and arrivals, and the status that the bounds prove."""
 
@@ -74,7 +69,7 @@ def with_figures(
         )
         for trip in marked(problem, plan.trips)
     )
-    return plan.model_copy(
+    return plan.with_codes(notices=notices).model_copy(
         update={
             "status": "optimal" if is_proven(name) else "feasible",
             "solver": solver,
@@ -85,6 +80,5 @@ def with_figures(
             "objective": Objective(name=name, value=value(name), bound=bound(name)),
             "supply_risk": round(figures.supply_risk, 6),
             "trips": tuple(trips),
-            "notices": tuple(notices),
         }
     )

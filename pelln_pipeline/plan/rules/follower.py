@@ -10,8 +10,8 @@ from scipy.sparse import coo_array
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.plan.rules.evidence import Evidence
 from pelln_pipeline.plan.tally import Tally
-from pelln_pipeline.plan.wording import number
 from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.wording import number
 
 _OPTIMAL = 0  # linprog's status; any other means a limit, infeasibility or numerical trouble
 # Beyond this cost coefficient, rounding error exceeds the dual tolerance of 1e-9.

@@ -6,8 +6,8 @@ import numpy as np
 
 from pelln_pipeline.plan.rules.evidence import Breach, Evidence
 from pelln_pipeline.plan.timing import TIME_ROUNDING
-from pelln_pipeline.plan.wording import number, opening_days, opening_hours
-from pelln_pipeline.wording import time_of_day
+from pelln_pipeline.plan.wording import opening_days, opening_hours
+from pelln_pipeline.wording import number, time_of_day
 
 
 def sites_are_open(evidence: Evidence) -> Iterator[Breach]:

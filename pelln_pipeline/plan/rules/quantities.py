@@ -6,7 +6,7 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.plan.rules.evidence import Evidence, slack
-from pelln_pipeline.plan.wording import number
+from pelln_pipeline.wording import number
 
 
 def nothing_is_negative(evidence: Evidence) -> Iterator[str]:

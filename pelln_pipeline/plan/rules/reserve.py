@@ -7,7 +7,8 @@ import numpy as np
 from pelln_pipeline.arrays import Bools
 from pelln_pipeline.plan.driving import of_kind
 from pelln_pipeline.plan.rules.evidence import Evidence, exceeds, slack
-from pelln_pipeline.plan.wording import number, some
+from pelln_pipeline.plan.wording import some
+from pelln_pipeline.wording import number
 
 
 def reserve_is_kept(evidence: Evidence) -> Iterator[str]:

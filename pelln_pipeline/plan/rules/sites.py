@@ -10,7 +10,7 @@ from pelln_pipeline.plan.driving import first_of_each
 from pelln_pipeline.plan.own import own_positions
 from pelln_pipeline.plan.rules.evidence import Breach, Evidence, slack
 from pelln_pipeline.plan.shortfalls import shortfalls
-from pelln_pipeline.plan.wording import number
+from pelln_pipeline.wording import number
 
 
 def sites_get_what_is_required(evidence: Evidence) -> Iterator[Breach]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.plan.rules.evidence import Breach, Evidence, exceeds, slack
-from pelln_pipeline.plan.wording import number
 from pelln_pipeline.problem.problem import Places
+from pelln_pipeline.wording import number
 
 
 def stock_is_never_negative(evidence: Evidence) -> Iterator[Breach]:

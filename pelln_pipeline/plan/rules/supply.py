@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pelln_pipeline.plan.rules.evidence import Evidence, exceeds
-from pelln_pipeline.plan.wording import number
+from pelln_pipeline.wording import number
 
 
 def lanes_exist(evidence: Evidence) -> Iterator[str]:

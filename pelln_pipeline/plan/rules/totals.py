@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from pelln_pipeline.plan.rules.evidence import Evidence, exceeds
-from pelln_pipeline.plan.wording import money, number
 from pelln_pipeline.problem.problem import Figure
+from pelln_pipeline.wording import money, number
 
 # A plan may state its cost in whole units of currency, and its minutes and risk to four decimals.
 COST_ROUNDING = 0.5

@@ -8,7 +8,7 @@ from pelln_pipeline.arrays import Floats
 from pelln_pipeline.plan.driving import of_kind
 from pelln_pipeline.plan.own import as_trip, own_positions
 from pelln_pipeline.plan.rules.evidence import Breach, Evidence, exceeds
-from pelln_pipeline.plan.wording import number
+from pelln_pipeline.wording import number
 
 
 def trips_have_stops(evidence: Evidence) -> Iterator[Breach]:

@@ -7,8 +7,8 @@ import numpy as np
 from pelln_pipeline.plan.driving import first_of_each, of_kind
 from pelln_pipeline.plan.rules.evidence import Breach, Evidence
 from pelln_pipeline.plan.timing import TIME_ROUNDING
-from pelln_pipeline.plan.wording import number
 from pelln_pipeline.problem.given import Stationed
+from pelln_pipeline.wording import number
 
 
 def vehicles_exist(evidence: Evidence) -> Iterator[Breach]:

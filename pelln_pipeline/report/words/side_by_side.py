@@ -9,10 +9,10 @@ from pelln_pipeline.plan.figures import Figures
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import tally_plan
 from pelln_pipeline.plan.verify import Violation
-from pelln_pipeline.plan.wording import days_and_hours, money, number
 from pelln_pipeline.problem.problem import Problem
-from pelln_pipeline.report.fleet import vehicles_in_brief
-from pelln_pipeline.report.need import percent
+from pelln_pipeline.report.words.fleet import vehicles_in_brief
+from pelln_pipeline.report.words.need import percent
+from pelln_pipeline.wording import days_and_hours, money, number
 
 SIDE_BY_SIDE = "Your plan beside Pelln's"
 

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pelln_pipeline.case.wording import counted, listing
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tally import tally_plan
-from pelln_pipeline.plan.wording import number
 from pelln_pipeline.problem.margins.promise import Promise
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.uncertainty.conformal import dates_needed
 from pelln_pipeline.uncertainty.margin import HISTORY_METHODS
+from pelln_pipeline.wording import counted, listing, number
 
 _CLAIMS = {
     "each site": "each site gets all that it needs of an item in a period",

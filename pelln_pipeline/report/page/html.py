@@ -15,16 +15,16 @@ from markupsafe import Markup, escape
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tables import plan_tables
-from pelln_pipeline.plan.wording import number
 from pelln_pipeline.problem.build import Prepared
-from pelln_pipeline.report import backtest, fleet, margins, need, served
-from pelln_pipeline.report.comparison import PlanComparison
-from pelln_pipeline.report.deliveries import deliveries_in_words, goods_in_words
-from pelln_pipeline.report.findings import findings, worth_showing
-from pelln_pipeline.report.headline import facts, reasons, verdict
-from pelln_pipeline.report.plan_data import history_data, plan_data
-from pelln_pipeline.report.side_by_side import SIDE_BY_SIDE, SideBySide
+from pelln_pipeline.report.page.plan_data import history_data, plan_data
+from pelln_pipeline.report.words import backtest, fleet, margins, need, served
+from pelln_pipeline.report.words.comparison import PlanComparison
+from pelln_pipeline.report.words.deliveries import deliveries_in_words, goods_in_words
+from pelln_pipeline.report.words.findings import findings, worth_showing
+from pelln_pipeline.report.words.headline import facts, reasons, verdict
+from pelln_pipeline.report.words.side_by_side import SIDE_BY_SIDE, SideBySide
 from pelln_pipeline.risk.suppliers import RiskAssessment
+from pelln_pipeline.wording import number
 
 _RTL = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
 _RTL_RUN = re.compile(f"[{_RTL}](?:[{_RTL}\u200c\u200d ]*[{_RTL}])?")

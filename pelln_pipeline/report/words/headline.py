@@ -3,13 +3,13 @@
 import pandas as pd
 
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.wording import counted, listing
+from pelln_pipeline.messages.sentences import shortage_hint
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.plan.wording import SHORTAGE_HINT, days_and_hours, money, number
 from pelln_pipeline.report.clock import date_of
-from pelln_pipeline.report.fleet import vehicles_in_brief
-from pelln_pipeline.report.margins import cost_margin
-from pelln_pipeline.report.need import need_in_brief
+from pelln_pipeline.report.words.fleet import vehicles_in_brief
+from pelln_pipeline.report.words.margins import cost_margin
+from pelln_pipeline.report.words.need import need_in_brief
+from pelln_pipeline.wording import counted, days_and_hours, listing, money, number
 
 _BETTER = {"minutes": "a quicker one", "cost": "a cheaper one", "waiting": "one with less waiting"}
 
@@ -18,9 +18,9 @@ def verdict(plan: Plan) -> str:
     """The first line of every output."""
     if plan.shortfalls:
         return f"plan with shortfalls, verified. It meets {need_in_brief(plan)}."
-    if plan.reasons and plan.reasons[0].endswith(SHORTAGE_HINT):
+    if plan.reasons and plan.reasons[0].endswith(shortage_hint()):
         status = "infeasible in full" if plan.status == "infeasible" else "no full plan found in time"
-        return f"{status}. {SHORTAGE_HINT}"
+        return f"{status}. {shortage_hint()}"
     if plan.cuts:
         return f"{plan.status} plan, verified, but it sends less than the assessed need"
     return {
@@ -33,7 +33,7 @@ def verdict(plan: Plan) -> str:
 
 def reasons(plan: Plan) -> list[str]:
     """Why there is no plan, less the hint that the verdict gives."""
-    return [own for reason in plan.reasons if (own := reason.removesuffix(SHORTAGE_HINT).strip())]
+    return [own for reason in plan.reasons if (own := reason.removesuffix(shortage_hint()).strip())]
 
 
 def facts(case: Case, plan: Plan, trips: pd.DataFrame | None = None) -> list[tuple[str, str]]:

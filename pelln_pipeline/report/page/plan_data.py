@@ -14,11 +14,11 @@ from pelln_pipeline.plan.tally import tally_plan
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.report.clock import date_of
-from pelln_pipeline.report.fleet import fleet_table
-from pelln_pipeline.report.map_frame import Frame
-from pelln_pipeline.report.map_ground import ground_data
+from pelln_pipeline.report.page.map_frame import Frame
+from pelln_pipeline.report.page.map_ground import ground_data
 from pelln_pipeline.report.places import layout
-from pelln_pipeline.report.served import served_data
+from pelln_pipeline.report.words.fleet import fleet_table
+from pelln_pipeline.report.words.served import served_data
 
 _SITES_IN_FLOWS = 15
 _MOST_SERIES = 4000

@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.plan.plan import Trip
 from pelln_pipeline.problem.travel.geography import Geography, RoadLine
-from pelln_pipeline.report.map_frame import REACH, Frame, simplified, svg_path, svg_paths
-from pelln_pipeline.report.map_land import OUTLINE_CREDIT, land_within, outline
+from pelln_pipeline.report.page.map_frame import REACH, Frame, simplified, svg_path, svg_paths
+from pelln_pipeline.report.page.map_land import OUTLINE_CREDIT, land_within, outline
 
 # A point takes about 6 bytes. Together these keep the ground under 3 MB, beside 5 MB of Plotly.
 _MOST_LEG_POINTS = 120_000

@@ -11,15 +11,15 @@ from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.report.book import Book, headings, text_height, title_height
 from pelln_pipeline.report.clock import with_clock_times
-from pelln_pipeline.report.deliveries import deliveries
-from pelln_pipeline.report.dispatch import Pack
-from pelln_pipeline.report.fleet import VEHICLES_USED, vehicles_used
-from pelln_pipeline.report.hand_back import hand_back_tables
-from pelln_pipeline.report.headline import facts, verdict
-from pelln_pipeline.report.margins import MARGINS, margins_by_item, margins_explained
-from pelln_pipeline.report.need import NEED_MET, WHAT_HELPS, need_by_item, need_by_site
+from pelln_pipeline.report.papers.dispatch import Pack
 from pelln_pipeline.report.runs import group_runs
-from pelln_pipeline.report.served import SERVED, served_sites
+from pelln_pipeline.report.words.deliveries import deliveries
+from pelln_pipeline.report.words.fleet import VEHICLES_USED, vehicles_used
+from pelln_pipeline.report.words.headline import facts, verdict
+from pelln_pipeline.report.words.margins import MARGINS, margins_by_item, margins_explained
+from pelln_pipeline.report.words.need import NEED_MET, WHAT_HELPS, need_by_item, need_by_site
+from pelln_pipeline.report.words.served import SERVED, served_sites
+from pelln_pipeline.report.workbook.hand_back import hand_back_tables
 
 # In characters: a label or an item, then the figures of `margins_by_item`, with room for sums in billions.
 _SUMMARY_WIDTHS = (30, 14, 14, 14, 16, 16, 16, 16, 16)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from pelln_pipeline.report.guarantee import chance
+from pelln_pipeline.report.words.guarantee import chance
 
 BACKTEST = "Backtest: promised against achieved, leaving each date out"
 BACKTEST_KEY = (

@@ -8,9 +8,9 @@ import pandas as pd
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.report.clock import with_clock_times
-from pelln_pipeline.report.courses import Course, Route, route_of
-from pelln_pipeline.report.need import need_met
+from pelln_pipeline.report.geodata.courses import Course, Route, route_of
 from pelln_pipeline.report.places import Points
+from pelln_pipeline.report.words.need import need_met
 
 
 def geojson_files(

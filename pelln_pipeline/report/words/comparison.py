@@ -3,11 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from pelln_pipeline.case.wording import counted, listing
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.plan.wording import days_and_hours, money, number
-from pelln_pipeline.report.fleet import vehicles_in_brief
-from pelln_pipeline.report.need import need_in_brief
+from pelln_pipeline.report.words.fleet import vehicles_in_brief
+from pelln_pipeline.report.words.need import need_in_brief
+from pelln_pipeline.wording import counted, days_and_hours, listing, money, number
 
 _NOTICEABLE = 0.5  # units
 

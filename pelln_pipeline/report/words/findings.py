@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.plan.wording import money, number
-from pelln_pipeline.report.backtest import recommendation
-from pelln_pipeline.report.need import shares_in_words
+from pelln_pipeline.report.words.backtest import recommendation
+from pelln_pipeline.report.words.need import shares_in_words
 from pelln_pipeline.uncertainty.margin import HISTORY_METHODS
+from pelln_pipeline.wording import money, number
 
 
 def worth_showing(case: Case, summaries: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:

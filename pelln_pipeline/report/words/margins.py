@@ -5,9 +5,9 @@ import pandas as pd
 
 from pelln_pipeline.plan.plan import Cost, Plan
 from pelln_pipeline.plan.tally import tally_plan
-from pelln_pipeline.plan.wording import money
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.uncertainty.margin import HISTORY_METHODS
+from pelln_pipeline.wording import money
 
 MARGINS = "Assessed need and margin"
 RESERVE_PLACES = "Where the reserve lies"

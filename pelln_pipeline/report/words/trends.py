@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from pelln_pipeline.report.need import percent
+from pelln_pipeline.report.words.need import percent
 
 
 def with_findings(trends: pd.DataFrame) -> pd.DataFrame:

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.wording import counted
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.report.book import Book
 from pelln_pipeline.report.clock import date_of
-from pelln_pipeline.report.forms import SIGNING_HEIGHT, Form, Line, write_forms
+from pelln_pipeline.report.papers.forms import SIGNING_HEIGHT, Form, Line, write_forms
 from pelln_pipeline.report.runs import Run, duty, trip_numbers, trips_label
-from pelln_pipeline.wording import time_of_day
+from pelln_pipeline.wording import counted, time_of_day
 
 _ITEM_WIDTH = 11  # characters: a quantity in the millions, or a word of an item's name
 _TIME_WIDTH = 16  # "01:30 (+1 day)" on one line

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from xml.sax.saxutils import escape
 
+from pelln_pipeline.file_names import folder_name
 from pelln_pipeline.plan.plan import Plan, Trip
-from pelln_pipeline.report.courses import Course, Route, route_of
+from pelln_pipeline.report.geodata.courses import Course, Route, route_of
 from pelln_pipeline.report.places import Point, Points
 from pelln_pipeline.report.runs import duty, trips_label
-from pelln_pipeline.store.output import folder_name
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _FARTHEST_EAST = 179.9999999  # GPX allows -180 but not 180

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.wording import counted, listing
 from pelln_pipeline.plan.own import work
 from pelln_pipeline.plan.plan import Changes, Plan, Trip
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.report.book import Book
 from pelln_pipeline.report.clock import with_clock_times
-from pelln_pipeline.report.dispatch import Pack
+from pelln_pipeline.report.papers.dispatch import Pack
 from pelln_pipeline.report.runs import duty, group_runs
+from pelln_pipeline.wording import counted, listing
 
 # In minutes. A sheet shows no seconds.
 _SAME_START = 1.0

@@ -1,0 +1,1 @@
+"""Notices, reasons and remedies as data, and the one place that words them."""

@@ -1,0 +1,1 @@
+"""A plan for a GIS, and for a phone."""

@@ -1,0 +1,1 @@
+"""The forms that are printed and signed: loading lists, trip sheets and waybills."""

@@ -1,0 +1,1 @@
+"""`plan.xlsx`, and the other tables that open in a spreadsheet."""
