@@ -32,7 +32,7 @@ def _report_asset(name: str, summaries_asset: str, description: str) -> dg.Asset
         name=name,
         description=description,
         group_name="report",
-        kinds={"plotly"},
+        kinds={"html"},
         code_version=code_version(write_report),
         ins={
             "problem": all_partitions(),

@@ -6,6 +6,7 @@ from pelln_pipeline.messages.sentences import in_order, sentences, warnings_amon
 from pelln_pipeline.plan.notices import plan_notices
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.verify import Violation, verify
+from pelln_pipeline.plan.waybills import numbered
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.report.words.guarantee import cuts, guarantee
 
@@ -23,7 +24,7 @@ class WithheldPlanError(RuntimeError):
 
 
 def release(prepared: Prepared, plan: Plan, scenario: str) -> Plan:
-    """The plan as users see it: verified, named, and with its guarantee and every notice."""
+    """The plan as users see it: verified, named, and with its waybills' numbers, its guarantee and every notice."""
     notices = [*prepared.messages, *plan.codes.notices]
     if plan.has_decisions:
         verdict = verify(prepared.problem, plan)
@@ -34,7 +35,7 @@ def release(prepared: Prepared, plan: Plan, scenario: str) -> Plan:
             raise WithheldPlanError(verdict.violations)
         notices += plan_notices(prepared.problem, plan, verdict.figures)
         promised = guarantee(prepared.problem, prepared.promise, plan)
-        plan = plan.model_copy(update={"guarantee": promised, "cuts": cuts(prepared.promise)})
+        plan = numbered(plan).model_copy(update={"guarantee": promised, "cuts": cuts(prepared.promise)})
     return worded(plan.model_copy(update={"scenario": scenario}).with_codes(notices=in_order(notices)))
 
 

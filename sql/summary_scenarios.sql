@@ -32,7 +32,9 @@ SELECT
     plans.last_day,
     plans.fuel,
     plans.hire,
-    plans.waiting - base.waiting AS waiting_over_base
+    plans.waiting - base.waiting AS waiting_over_base,
+    plans.lowest_site_share,
+    plans.sites_with_nothing
 FROM plans
 LEFT JOIN plans AS base ON base.scenario = 'base'
 LEFT JOIN fleets ON fleets.scenario = plans.scenario

@@ -88,3 +88,14 @@ class Table:
     @property
     def needed(self) -> str:
         return "yes" if self.required else f"unless {self.unless}" if self.unless else "no"
+
+
+AREA_COLUMNS = tuple(
+    Column(name, "text", note, required=False, blank="unknown")
+    for name, note in (
+        ("region", "The site's region (admin 1)."),
+        ("province", "Its province (admin 2)."),
+        ("district", "Its district (admin 3)."),
+        ("pcode", "Its P-code. Any of these four tells equal names apart."),
+    )
+)

@@ -1,6 +1,6 @@
 """The tables in which a planner records what happened. Only `pelln replan` reads them."""
 
-from pelln_pipeline.case.description import DAYS, Column, Range, Table
+from pelln_pipeline.case.description import AREA_COLUMNS, DAYS, Column, Range, Table
 
 _ITEM = Column("item", "text", "The item.", references=("items",))
 _STOPS = ("centres", "sites", "warehouses")
@@ -47,6 +47,7 @@ OPERATION_TABLES = (
                 Range(0, 10**12),
             ),
             Column("delivered", "whole", "Units.", range=Range(0, 10**12)),
+            *AREA_COLUMNS,
         ),
         key=("period", "day", "centre", "site", "item"),
     ),

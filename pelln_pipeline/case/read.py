@@ -270,7 +270,8 @@ def _is_something_else(rows: pd.DataFrame, name: str, guessed: bool) -> bool:
         return len(rows) > 0 and not is_mapping(rows)
     table, headings = TABLES[name], {heading.partition(" (")[0] for heading in rows.columns}
     lacks = any(column.required and column.name not in headings for column in table.columns)
-    return guessed and lacks and not table.required
+    # The plan itself needs no drivers, and a list of them is seldom made for Pelln.
+    return (guessed or name == "drivers") and lacks and not table.required
 
 
 def _ignored(source: TableSource) -> Message:

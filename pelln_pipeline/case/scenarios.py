@@ -1,5 +1,6 @@
 """Setting values from their three sources: the settings table, `--set`, and the scenarios table."""
 
+import difflib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
@@ -125,7 +126,8 @@ def _check_scenario_names(review: Review) -> None:
 def _unknown(table: str, name: str, row: int | None) -> Fault:
     remedy = suggest(name, SETTINGS, "Correct or remove it.")
     if nearest(name, SETTINGS) is None:
-        remedy = f"Choose {listing(SETTINGS, 'or', most=len(SETTINGS))}."
+        closest = listing(difflib.get_close_matches(name.casefold(), SETTINGS, n=3, cutoff=0), "and")
+        remedy += f" The nearest are {closest}, and the manual's page Input lists all."
     return Fault(table, "There is no such setting.", remedy, row, "setting" if row else None, name)
 
 

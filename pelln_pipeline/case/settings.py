@@ -17,6 +17,7 @@ from pelln_pipeline.uncertainty.margin import Method
 Solver = Literal["auto", "gurobi", "highs"]
 Formulation = Literal["auto", "paper"]
 DecimalMark = Literal["auto", "point", "comma"]
+Language = Literal["en", "fr", "es"]
 DateOrder = Literal["auto", "day-first", "month-first"]
 Buyer = Literal["follower", "leader"]
 Objective = Literal["minutes", "cost", "waiting"]
@@ -215,6 +216,13 @@ class Settings:
             Range(0, 1000),
             blank="0.05 with a fleet, else 0",
         ),
+    )
+    language: Language = field(
+        default="en",
+        metadata=_about("choice", "Of the loading lists, trip sheets and waybills.", among=Language),
+    )
+    organisation: str = field(
+        default="", metadata=_about("text", "Who delivers, as the waybills and the 5W name it.")
     )
 
 

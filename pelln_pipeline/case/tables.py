@@ -2,6 +2,7 @@
 
 from pelln_pipeline.case.changes import KINDS
 from pelln_pipeline.case.description import (
+    AREA_COLUMNS,
     BEFORE_MIDNIGHT,
     DAYS,
     HANDLING_MINUTES,
@@ -20,8 +21,8 @@ TARGETS = ("demand", "supply_lanes", "transfer_lanes", "roads", "transport")
 # From six nines on, a time, distance or risk is a placeholder: as minutes, it is almost two years.
 HUGE = 999_999
 PLACES = ("sites", "centres", "warehouses", "supply")
-# They only describe a place, so a second or misspelt one does no harm.
-LABELS = ("region", "province", "district", "pcode", "coordinates")
+# They only describe something, so a second or misspelt one does no harm.
+LABELS = ("region", "province", "district", "pcode", "coordinates", "contact", "unit")
 
 
 def _name(name: str, note: str, *references: str) -> Column:
@@ -61,12 +62,6 @@ _COORDINATES = (
     _optional("longitude", "Degrees east.", "unknown", Range(-180, 180)),
     _label("coordinates", "Latitude and longitude in one cell, such as 12.1, 40.2.", "the two columns"),
 )
-_AREAS = (
-    _label("region", "The site's region (admin 1).", "unknown"),
-    _label("province", "Its province (admin 2).", "unknown"),
-    _label("district", "Its district (admin 3).", "unknown"),
-    _label("pcode", "Its P-code. Any of these four tells equal names apart.", "unknown"),
-)
 _CAPACITY = _optional("capacity", "Units of opening stock plus inflow a period, over all items.", "unlimited")
 _PRIORITY = _optional(
     "priority",
@@ -101,6 +96,7 @@ _ALL = (
             _optional("donation_limit", "The most units donated in a period.", "unlimited"),
             _PRIORITY,
             _optional("volume_m3", "The volume of one unit.", "0"),
+            _label("unit", "What one unit is called on the papers, such as sack.", "no name"),
         ),
         key=("item",),
         required=True,
@@ -128,7 +124,8 @@ _ALL = (
                 DAYS,
             ),
             _optional_whole("last_day", "And no later than this day: a deadline.", "any day", Range(1)),
-            *_AREAS,
+            *AREA_COLUMNS,
+            _label("contact", "Who receives the goods, and how to reach them.", "nobody is named"),
         ),
         key=("site",),
         required=True,
@@ -259,6 +256,17 @@ _ALL = (
         key=("vehicle",),
     ),
     Table(
+        "drivers",
+        "Each vehicle's plate and driver, for the trip sheets and waybills.",
+        (
+            _name("vehicle", "The kind of vehicle.", "fleet"),
+            _optional_whole("number", "Which vehicle of the kind.", "1", Range(1, 999_999)),
+            _label("plate", "Its number plate.", "a line to fill in"),
+            _label("driver", "Who drives it, and how to reach them.", "a line to fill in"),
+        ),
+        key=("vehicle", "number"),
+    ),
+    Table(
         "pins",
         "Who may serve a site. A visit fits a row if it comes from that centre and on that kind of vehicle. "
         "A site with `only` rows takes only visits that fit one of them, and no visit fits a `never` row.",
@@ -294,6 +302,7 @@ _ALL = (
             _optional_whole(
                 "quantity", "Units.", "what the site still needs, as far as there is room", Range(0, 10**12)
             ),
+            *AREA_COLUMNS,
         ),
         key=("trip", "site", "item"),
     ),
@@ -356,7 +365,7 @@ _ALL = (
             _item(required=True),
             Column("quantity", "number", "Units needed in a period, before margins.", range=Range(0, 10**12)),
             _period(required=False),
-            *_AREAS,
+            *AREA_COLUMNS,
         ),
         key=("site", "item", "period"),
     ),
@@ -401,7 +410,7 @@ _ALL = (
             _name("item", "The item.", "items"),
             Column("actual", "number", "Units really needed."),
             _optional("expected", "Units forecast.", "the site's mean nominal demand"),
-            *_AREAS,
+            *AREA_COLUMNS,
         ),
     ),
     Table(

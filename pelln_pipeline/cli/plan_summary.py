@@ -10,6 +10,7 @@ from pelln_pipeline.cli.printing import print_list, print_table, say, say_fact
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.report.areas import with_areas
 from pelln_pipeline.report.clock import with_clock_times
 from pelln_pipeline.report.words.deliveries import deliveries_in_words, goods_in_words
 from pelln_pipeline.report.words.fleet import VEHICLES_USED, vehicles_used
@@ -21,6 +22,7 @@ from pelln_pipeline.report.words.need import (
     WHAT_HELPS,
     need_by_item,
     shares_in_words,
+    worst_off,
 )
 
 _ROWS = 12  # of each table, so that a large plan takes a screen or two
@@ -47,7 +49,7 @@ def print_plan(
         for label, text in facts(case, plan, tables["trips"]):
             say_fact(label, text)
         _print_margins(case, problem, plan)
-        _print_decisions(problem, plan, tables)
+        _print_decisions(case, problem, plan, tables)
     for heading, sentences in (news or {}).items():
         print_list(heading if plan.has_decisions else "What happened", sentences)
     print_list("Notices", plan.other_notices)
@@ -61,6 +63,7 @@ def shown_path(path: Path) -> Path:
 def _print_need(plan: Plan) -> None:
     items = shares_in_words(need_by_item(plan))
     print_table(NEED_MET, items, len(items))
+    say(worst_off(plan), "bold")
     print_list(WHAT_HELPS, plan.bottlenecks[:FIRST_BOTTLENECKS])
     if rest := plan.bottlenecks[FIRST_BOTTLENECKS:]:
         say(f"and {len(rest):,} more in the report and plan.xlsx", "dim")
@@ -72,13 +75,13 @@ def _print_margins(case: Case, problem: Problem, plan: Plan) -> None:
         say(margins_explained(case.settings.method, margins, problem.currency), "dim")
 
 
-def _print_decisions(problem: Problem, plan: Plan, tables: Mapping[str, pd.DataFrame]) -> None:
+def _print_decisions(case: Case, problem: Problem, plan: Plan, tables: Mapping[str, pd.DataFrame]) -> None:
     print_table(RESERVE_PLACES, goods_in_words(tables["reserve"]), _ROWS, " in reserve.csv")
     print_table(VEHICLES_USED, vehicles_used(problem, tables), 2 * _ROWS, " in plan.xlsx")
     for name in ("purchases", "donations", "transfers"):
         print_table(name.capitalize(), goods_in_words(tables[name]), _ROWS, f" in {name}.csv")
     if plan.shortfalls or not problem.one_centre:  # Otherwise each site gets all it needs, as the trips show.
-        print_table("Deliveries", deliveries_in_words(tables), _ROWS, " in plan.xlsx")
+        print_table("Deliveries", with_areas(case, deliveries_in_words(tables)), _ROWS, " in plan.xlsx")
     trips = tables["trips"]
     shown = trips.assign(
         vehicle=trips["vehicle"] + " " + trips["number"].astype("str"),

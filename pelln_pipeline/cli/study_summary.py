@@ -12,7 +12,8 @@ from pelln_pipeline.report.words.findings import findings, worth_showing
 from pelln_pipeline.store.output import Output
 
 _SCENARIO_COLUMNS = (
-    "study scenario status objective share_met short_units minutes waiting guaranteed_cost centres vehicles"
+    "study scenario status objective share_met lowest_site_share sites_with_nothing short_units minutes waiting "
+    "guaranteed_cost centres vehicles"
 )
 _TABLES = {
     "methods": (

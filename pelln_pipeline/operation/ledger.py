@@ -61,6 +61,7 @@ class Ledger:
     def __init__(self, case: Case, steps: Sequence[Step]) -> None:
         self._case, self._stock, self._minutes = case, StockBook(case), 0.0
         self._corrections, self._stale_rows = corrections(case.tables["deliveries"]), list[int]()
+        self._visits: list[tuple[object, ...]] = []
         self._assumed: dict[str, list[int]] = defaultdict(list)
         # From the plan, by the day on which they were seen.
         self.departures: dict[Done, list[str]] = defaultdict(list)
@@ -74,6 +75,10 @@ class Ledger:
             periods.append(self._period)
             followed.append(step.plan)
         self.past = self._past(periods, followed)
+
+    @property
+    def visits_made(self) -> pd.DataFrame:
+        return pd.DataFrame(self._visits, columns=["period", "day", *Load._fields, "planned", "delivered"])
 
     @property
     def notices(self) -> list[Message]:
@@ -195,6 +200,7 @@ class Ledger:
         for load, units in delivered.items():
             stock[load.centre, load.item] += planned[load] - units
             self._centres.add(load.centre)
+            self._visits.append((period.number, day, *load, planned[load], units))
             self._note(f"{load.site} got", units, f"{load.item} from {load.centre}", planned[load])
         too_much = (
             load for load in set_by if delivered[load] > planned[load] and stock[load[1:]] < -NOTICEABLE

@@ -51,6 +51,7 @@ class Stop(_Record):
     # When unloading begins. These follow from the trip's start.
     shift: int | None = None
     arrives: Quantity | None = None  # minutes after that shift begins
+    waybill: str | None = None  # its number
 
 
 class Trip(_Record):
@@ -65,7 +66,7 @@ class Trip(_Record):
     own: bool | None = None  # true for one of the table own_trips
 
     def without_arrivals(self) -> "Trip":
-        if all(stop.shift is None and stop.arrives is None for stop in self.stops):
+        if all(stop.shift is None and stop.arrives is None and stop.waybill is None for stop in self.stops):
             return self
         return self.model_copy(update={"stops": tuple(Stop(site=s.site, load=s.load) for s in self.stops)})
 

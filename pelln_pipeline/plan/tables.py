@@ -123,12 +123,14 @@ def _pauses(plan: Plan, driving: Driving) -> Iterator[Row]:
     for pause in driving.timing.pauses:
         trip = plan.trips[pause.trip]
         places = [trip.centre, *(stop.site for stop in trip.stops), trip.centre]
-        where = f"at {places[pause.place]}"
-        if pause.minutes_left:
-            origin, end = places[pause.place - 1 : pause.place + 1]
-            where = f"on the road from {origin}, {pause.minutes_left:,.0f} minutes before {end}"
-        when = (pause.shift, pause.begins, pause.ends)
-        yield (trip.period, pause.trip + 1, trip.centre, pause.stops_begun, pause.reason, *when, where)
+        end, origin = places[pause.place], places[pause.place - 1] if pause.minutes_left else None
+        where = (
+            f"on the road from {origin}, {pause.minutes_left:,.0f} minutes before {end}"
+            if origin
+            else f"at {end}"
+        )
+        when, stands = (pause.shift, pause.begins, pause.ends), (where, end, origin, pause.minutes_left)
+        yield (trip.period, pause.trip + 1, trip.centre, pause.stops_begun, pause.reason, *when, *stands)
 
 
 def _loads(plan: Plan) -> Iterator[Row]:

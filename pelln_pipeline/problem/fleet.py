@@ -10,7 +10,7 @@ from pelln_pipeline.case.clock_rules import has_clock, has_site_hours
 from pelln_pipeline.case.tables import HUGE
 from pelln_pipeline.problem.changes import changed_counts
 from pelln_pipeline.problem.problem import Fleet, Hours, Kind, Pin, Roads
-from pelln_pipeline.problem.travel.roads import build_flights, build_roads, common_rows
+from pelln_pipeline.problem.travel.roads import build_flights, build_roads, common_rows, rows_for
 from pelln_pipeline.wording import DAY_MINUTES
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ def _build_kinds(case: Case, common: Roads, road_map: "RoadMap | None") -> tuple
         return ()
     bases = dict(zip(case.tables["fleet"]["vehicle"], case.tables["fleet"]["centre"], strict=True))
     centres = {name: place for place, name in enumerate(case.names("centres"))}
-    counts, ways = vehicle_counts(case), _Ways(case, common, road_map)
+    counts, roads = vehicle_counts(case), _KindRoads(case, common, road_map)
     longest = DAY_MINUTES if has_clock(case.tables) else np.inf
 
     def cell(kind: int, column: str, blank: float = np.nan) -> float:
@@ -68,7 +68,7 @@ def _build_kinds(case: Case, common: Roads, road_map: "RoadMap | None") -> tuple
         Kind(
             name,
             cell(kind, "capacity_kg"),
-            *ways.of(name, cell(kind, "gross_kg", 0), cell(kind, "flies_kmh", 0)),
+            *roads.of(name, cell(kind, "gross_kg", 0), cell(kind, "flies_kmh", 0)),
             capacity_m3=float(_limits(case, "fleet", "capacity_m3")[kind]),
             count=counts[name],
             centre=centres.get(bases[name]),
@@ -89,7 +89,7 @@ def _build_kinds(case: Case, common: Roads, road_map: "RoadMap | None") -> tuple
     )
 
 
-class _Ways:
+class _KindRoads:
     """Where each kind may go. Kinds with the same rows of `roads`, or the same air speed, share their arrays."""
 
     def __init__(self, case: Case, common: Roads, road_map: "RoadMap | None") -> None:
@@ -99,19 +99,17 @@ class _Ways:
 
     def of(self, name: str, gross_kg: float, flies_kmh: float) -> tuple[Roads, Bools]:
         """The kind's roads, and the sites at which it may stop."""
-        case, rows = self._case, self._case.tables["roads"]
+        case = self._case
         everywhere = np.ones(len(case.tables["sites"]), dtype=bool)
         if flies_kmh:
             if flies_kmh not in self._by_air_speed:
                 self._by_air_speed[flies_kmh] = build_flights(case, flies_kmh)
             return self._by_air_speed[flies_kmh], everywhere
-        own = (rows["vehicle"] == name).to_numpy(bool)
-        bears = gross_kg <= _lifted(rows["weight_limit_kg"].to_numpy(float, na_value=np.inf))
-        usable = (own if own.any() else common_rows(case)) & bears
-        mapped = self._map.matrix(gross_kg) if self._map and not own.any() else None
+        usable, has_own_rows = rows_for(case, name, gross_kg)
+        mapped = self._map.matrix(gross_kg) if self._map and not has_own_rows else None
         if (key := (usable.tobytes(), mapped)) not in self._by_rows:
             self._by_rows[key] = build_roads(case, usable, mapped)
-        stops_at = everywhere if own.any() else gross_kg <= _limits(case, "sites", "weight_limit_kg")
+        stops_at = everywhere if has_own_rows else gross_kg <= _limits(case, "sites", "weight_limit_kg")
         return self._by_rows[key], stops_at
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 import xlsxwriter
 
 LINE_HEIGHT = 15  # points, Excel's default
+_TALLEST_ROW = 409  # points: Excel's limit
 _A4 = 9
 _SHARES = ("busy", "full_by_weight", "full_by_volume")  # the last columns of the table `vehicles`
 _WIDEST_UPRIGHT = 130  # characters: beyond this, 11-point text would print upright at under 7.5 points
@@ -23,6 +24,10 @@ _CHARACTER, _PADDING = 5.25, 3.75
 _LINE_FILL = 0.9
 
 
+class Numeral(str):
+    """A number as a language writes it. As a number, Excel would write it as the computer's settings say."""
+
+
 class Book:
     """`credit` is for the map that the plan was made on, and is printed on every page."""
 
@@ -34,14 +39,18 @@ class Book:
         self.heading = book.add_format({**boxed, "bold": True, "bg_color": "#DDE8F0"})
         self.caption = book.add_format({**boxed, "bg_color": "#F0F0F0"})
         self.wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+        self.warning = book.add_format({"text_wrap": True, "valign": "top", "bold": True})
         self.to_sign = book.add_format({"valign": "bottom"})
         self.share = book.add_format({**boxed, "num_format": "0.0%"})
         self.whole, self.fraction, self.total = (
             book.add_format({**boxed, "num_format": digits, "bold": bold})
             for digits, bold in (("#,##0", False), ("#,##0.0#", False), ("#,##0", True))
         )
+        self._numeral, self._total_numeral = (
+            book.add_format({**boxed, "align": "right", "bold": bold}) for bold in (False, True)
+        )
 
-    def sheet(self, name: str, widths: Sequence[int]) -> Any:
+    def sheet(self, name: str, widths: Sequence[int], page_of: str = "Page &P of &N") -> Any:
         sheet = self.book.add_worksheet(name)
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
@@ -50,13 +59,18 @@ class Book:
             sheet.set_landscape()
         sheet.set_margins(_SIDE_MARGIN, _SIDE_MARGIN, _END_MARGIN, _END_MARGIN)
         sheet.fit_to_pages(1, 0)
-        sheet.set_footer(f"&L&A&C{self.credit}&RPage &P of &N")
+        sheet.set_footer(f"&L&A&C{self.credit}&R{page_of}")
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         return sheet
 
     def row(self, sheet: Any, number: int, cells: Iterable[Any], style: Any = None) -> int:
         """Text is written as text, never as a formula or a link. Returns the next row."""
         for column, cell in enumerate(cells):
-            if isinstance(cell, str):
+            if isinstance(cell, Numeral):
+                sheet.write_string(
+                    number, column, cell, self._total_numeral if style is self.total else self._numeral
+                )
+            elif isinstance(cell, str):
                 sheet.write_string(number, column, cell, style or self.whole)
             else:
                 sheet.write_number(
@@ -98,9 +112,18 @@ def text_height(text: str, width: int) -> int:
     return LINE_HEIGHT * lines
 
 
+def row_parts(text: str, width: int) -> list[str]:
+    """The text, in as many parts as it needs rows of the greatest height."""
+    if text_height(text, width) <= _TALLEST_ROW:
+        return [text]
+    fits, most = max(int(width * _LINE_FILL), 1), _TALLEST_ROW // LINE_HEIGHT
+    lines = [part for line in text.split("\n") for part in textwrap.wrap(line, fits) or [""]]
+    return ["\n".join(lines[first : first + most]) for first in range(0, len(lines), most)]
+
+
 def title_height(text: str, width: int) -> int:
-    """The same for a title, whose 14 points take a third more room each way than the usual 11."""
-    return text_height(text, width * 3 // 4) * 4 // 3
+    """Its 14 points take a third more room each way than the usual 11. No title is worth a second row."""
+    return min(text_height(text, width * 3 // 4) * 4 // 3, _TALLEST_ROW)
 
 
 def page_height(widths: Sequence[int]) -> float:
@@ -116,4 +139,6 @@ def _paper(widths: Sequence[int]) -> tuple[int, int]:
 
 def _width(column: "pd.Series[Any]") -> int:
     """In characters. Routes and lists of centres get more room, up to a third of a screen."""
-    return 12 if column.dtype.kind in "if" else min(max([22, *map(len, column.tolist())]), 60)
+    return (
+        12 if column.dtype.kind in "if" else min(max([22, *(len(str(cell)) for cell in column.tolist())]), 60)
+    )

@@ -11,13 +11,18 @@ from pelln_pipeline.wording import DAY_MINUTES, time_of_day
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
+def calendar_day(case: Case, period: int, day: int) -> datetime.date | None:
+    """None without `start_date`."""
+    if not case.settings.start_date:
+        return None
+    later = (period - 1) * case.days + day - 1
+    return datetime.date.fromisoformat(case.settings.start_date) + datetime.timedelta(later)
+
+
 def date_of(case: Case, period: int, day: int) -> str:
     """`Tue 2024-04-02`. Empty without `start_date`."""
-    if not case.settings.start_date:
-        return ""
-    later = (period - 1) * case.days + day - 1
-    date = datetime.date.fromisoformat(case.settings.start_date) + datetime.timedelta(later)
-    return f"{_WEEKDAYS[date.weekday()]} {date}"
+    date = calendar_day(case, period, day)
+    return f"{_WEEKDAYS[date.weekday()]} {date}" if date else ""
 
 
 def with_clock_times(case: Case, tables: Mapping[str, pd.DataFrame]) -> Mapping[str, pd.DataFrame]:

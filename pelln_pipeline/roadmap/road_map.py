@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import shapely
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.case.attachments import attached_file
@@ -24,6 +25,8 @@ from pelln_pipeline.roadmap.speeds import profile_speeds
 # Takes a stage, all that its result depends on, and how to compute it.
 Keep = Callable[[str, tuple[object, ...], Callable[[], Any]], Any]
 _PLACES = ("centres", "sites", "warehouses")
+# About 300 m: a village that near the road is one that a driver sees, and can ask the way to.
+_PASSES_WITHIN_DEGREES = 300 / 111_195
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,7 @@ class RoadMap:
             [np.concatenate([case.column(t, axis) for t in _PLACES]) for axis in ("longitude", "latitude")]
         )
         self._matrices: dict[float, Matrix] = {}
-        self._graphs: dict[float, tuple[Graph, Snaps]] = {}
+        self._graphs: dict[tuple[float, bool], tuple[Graph, Snaps]] = {}
 
     @cached_property
     def network(self) -> Network:
@@ -86,14 +89,25 @@ class RoadMap:
             self._matrices[limit] = self._keep("matrix", content, lambda: self._measure(limit, closures))
         return self._matrices[limit]
 
-    def paths(self, gross_kg: float, origin: int, destinations: Sequence[int]) -> list[Floats]:
+    def paths(
+        self, gross_kg: float, origin: int, destinations: Sequence[int], heeds_closures: bool = True
+    ) -> list[Floats]:
         """From place to place. A road must lead to each destination."""
-        graph, snaps = self._graph(self._weight_class(gross_kg))
+        graph, snaps = self._graph(self._weight_class(gross_kg), heeds_closures)
         farthest = self.matrix(gross_kg).minutes[origin, list(destinations)].max()
         return [
             np.vstack([self.points[origin], snaps.points[origin], road, self.points[end]])
             for end, road in zip(destinations, graph.paths(origin, destinations, farthest), strict=True)
         ]
+
+    def places_along(self, path: Floats) -> list[str]:
+        """Those that it passes, in that order."""
+        line = shapely.linestrings(path)
+        known = np.flatnonzero(~np.isnan(self.points[:, 0]))
+        points = shapely.points(self.points[known])
+        is_near = shapely.dwithin(line, points, _PASSES_WITHIN_DEGREES)
+        order = np.argsort(shapely.line_locate_point(line, points[is_near]))
+        return [self.places[place] for place in known[is_near][order].tolist()]
 
     def _weight_class(self, gross_kg: float) -> float:
         """The highest limit that it exceeds. Vehicles that exceed the same limits share a matrix."""
@@ -117,14 +131,15 @@ class RoadMap:
             float(self.network.km[self._touched].sum()),
         )
 
-    def _graph(self, limit: float) -> tuple[Graph, Snaps]:
-        if limit not in self._graphs:
+    def _graph(self, limit: float, heeds_closures: bool = True) -> tuple[Graph, Snaps]:
+        """Either way, places join the roads that are open."""
+        if (key := (limit, heeds_closures)) not in self._graphs:
             network = self.network
-            bears = network.profiles["limit_kg"].to_numpy(float)[network.profile] > limit
-            usable = self._exists & bears & ~self._touched
+            bears = self._exists & (network.profiles["limit_kg"].to_numpy(float)[network.profile] > limit)
+            usable = bears & ~self._touched
             snaps = self._snap(usable)
-            self._graphs[limit] = Graph(network, self._kmh, usable, snaps), snaps
-        return self._graphs[limit]
+            self._graphs[key] = Graph(network, self._kmh, usable if heeds_closures else bears, snaps), snaps
+        return self._graphs[key]
 
     def _snap(self, usable: Bools) -> Snaps:
         return self._snapper.snap(self.points, usable, self._case.settings.max_snap_km)

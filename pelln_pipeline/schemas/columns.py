@@ -22,6 +22,11 @@ def text(note: str, *, blank: bool = False) -> pa.Column:
     return pa.Column("str", nullable=blank, description=note)
 
 
+def if_given(note: str) -> pa.Column:
+    """Text in a column that the table may lack."""
+    return pa.Column("str", required=False, description=note)
+
+
 def number(note: str, *, blank: bool = False) -> pa.Column:
     return pa.Column("float64", nullable=blank, description=note)
 

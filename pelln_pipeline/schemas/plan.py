@@ -1,6 +1,6 @@
 """The tables of a plan's folder. Each is `<name>.csv` there, and `plan_<name>` in the warehouse."""
 
-from pelln_pipeline.schemas.columns import Schemas, number, share, table, text, whole
+from pelln_pipeline.schemas.columns import Schemas, if_given, number, share, table, text, whole
 from pelln_pipeline.schemas.preparation import INTERVALS, REQUIRED
 
 _PERIOD = whole("Counted from 1.")
@@ -93,7 +93,10 @@ DECISIONS: Schemas = {
         shift=whole("In which the pause begins."),
         begins=number("In minutes after that shift begins."),
         ends=number("Likewise. A night ends when the next shift begins."),
-        place=text("Where the vehicle is."),
+        place=text("Where the vehicle is, in words."),
+        at_or_before=text("The place at which it stands, or to which it is on the way."),
+        coming_from=text("The place that it has left. Blank unless it is on the road.", blank=True),
+        minutes_left=number("Of that leg."),
     ),
     "loads": table("What is unloaded at each stop.", **_STOP, item=_ITEM, quantity=_UNITS),
     "stock": table(
@@ -156,10 +159,12 @@ TRACE = table(
     count=whole("Equal events within a second share a row. For time, the stage's turns."),
     reason=text("Why a candidate was rejected.", blank=True),
 )
+_AREAS = {
+    name: if_given("As in the table sites. It is there only if the case fills it in.")
+    for name in ("region", "province", "district", "pcode")
+}
+_WRITTEN = {**DECISIONS, "trace": TRACE, "required": REQUIRED, "intervals": INTERVALS, "stress": STRESS}
 PLAN_FOLDER: Schemas = {
-    **DECISIONS,
-    "trace": TRACE,
-    "required": REQUIRED,
-    "intervals": INTERVALS,
-    "stress": STRESS,
+    name: schema.add_columns(_AREAS) if "site" in schema.columns else schema
+    for name, schema in _WRITTEN.items()
 }

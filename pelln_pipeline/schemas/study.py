@@ -39,6 +39,13 @@ _WORST = {
     "worst_cost_at_most": number("An upper bound on it.", blank=True),
 }
 
+_WORST_OFF = {
+    "lowest_site_share": number(
+        "Of the worst served site's need, counting all items' units together.", blank=True
+    ),
+    "sites_with_nothing": whole("That are in need, and get nothing.", blank=True),
+}
+
 PLANS = table(
     "Each scenario that has a result for the case as it now is, or has failed.",
     scenario=_SCENARIO,
@@ -67,6 +74,7 @@ PLANS = table(
     position=whole("Its place in the table scenarios; 0 for base.", blank=True),
     robust_margins=_ROBUST,
     **_CLOCK,
+    **_WORST_OFF,
 )
 
 # Each is the query `summary_<name>`, which may use those before it.
@@ -89,6 +97,7 @@ QUERIED: Schemas = {
         vehicles=text("Of each kind, the most that work in any period.", blank=True),
         **_CLOCK,
         waiting_over_base=number("Its waiting less that of base.", blank=True),
+        **_WORST_OFF,
     ),
     "sensitivity": table(
         "Curves over one setting: the scenarios of a study that differ in nothing else.",

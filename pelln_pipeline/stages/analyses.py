@@ -79,7 +79,9 @@ def trace_frontier(solves: SolveCache, base: Case, problem_of: ProblemOf) -> Tab
                 Point(budget, plan.cost.guaranteed, plan.minutes, plan.bound or 0, plan.status, centres)
             )
     complete = not budgets and all(point.status == "optimal" for point in points)
-    return {"frontier": frontier_table(points, _least_budget_note(cheapest, settings.currency), complete)}
+    return {
+        "frontier": frontier_table(points, _least_budget_note(cheapest, points, settings.currency), complete)
+    }
 
 
 def _solve(solves: SolveCache, case: Case, problem_of: ProblemOf, known: Sequence[Plan]) -> Plan:
@@ -91,7 +93,10 @@ def _solve(solves: SolveCache, case: Case, problem_of: ProblemOf, known: Sequenc
     return solution.plan
 
 
-def _least_budget_note(cheapest: LeastBudget, currency: str) -> str:
-    if cheapest.proven:
+def _least_budget_note(cheapest: LeastBudget, points: Sequence[Point], currency: str) -> str:
+    """For the cheapest point, which is no claim about the scenarios' plans."""
+    least = min((point.cost for point in points), default=math.inf)
+    if cheapest.proven and cheapest.cost is not None and least <= cheapest.cost * _JUST_ABOVE:
         return "The least budget that admits a plan."
-    return f"The cheapest plan found. None can cost less than {money(cheapest.bound, currency)}."
+    floor = f", though none under {money(cheapest.bound, currency)}" if cheapest.bound > 0 else ""
+    return f"The cheapest of these points. A cheaper plan may exist{floor}."

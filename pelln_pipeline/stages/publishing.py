@@ -12,7 +12,10 @@ from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.planning import release
 from pelln_pipeline.problem.build import Prepared
-from pelln_pipeline.report.files import handout_files
+from pelln_pipeline.report.areas import with_areas
+from pelln_pipeline.report.files import FIRST_PLAN, Earlier, handout_files
+from pelln_pipeline.report.papers.papers import on_the_papers
+from pelln_pipeline.report.workbook.five_w import HXL_TAGS, five_w, five_w_workbook
 from pelln_pipeline.report.workbook.hand_back import hand_back_tables
 from pelln_pipeline.schemas.columns import check_table
 from pelln_pipeline.schemas.plan import PLAN_FOLDER
@@ -63,22 +66,27 @@ def plan_record(scenario: ScenarioCase, prepared: Prepared, plan: Plan, solution
         solution=solution.key,
         overrides=scenario.snapshot.overrides,
         solver_notices=[notice.model_dump(mode="json") for notice in solution.plan.codes.notices],
+        papers=fingerprint(on_the_papers(scenario.case)),
     )
 
 
 def folder_contents(
-    case: Case, prepared: Prepared, plan: Plan, solution: Solution
+    case: Case, prepared: Prepared, plan: Plan, solution: Solution, earlier: Earlier = FIRST_PLAN
 ) -> tuple[dict[str, bytes], dict[str, pd.DataFrame]]:
     """The files and the tables."""
     tables = plan_tables(prepared.problem, plan)
     files = {"plan.json": plan_json(plan).encode()}
     if plan.has_decisions:
-        files |= handout_files(case, prepared.problem, plan, tables, prepared.geography)
+        files |= handout_files(case, prepared.problem, plan, tables, prepared.geography, earlier)
         for name, table in hand_back_tables(case, plan).items():
             files[f"{name}.csv"] = csv_text(to_arrow(table)).encode()
+        who_what_where = five_w(case, plan, earlier.visits_made)
+        files["5w.csv"] = csv_text(to_arrow(who_what_where), list(HXL_TAGS.values())).encode()
+        files["5w.xlsx"] = five_w_workbook(who_what_where)
     stress = stress_test(prepared, plan, case.settings.seed)
     tables |= {"required": prepared.required, "intervals": prepared.intervals, "stress": stress}
     tables["trace"] = solution.trace_table()
+    tables = {name: with_areas(case, table) for name, table in tables.items()}
     for name, table in tables.items():
         check_table(PLAN_FOLDER[name], table)
     return files, tables

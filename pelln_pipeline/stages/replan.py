@@ -17,7 +17,7 @@ from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.recorded import as_recorded
 from pelln_pipeline.report.page.html import Content, report_html
-from pelln_pipeline.report.words.trip_changes import changes_workbook
+from pelln_pipeline.report.papers.papers import on_the_papers
 from pelln_pipeline.risk.suppliers import RiskAssessment
 from pelln_pipeline.stages.checking import ScenarioCase
 from pelln_pipeline.stages.followed import steps
@@ -142,10 +142,7 @@ class Replanner:
     ) -> None:
         output, solution = self.solves.output, replace(solution, plan=revised.plan)
         plan = release(prepared, solution.plan, BASE).model_copy(update={"past": past})
-        files, tables = folder_contents(case, prepared, plan, solution)
-        if revised.changes is not None:
-            credit = prepared.geography.credit if prepared.geography else ""
-            files["changes.xlsx"] = changes_workbook(case, prepared.problem, plan, revised.changes, credit)
+        files, tables = folder_contents(case, prepared, plan, solution, revised.earlier)
         question = "" if solution.interrupted or not past else _question(case, prepared.problem, past)
         files |= revision_file(case.done if past else Done(), revised.news, question)
         record = plan_record(replace(self.base, case=case), prepared, plan, solution)
@@ -171,6 +168,8 @@ def _question(case: Case, problem: Problem, past: Past) -> str:
 
 def _stands(latest: Revision, case: Case, problem: Problem, past: Past) -> bool:
     """Whether it was made for this very problem. One that found nothing in time deserves no second try either."""
+    if latest.record.papers != fingerprint(on_the_papers(case)):
+        return False
     if latest.question:
         return latest.question == _question(case, problem, past)
     return latest.record.solution == solve_key(problem, case.settings) and latest.done == case.done

@@ -18,15 +18,17 @@ from pelln_pipeline.operation.news import (
 from pelln_pipeline.operation.setbacks import budget_notices, roads_to_reopen, setbacks
 from pelln_pipeline.optimise.state.result import with_figures
 from pelln_pipeline.plan.names import unknown_names, unknown_periods, unknown_vehicles
-from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.plan.plan import Plan, Trip
 from pelln_pipeline.plan.shortfalls import shortfalls
 from pelln_pipeline.plan.tally import tally_plan
 from pelln_pipeline.plan.verify import verify
+from pelln_pipeline.plan.waybills import inheriting, numbered
 from pelln_pipeline.prepare import load_case
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.recorded import as_recorded
+from pelln_pipeline.report.files import FIRST_PLAN, Earlier
 from pelln_pipeline.report.words.trip_changes import TripChange, change_sentences, count_changes, trip_changes
 from pelln_pipeline.stages.checking import ScenarioCase
 from pelln_pipeline.stages.solving import Solution
@@ -44,7 +46,7 @@ News: TypeAlias = Mapping[str, Sequence[str]]  # sentences by heading
 class Revised:
     plan: Plan
     news: News
-    changes: Sequence[TripChange] | None = None  # None if there is no plan before it, or this is none
+    earlier: Earlier = FIRST_PLAN
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +69,10 @@ class Reviser:
                 rest = rest.model_copy(update={"reserve": plan.reserve})
             verdict, (plan, choice) = verify(problem, rest), self._choose(rest, solution)
             if plan.has_decisions:
-                changes = trip_changes(rest.trips, plan.trips)
-                plan = plan.model_copy(update={"changes": count_changes(changes)})
+                changes = trip_changes(self._to_come(last), plan.trips)
+                plan = self._with_waybills(plan, last, changes).model_copy(
+                    update={"changes": count_changes(changes)}
+                )
                 news["Repaired or planned anew"], news["Trips"] = choice, list(change_sentences(changes))
             if plan.has_decisions and verdict.figures:
                 before = with_figures(problem, rest, verdict.figures, {}, "", ())
@@ -85,7 +89,18 @@ class Reviser:
         if why := [*why, *roads_to_reopen(written, past, problem, self.road_map)]:
             news["Why"] = why
         notices = (*budget_notices(case, past, problem), *self.ledger.notices, *plan.codes.notices)
-        return Revised(plan.with_codes(notices=notices), news, changes)
+        return Revised(plan.with_codes(notices=notices), news, Earlier(self.ledger.visits_made, changes))
+
+    def _to_come(self, last: Revision) -> list[Trip]:
+        """With their waybills, which a plan of release 0.1 gets only now."""
+        today = self.past.periods, self.past.days
+        return [trip for trip in numbered(last.plan).trips if (trip.period - 1, trip.shift or 1) > today]
+
+    def _with_waybills(self, plan: Plan, last: Revision, changes: Sequence[TripChange]) -> Plan:
+        before = {id(change.after): change.before for change in changes}
+        trips = tuple(inheriting(trip, before[id(trip)]) for trip in plan.trips)
+        plan_number = self.history[-1].number + 1
+        return numbered(plan.model_copy(update={"trips": trips}), plan_number, numbered(last.plan).trips)
 
     def _choose(self, rest: Plan, solution: Solution) -> tuple[Plan, list[str]]:
         problem, free, gain = self.prepared.problem, solution.plan, replan_gain(self.base.case)

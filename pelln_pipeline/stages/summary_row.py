@@ -12,6 +12,7 @@ from pelln_pipeline.plan.figures import measure
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.report.words.need import site_shares
 from pelln_pipeline.schemas.columns import conformed
 from pelln_pipeline.schemas.study import PLANS
 from pelln_pipeline.store.codec import fingerprint
@@ -46,6 +47,7 @@ def summary_row(case: Case, prepared: Prepared, plan: Plan, seconds: float) -> d
         "bound": plan.bound,
         "gap": plan.gap,
         **(_clock(prepared.problem, plan) if plan.has_decisions else {}),
+        **(_worst_off(plan) if plan.has_decisions else {}),
         "nominal_cost": plan.cost and plan.cost.nominal,
         "guaranteed_cost": plan.cost and plan.cost.guaranteed,
         "supply_risk": plan.supply_risk,
@@ -66,6 +68,11 @@ def summary_row(case: Case, prepared: Prepared, plan: Plan, seconds: float) -> d
         "demand_key": demand_key(prepared.problem),
         "under_way": case.is_under_way,
     }
+
+
+def _worst_off(plan: Plan) -> dict[str, Any]:
+    shares = site_shares(plan).tolist() if plan.shortfalls else [1.0]
+    return {"lowest_site_share": shares[0], "sites_with_nothing": shares.count(0)}
 
 
 def _clock(problem: Problem, plan: Plan) -> dict[str, Any]:

@@ -30,6 +30,7 @@ class Record:
     solution: str  # the key of its solve; "" if that was interrupted
     overrides: dict[str, str]  # of `--set`
     solver_notices: list[Any]  # messages; in a folder of release 0.1, sentences
+    papers: str = ""  # a fingerprint of what only its papers show, such as their language
 
 
 def publish(
@@ -85,8 +86,8 @@ def folder_record(folder: Path, intact: bool = False) -> Record | None:
             _checksum((folder / name).read_bytes()) != sum_ for name, sum_ in content["files"].items()
         ):
             return None
-        return Record(*(content[name] for name in Record.__dataclass_fields__))
-    except (OSError, KeyError):
+        return Record(**{name: content[name] for name in Record.__dataclass_fields__ if name in content})
+    except (OSError, KeyError, TypeError):
         return None
 
 

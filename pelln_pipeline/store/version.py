@@ -18,6 +18,7 @@ _DATA = {
     "store.history": (_QUERIES, ("*history*.sql", "demand_observations.sql")),
     "stages.summaries": (_QUERIES, ("summary_*.sql",)),
     "messages.sentences": (_PACKAGE / "messages" / "english", ("*.toml",)),
+    "report.papers.language": (_PACKAGE / "report" / "papers" / "translations", ("*.po",)),
     "report.page.html": (_PACKAGE / "report" / "page" / "web", ("*",)),
 }
 # Every process finds the imports anew, and parsing the modules would take it twenty times as long.

@@ -42,9 +42,8 @@ def test_every_output_tells_the_days_the_pauses_and_the_costs(pelln, folder_with
     ]
     page = opened(Path("out/report.html").resolve())
     assert page.inner_text("#waiting") == "4 hours"
-    assert page.eval_on_selector(
-        "#served-chart", "chart => chart.data.map(trace => trace.text ?? trace.y)"
-    ) == [[100], [300], ["Ash"]]
+    told = page.locator("#served-chart title").all_text_contents()
+    assert told == ["Day 1: 100 people", "Day 1: 300 people", "Complete on day 1: Ash"]
     assert [page.locator(f"#timeline {part}").count() for part in (".trip", ".waiting", ".night")] == [
         2,
         1,

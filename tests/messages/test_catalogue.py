@@ -11,6 +11,9 @@ import pytest
 from pelln_pipeline import load_case, plan_case, plan_json, read_plan
 from pelln_pipeline.messages.message import message
 from pelln_pipeline.messages.sentences import catalogue, in_order, sentences, warnings_among
+from pelln_pipeline.optimise.shortage.bottlenecks import without_idle_kinds
+from pelln_pipeline.plan.plan import Plan, Trip
+from pelln_pipeline.prepare import prepare
 from tests.support import CASES, CHECKOUT
 
 SOURCES = [file.read_text(encoding="utf-8") for file in (CHECKOUT / "pelln_pipeline").rglob("*.py")]
@@ -63,3 +66,18 @@ def test_stock_that_lies_out_of_reach_is_named_in_words_and_as_data(allow_shorta
         assert "70 kit at Edge" in " ".join(plan.reasons) or "from Hub to Cedar" in " ".join(plan.reasons)
     (shortage,) = json.loads(pelln("check", case, "--json").stdout)["shortages"]
     assert shortage.startswith("Cedar can be served only from Edge, where 70 more kit")
+
+
+def test_advice_names_each_kind_and_leaves_out_one_that_stands_idle(villages):
+    fleet = "vehicle,capacity_kg,count,shift_minutes | lorry,100,2,480 | van,100,1,480"
+    problem = prepare(load_case(villages(fleet=fleet).case)).problem
+    trips = tuple(
+        Trip(period=1, centre="Depot", stops=(), vehicle=kind, number=1) for kind in ("lorry", "van")
+    )
+    lifts = [message("lift_count", vehicle=kind) for kind in ("lorry", "van")]
+    found = [
+        message("no_single_limit", lifts=lifts),
+        message("vehicles_bind", vehicle="lorry", lift=lifts[0]),
+    ]
+    (told,) = sentences(without_idle_kinds(problem, Plan(trips=trips), found))
+    assert told.endswith("One of these may help: raise the count of van in fleet.")

@@ -130,7 +130,7 @@ def test_a_track_is_cut_at_the_date_line():
     known, plan = {"North": (179.9, 0.0), "Birch": (-179.9, 0.0)}, plan_of(trip("Birch", 1))
     ferry = map_of({("North", "Birch"): [[179.9, 0], [179.95, 0.1], [-179.95, 0.1], [-179.9, 0]]})
     gpx = ElementTree.fromstring(
-        gpx_files(plan, known, trace_courses(plan.trips, known, ferry), "")["gpx/North.gpx"]
+        gpx_files(plan, known, trace_courses(plan.trips, known, ferry, {}), "")["gpx/North.gpx"]
     )
     assert [[float(at.get("lon")) for at in segment] for segment in gpx.findall(".//{*}trkseg")] == [
         [179.9, 179.95, 179.9999999],
@@ -142,7 +142,7 @@ def test_a_track_is_cut_at_the_date_line():
 def test_file_names_are_safe_and_distinct_on_windows():
     known = {"North": (20.0, 10.0), "Birch": (20.0, 11.0)}
     plan = plan_of(*(trip("Birch", 1, 0, vehicle=kind) for kind in ("van", "Van", "../a:b\x01", "con.x")))
-    written = gpx_files(plan, known, trace_courses(plan.trips, known, None), "")
+    written = gpx_files(plan, known, trace_courses(plan.trips, known, None, {}), "")
     assert [name.split("~")[0] for name in written] == [
         "gpx/_a_b_ 1",
         "gpx/Van 1.gpx",

@@ -127,6 +127,6 @@ def test_the_report_draws_each_vehicles_shifts(run, opened, tmp_path):
     bar = shown.locator("#timeline .trip").first
     assert bar.get_attribute("title").startswith("Trip 1, 23:40 to 01:20 (+1 day)")
     assert "left: 40%; width: 40%; --full: 50%" in bar.get_attribute("style")
-    shown.select_option("#timeline-centre", "South")
+    shown.select_option("#centre", "South")
     assert shown.locator("#timeline .trip").count() == 1
     assert shown.evaluate("document.documentElement.scrollWidth") <= 390

@@ -22,7 +22,7 @@ def test_the_sari_report_shows_the_plan_and_switches_period(pelln, opened, tmp_p
         assert page.inner_text("#period-summary").startswith(f"Period {trip['period']}: 1 trip")
         assert " → ".join(stop["site"] for stop in trip["stops"]) in page.inner_text("#trips")
         assert f"Trip {number}" in page.text_content("#map .legend")
-    assert page.locator(".chart").count() == page.locator(".js-plotly-plot").count() == 5
+    assert page.locator(".chart").count() == page.locator(".chart > svg").count() == 5
 
 
 def test_a_study_with_odd_names_stays_text_and_fits_a_phone(pelln, no_pool, opened, sari_copy, tmp_path):

@@ -44,6 +44,7 @@ PLAN = Plan(
     bottlenecks=tuple(f"Bottleneck {number}." for number in range(1, 7)),
 )
 VERDICT = "plan with shortfalls, verified. It meets 25% to 80% of each item's need."
+WORST_OFF = "Worst off: Birch, with 42.5% of its need."
 REFUSED = Plan(
     status="infeasible", reasons=(f"There is too little rice. {shortage_hint()}", "This is proven.")
 )
@@ -85,12 +86,13 @@ def test_only_all_or_nothing_reads_as_such(share, words):
 
 def test_the_terminal_leads_with_the_need_met_and_what_would_help(printed):
     lines = printed(PLAN)
-    assert lines[:11] == [
+    assert lines[:12] == [
         f"Scenario base: {VERDICT}",
         "How much of the need is met",
         "item delivered required share lowest site share",
         f"{SOAP} 100 400 25%",
         "rice 320 400 80% 60%",
+        WORST_OFF,
         "What would help most",
         *(f"- Bottleneck {number}." for number in range(1, 5)),
         "and 2 more in the report and plan.xlsx",
@@ -117,11 +119,11 @@ def test_the_workbook_leads_with_the_same_and_has_no_empty_sheet(run):
     rows = [row[:5] for row in book["Summary"].values if any(row)]
     assert rows[0][0] == f"Scenario base: {VERDICT}"
     assert rows[3:5] == [(SOAP, 100, 400, 0.25, None), ("rice", 320, 400, 0.8, 0.6)]
-    assert tuple(row[1] for row in rows[5:11]) == PLAN.bottlenecks
+    assert tuple(row[1] for row in rows[5:12]) == (WORST_OFF, *PLAN.bottlenecks)
     assert list(book["Need met by site"].values) == [
-        ("Site", SOAP, "rice"),
-        ("Birch", 0.25, 0.6),
-        ("Ash", 0.25, 1),
+        ("Site", SOAP, "rice", "all items"),
+        ("Birch", 0.25, 0.6, 0.425),
+        ("Ash", 0.25, 1, 0.625),
     ]
     assert (1, "South", "Ash", SOAP, 50) in book["Delivery totals"].values
 
@@ -143,7 +145,7 @@ def test_the_report_shows_shares_senders_and_nothing_that_the_case_lacks(report)
     assert "Bottleneck 6." not in shown.inner_text("#bottlenecks")
     shown.click("#bottlenecks summary")
     assert "Bottleneck 6." in shown.inner_text("#bottlenecks")
-    shown.select_option("#map-place", "Ash")
+    shown.select_option("#place", "Ash")
     calls = shown.inner_text("#details-calls")
     assert "200 rice from North" in calls and f"50 {SOAP} from South" in calls
     assert "rice\t200\t200\t200\t100%" in shown.inner_text("#details-needs")
@@ -177,5 +179,6 @@ def test_a_refusal_names_the_setting_first_and_once(printed, report):
 def test_a_site_with_two_centres_has_not_moved_when_only_the_order_of_trips_differs():
     reordered = PLAN.model_copy(update={"trips": PLAN.trips[::-1]})
     assert compare(PLAN, reordered, "").sentences == [
-        "Falls short by 380 units, and meets 25% to 80% of each item's need."
+        "Falls short by 380 units, and meets 25% to 80% of each item's need.",
+        WORST_OFF,
     ]

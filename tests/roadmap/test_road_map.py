@@ -1,8 +1,10 @@
 """Small made-up maps at the equator, with positions in km east and north."""
 
 import json
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -220,3 +222,19 @@ def test_a_flood_during_an_operation_sends_the_trips_that_remain_the_long_way(tm
     (case / "progress.csv").write_text("period,day\n1,1")
     plan = json.loads(pelln("replan", case, "--set=closed_areas=flood.geojson", "--json").stdout)
     assert (plan["past"]["minutes"], plan["minutes"], plan["changes"]["kept"]) == (about(20), about(80), 2)
+
+
+def test_the_sheet_and_the_gpx_route_keep_a_driver_out_of_the_flood(tmp_path, pelln):
+    round_by_b = ([(0, 0), (0, 5), (5, 5), (10, 5), (10, 0)], {})
+    tables = {"demand": "site,item,quantity\nB,food,0", "settings": "closed_areas,flood.geojson"}
+    case = write_case(tmp_path, [(DIRECT, {}), round_by_b], ((10, 0), (5, 5)), **tables)
+    close_at(case, 5, 0)
+    assert pelln("plan", case, "--out", "out").exit_code == 0
+    sheet = pd.read_excel("out/plans/base/plan.xlsx", "Trips, period 1", header=None, engine="openpyxl")
+    assert "Go to A by way of B. The usual road to A crosses a closed area. Follow the GPX file." in set(
+        sheet[0]
+    )
+    gpx = Path("out/plans/base/gpx/D.gpx").read_text(encoding="utf-8")
+    north, east = np.array(re.findall(r'<rtept lat="(.*?)" lon="(.*?)"', gpx), dtype=float).T / KM
+    assert np.hypot(np.diff(north), np.diff(east)).max() < 0.51
+    assert np.isclose(north[(east > 0.1) & (east < 9.9)], 5, atol=0.01).all()

@@ -14,6 +14,7 @@ TABLE_NAMES = {
     "lanes": "liaisons, enlaces",
     "roads": "travel times, driving times, routes, temps de trajet, carreteras, rutas, tiempos de viaje",
     "fleet": "vehicles, trucks, flotte, véhicules, camions, flota, vehículos, camiones",
+    "drivers": "chauffeurs, conducteurs, conductores, choferes",
     "supply": "suppliers, offers, fournisseurs, offres, proveedores, ofertas",
     "stock": "stocks, inventory, stock on hand, inventaire, inventario, existencias",
     "demand": "needs, demande, besoins, demanda, necesidades",
@@ -78,6 +79,10 @@ HEADINGS = {
     "district": _admin(3, "district, distrito, woreda, municipality, commune, municipio, sous-préfecture"),
     "pcode": "pcode, p code, site pcode, village pcode, #loc+code, "
     + ", ".join(f"adm {n} pcode, admin {n} pcode, #adm{n}+code" for n in (4, 3, 2, 1)),
+    "contact": "contact person, focal point, consignee, point focal, personne de contact, contacto, punto focal",
+    "items.unit": "unit of measure, uom, unité, unité de mesure, unidad, unidad de medida",
+    "plate": "number plate, licence plate, license plate, registration, plaque, immatriculation, placa, matrícula",
+    "driver": "driver name, chauffeur, conducteur, conductor, chofer",
     "priority": "priorité, prioridad",
     "weight_kg": "weight, unit weight, poids, poids unitaire, peso, peso unitario, peso por unidad",
     "volume_m3": "volume, unit volume, volume unitaire, volumen, volumen unitario",

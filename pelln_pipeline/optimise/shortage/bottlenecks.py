@@ -132,8 +132,8 @@ def _stock_elsewhere(
     problem: Problem, item: int, at_best: Floats | Ints, missing: Floats, too_little: Message
 ) -> Message | None:
     """If some of the item stays at centres that reach none of the sites that are short of it."""
-    short, links = (missing > 1e-3).any(axis=(1, 2)), joined(problem)
-    near, held = links[short].any(axis=0), problem.centres.goods[:, item, -1]
+    short, links = np.asarray((missing > 1e-3).any(axis=(1, 2))), joined(problem)
+    near, held = np.asarray(links[short].any(axis=0)), problem.centres.goods[:, item, -1]
     handed_out = at_best[links[:, ~near].any(axis=1), item].sum()
     if (unused := math.floor(held[~near].sum() - handed_out + 1e-3)) < 1:
         return None

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pelln_pipeline.arrays import Floats
+
+if TYPE_CHECKING:
+    from pelln_pipeline.roadmap.road_map import Matrix
 
 CREDIT = "© OpenStreetMap contributors"
 # The kind of vehicle ("" or None without a fleet), and the centres or sites at the two ends, all by name.
@@ -26,6 +29,9 @@ class Geography:
     coast: Sequence[Floats]  # with the land on the left
     closed_areas: Sequence[Mapping[str, Any]]  # GeoJSON geometries
     credit: str = CREDIT
+    matrix: Callable[[float], "Matrix | None"] = lambda _: None  # for a vehicle of this gross weight
+    # Of the legs that a closed area makes longer, the places that each passes.
+    round_closed_areas: Callable[[Sequence[Leg]], dict[Leg, tuple[str, ...]]] = lambda _: {}
 
     def paths(self, legs: Iterable[Leg]) -> list[Floats | None]:
         """Each from its origin to its destination, or None where it is not driven on the map.

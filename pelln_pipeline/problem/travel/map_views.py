@@ -20,11 +20,14 @@ T = TypeVar("T")
 
 
 def build_geography(case: Case, problem: Problem, road_map: "RoadMap") -> Geography:
+    tracer = _Tracer(case, problem, road_map)
     return Geography(
-        _Tracer(case, problem, road_map).trace,
+        tracer.trace,
         _Deferred(lambda: _road_lines(road_map.network)),
         _Deferred(lambda: road_map.network.coast),
         _Deferred(lambda: [part.__geo_interface__ for part in road_map.closures]),
+        matrix=road_map.matrix,
+        round_closed_areas=tracer.round_closed_areas,
     )
 
 
@@ -48,14 +51,28 @@ class _Tracer:
         self._traced: dict[Leg, Floats] = {}
 
     def trace(self, legs: Sequence[Leg]) -> list[Floats | None]:
-        searches: dict[tuple[float, int], list[Leg]] = {}
-        for leg in dict.fromkeys(legs):
-            if leg not in self._traced and self._is_on_map(leg):
-                searches.setdefault((self._gross_kg[leg[0] or ""], self._stops[leg[1]]), []).append(leg)
-        for (gross_kg, origin), own in searches.items():
-            paths = self._map.paths(gross_kg, origin, [self._stops[leg[2]] for leg in own])
-            self._traced.update(zip(own, paths, strict=True))
+        self._traced |= self._search([leg for leg in legs if leg not in self._traced], heeds_closures=True)
         return [self._traced.get(leg) for leg in legs]
+
+    def round_closed_areas(self, legs: Sequence[Leg]) -> dict[Leg, tuple[str, ...]]:
+        if not self._map.closures:
+            return {}
+        usual = self._search(legs, heeds_closures=False)
+        return {
+            leg: tuple(place for place in self._map.places_along(path) if place not in leg[1:])
+            for leg, path in zip(usual, self.trace(list(usual)), strict=True)
+            if path is not None and not np.array_equal(path, usual[leg])
+        }
+
+    def _search(self, legs: Sequence[Leg], heeds_closures: bool) -> dict[Leg, Floats]:
+        searches: dict[tuple[float, int], list[Leg]] = {}
+        for leg in filter(self._is_on_map, dict.fromkeys(legs)):
+            searches.setdefault((self._gross_kg[leg[0] or ""], self._stops[leg[1]]), []).append(leg)
+        found: dict[Leg, Floats] = {}
+        for (gross_kg, origin), own in searches.items():
+            paths = self._map.paths(gross_kg, origin, [self._stops[leg[2]] for leg in own], heeds_closures)
+            found.update(zip(own, paths, strict=True))
+        return found
 
     def _is_on_map(self, leg: Leg) -> bool:
         kind = leg[0] or ""

@@ -1,7 +1,7 @@
 """Driving minutes and km between every two stops."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,15 @@ if TYPE_CHECKING:
 _MINUTES_PER_KM_IN_A_TIE = 1e-8
 
 
+class DirectRoads(NamedTuple):
+    """Before any road is closed by a change, and before pairs without a road take the fastest path."""
+
+    places: tuple[str, ...]  # the centres, the sites, and then any warehouses
+    minutes: Floats  # [place, place], like the others
+    km: Floats
+    typed_closed: Bools  # by a huge number in the table
+
+
 def open_map(
     case: Case, keep: "Keep | None" = None, tell: Callable[[str], None] | None = None
 ) -> "RoadMap | None":
@@ -36,12 +45,12 @@ def open_map(
 def build_roads(case: Case, usable: Bools | None = None, mapped: "Matrix | None" = None) -> Roads:
     """Over the `usable` rows of the table, by default those that name no vehicle, laid over the map's times."""
     rows = case.tables["roads"]
-    if rows.empty and mapped is None:
-        return _from_coordinates(case)
     if mapped is not None and rows.empty and case.changes("close road").empty:
         stops = (slice(len(case.tables["centres"]) + len(case.tables["sites"])),) * 2
         return Roads(mapped.minutes[stops].copy(), mapped.km[stops].copy())
-    return _from_table(case, rows[common_rows(case) if usable is None else usable], mapped)
+    return _from_direct(
+        case, direct_roads(case, rows[common_rows(case) if usable is None else usable], mapped)
+    )
 
 
 def direct_minutes(case: Case, mapped: "Matrix") -> pd.DataFrame:
@@ -65,6 +74,16 @@ def common_rows(case: Case) -> Bools:
     return np.asarray(case.tables["roads"]["vehicle"] == "", dtype=bool)
 
 
+def rows_for(case: Case, kind: str, gross_kg: float) -> tuple[Bools, bool]:
+    """[row of roads]: it exists for this kind of vehicle. And whether the kind has rows of its own."""
+    rows = case.tables["roads"]
+    own = (rows["vehicle"] == kind).to_numpy(bool) & bool(kind)
+    limits = rows["weight_limit_kg"].to_numpy(float, na_value=np.inf)
+    return (own if own.any() else common_rows(case)) & ((gross_kg <= limits) | (limits >= HUGE)), bool(
+        own.any()
+    )
+
+
 def build_flights(case: Case, speed_kmh: float) -> Roads:
     km = _great_circle_km(case)
     return Roads(km / speed_kmh * 60, km)
@@ -80,21 +99,18 @@ def _great_circle_km(case: Case) -> Floats:
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))
 
 
-def _from_coordinates(case: Case) -> Roads:
-    km = _great_circle_km(case) * case.settings.detour_factor
-    return _with_detours(
-        case, case.names("centres") + case.names("sites"), km / case.settings.speed_kmh * 60, km
-    )
-
-
 def _listed(rows: pd.DataFrame, places: tuple[str, ...]) -> Ints:
     """[place, place]: the row for the pair, else for its reverse, else -1."""
     listed = winning_rows(rows, {"origin": places, "destination": places})
     return np.where(listed >= 0, listed, listed.T)
 
 
-def _from_table(case: Case, rows: pd.DataFrame, mapped: "Matrix | None") -> Roads:
+def direct_roads(case: Case, rows: pd.DataFrame, mapped: "Matrix | None") -> DirectRoads:
+    """Over these rows of the table, laid over the map's times. With neither table nor map, as the crow flies."""
     stops = case.names("centres") + case.names("sites")
+    if case.tables["roads"].empty and mapped is None:
+        km = _great_circle_km(case) * case.settings.detour_factor
+        return DirectRoads(stops, km / case.settings.speed_kmh * 60, km, np.zeros(km.shape, dtype=bool))
     places = stops + case.names("warehouses")
     listed = _listed(rows, places)
     minutes = spread(rows["minutes"], listed, np.inf, np.inf)
@@ -108,16 +124,21 @@ def _from_table(case: Case, rows: pd.DataFrame, mapped: "Matrix | None") -> Road
     minutes[typed_closed], km[typed_closed] = np.inf, 0
     np.fill_diagonal(minutes, 0)
     np.fill_diagonal(km, 0)
-    roads = _with_detours(case, places, minutes, km)
+    return DirectRoads(places, minutes, km, typed_closed)
+
+
+def _from_direct(case: Case, direct: DirectRoads) -> Roads:
+    roads = _with_detours(case, direct)
     # No trip would drive a very long road between two sites, so a detour there would change the plan.
-    sites = (slice(len(case.names("centres")), len(stops)),) * 2
-    undriven = (typed_closed & ~closed_roads(case, places))[sites]
+    sites = (slice(len(case.names("centres")), len(roads.minutes)),) * 2
+    undriven = (direct.typed_closed & ~closed_roads(case, direct.places))[sites]
     roads.minutes[sites][undriven], roads.km[sites][undriven] = np.inf, 0
     return roads
 
 
-def _with_detours(case: Case, places: tuple[str, ...], minutes: Floats, km: Floats) -> Roads:
-    """A pair with no open road takes the fastest path. The centres and sites come first in `places`."""
+def _with_detours(case: Case, direct: DirectRoads) -> Roads:
+    """A pair with no open road takes the fastest path."""
+    places, minutes, km, _ = direct
     closed = closed_roads(case, places)
     minutes[closed], km[closed] = np.inf, 0
     wanted = slice(len(case.tables["centres"]) + len(case.tables["sites"]))
@@ -130,8 +151,8 @@ def _with_detours(case: Case, places: tuple[str, ...], minutes: Floats, km: Floa
     return Roads(minutes[wanted, wanted].copy(), km[wanted, wanted].copy())
 
 
-def _fastest_paths(minutes: Floats, km: Floats, origins: Ints) -> tuple[Floats, Floats]:
-    """Minutes and km, [origin, place]."""
+def path_trees(minutes: Floats, km: Floats, origins: Ints) -> tuple[Floats, Ints]:
+    """[origin, place]: how far the fastest path is, and the place before the last on it; negative for none."""
     # Imported here because it is slow to load and many cases never need it.
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import dijkstra
@@ -140,7 +161,12 @@ def _fastest_paths(minutes: Floats, km: Floats, origins: Ints) -> tuple[Floats, 
     roads = np.nonzero(np.isfinite(minutes))
     graph = csr_array((minutes[roads] + _MINUTES_PER_KM_IN_A_TIE * km[roads], roads), shape=minutes.shape)
     reach, before = dijkstra(graph, indices=origins, return_predecessors=True)
+    return reach, before
 
+
+def _fastest_paths(minutes: Floats, km: Floats, origins: Ints) -> tuple[Floats, Floats]:
+    """Minutes and km, [origin, place]."""
+    reach, before = path_trees(minutes, km, origins)
     places = np.arange(len(minutes))
     before = np.where(before < 0, places, before)
     totals = np.array([minutes[before, places], km[before, places]]).reshape(2, -1)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.report.areas import with_areas
 from pelln_pipeline.report.clock import with_clock_times
 from pelln_pipeline.report.geodata.courses import Course, Route, route_of
 from pelln_pipeline.report.places import Points
@@ -25,6 +26,7 @@ def geojson_files(
     delivered = tables["stops"].groupby("site")["load_kg"].sum()
     short = tables["shortfalls"].groupby("site")["quantity"].sum()
     share = need_met(plan, "site").set_index("site")["share"]
+    areas = with_areas(case, case.tables["sites"][["site"]]).set_index("site").to_dict("index")
     places = [
         _feature(
             _geometry("Point", known[name]),
@@ -34,6 +36,7 @@ def geojson_files(
             delivered_kg=round(float(delivered.get(name, 0)), 2) if kind == "site" else None,
             short_units=float(short.get(name, 0)) if kind == "site" else None,
             share_met=round(float(share[name]), 4) if name in share else None,
+            **areas.get(name, {}),
         )
         for kind in ("warehouse", "centre", "site")
         for name in case.names(f"{kind}s")

@@ -17,25 +17,26 @@ _MAP_LICENCE = "https://www.openstreetmap.org/copyright"
 
 
 def gpx_files(plan: Plan, known: Points, courses: Mapping[Route, Course], credit: str) -> dict[str, bytes]:
-    """Each holds its places, and once for equal routes the stops in order and, with a map, the track."""
+    """Each holds its places, and once for equal routes the way from stop to stop and, with a map, the track."""
 
     @cache
     def track(route: Route) -> str:
         segments = ("".join(f"<trkpt {_at(point)}/>" for point in line) for line in courses[route].lines)
         return "".join(f"<trkseg>{segment}</trkseg>" for segment in segments)
 
-    def place(tag: str, name: str) -> str:
-        return f"<{tag} {_at(known[name])}>{_text('name', name)}</{tag}>"
+    def marker(tag: str, point: Point, name: str) -> str:
+        return f"<{tag} {_at(point)}>{_text('name', name)}</{tag}>" if name else f"<{tag} {_at(point)}/>"
 
     def document(owner: str, routes: Mapping[Route, list[int]]) -> Iterator[str]:
         yield '<?xml version="1.0" encoding="UTF-8"?>'
         yield '<gpx version="1.1" creator="Pelln" xmlns="http://www.topografix.com/GPX/1/1">'
         source = f'{_text("desc", credit)}<link href="{_MAP_LICENCE}"/>' if credit else ""
         yield f"<metadata>{_text('name', owner)}{source}</metadata>"
-        yield from (place("wpt", name) for name in dict.fromkeys(name for _, own in routes for name in own))
+        for name in dict.fromkeys(name for _, own in routes for name in own):
+            yield marker("wpt", known[name], name)
         labels = {route: _label(route, numbers) for route, numbers in routes.items()}
         for route, label in labels.items():
-            yield f"<rte>{label}{''.join(place('rtept', name) for name in route[1])}</rte>"
+            yield f"<rte>{label}{''.join(marker('rtept', *point) for point in courses[route].guide)}</rte>"
         for route, label in labels.items():
             if courses[route].on_roads:
                 yield f"<trk>{label}{track(route)}</trk>"

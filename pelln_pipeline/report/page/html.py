@@ -4,8 +4,8 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from importlib import resources, util
-from pathlib import Path
+from functools import partial
+from importlib import resources
 from typing import Any
 
 import jinja2
@@ -16,6 +16,7 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.problem.build import Prepared
+from pelln_pipeline.report.areas import with_areas
 from pelln_pipeline.report.page.plan_data import history_data, plan_data
 from pelln_pipeline.report.words import backtest, fleet, margins, need, served
 from pelln_pipeline.report.words.comparison import PlanComparison
@@ -29,16 +30,11 @@ from pelln_pipeline.wording import number
 _RTL = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
 _RTL_RUN = re.compile(f"[{_RTL}](?:[{_RTL}\u200c\u200d ]*[{_RTL}])?")
 _MOST_MOVES = 8_000  # over all comparisons
+# In the order in which they build on each other.
 _SCRIPTS = (
-    "charts.js",
-    "trips.js",
-    "map_view.js",
-    "map_details.js",
-    "map.js",
-    "timeline.js",
-    "served.js",
-    "plan.js",
-    "study.js",
+    *("page.js", "tables.js", "charts.js", "trips.js", "filters.js"),
+    *("map_view.js", "map_details.js", "map.js", "timeline.js", "trip_list.js"),
+    *("served.js", "flows.js", "plan.js", "study.js"),
 )
 _CHARTED = ("sensitivity", "methods", "frontier", "stress", "backtest", "backtest_methods")
 
@@ -89,6 +85,7 @@ def report_html(content: Content) -> str:
         plan=plan,
         verdict=verdict(plan),
         reasons=reasons(plan),
+        with_areas=partial(with_areas, case),
         need=need,
         fleet=fleet,
         margins=margins,
@@ -106,19 +103,12 @@ def report_html(content: Content) -> str:
         findings=findings(summaries),
         data=data,
         style=Markup(_own_file("report.css") + _own_file("map.css")),
-        scripts=[Markup(script) for script in (_plotly(), *map(_own_file, _SCRIPTS))],
+        scripts=[Markup(_own_file(name)) for name in _SCRIPTS],
     )
 
 
 def _own_file(name: str) -> str:
     return resources.files(__package__).joinpath("web", name).read_text(encoding="utf-8")
-
-
-def _plotly() -> str:
-    """Read from the package's data, since importing it takes longer than writing the report."""
-    spec = util.find_spec("plotly")
-    assert spec is not None and spec.origin is not None
-    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
 
 
 def _text(value: object) -> Markup:

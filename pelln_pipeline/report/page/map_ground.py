@@ -13,7 +13,7 @@ from pelln_pipeline.problem.travel.geography import Geography, RoadLine
 from pelln_pipeline.report.page.map_frame import REACH, Frame, simplified, svg_path, svg_paths
 from pelln_pipeline.report.page.map_land import OUTLINE_CREDIT, land_within, outline
 
-# A point takes about 6 bytes. Together these keep the ground under 3 MB, beside 5 MB of Plotly.
+# A point takes about 6 bytes. Together these keep the ground under 3 MB.
 _MOST_LEG_POINTS = 120_000
 _MOST_LAYER_POINTS = 50_000
 _MOST_ROADS = 40_000  # stretches between junctions

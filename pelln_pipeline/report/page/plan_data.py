@@ -47,7 +47,8 @@ def plan_data(
     places = [[*own, *spot] for own, spot in zip(named, spots.tolist(), strict=True)]
     site_number = {name: number for number, name in enumerate(problem.sites)}
     place = {row[0]: number for number, row in enumerate(places)}
-    arrivals = iter(tables["stops"]["arrival_minute"].round(1).tolist())
+    # Times are not rounded here, so that the page rounds them once, as the trip sheets do.
+    arrivals = iter(tables["stops"]["arrival_minute"].tolist())
     return {
         "layout": kind,
         "places": places,
@@ -61,7 +62,7 @@ def plan_data(
             [
                 trip.period,
                 place[trip.centre],
-                round(minutes, 1),
+                round(minutes, 6),
                 [
                     [place[stop.site], next(arrivals), *(stop.load.get(item, 0) for item in problem.items)]
                     for stop in trip.stops
@@ -70,9 +71,8 @@ def plan_data(
             for trip, minutes in zip(plan.trips, tables["trips"]["minutes"].tolist(), strict=True)
         ],
         "fleet": _fleet(problem, plan, tables) if problem.fleet.kinds else None,
-        "times": tables["trips"][["start", "end_shift", "end"]].fillna(0).round(1).to_numpy().tolist(),
+        "times": tables["trips"][["start", "end_shift", "end"]].fillna(0).to_numpy().tolist(),
         "pauses": tables["pauses"][["trip", "reason", "shift", "begins", "ends", "place"]]
-        .round(1)
         .to_numpy()
         .tolist(),
         "shift_start": case.settings.shift_start,

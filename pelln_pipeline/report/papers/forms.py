@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
-from pelln_pipeline.report.book import LINE_HEIGHT, Book, page_height, text_height, title_height
+from pelln_pipeline.report.book import LINE_HEIGHT, Book, page_height, row_parts, text_height, title_height
+from pelln_pipeline.report.papers.language import Language
 
 SIGNING_HEIGHT = 24  # points: room for a signature
 _MOST_PAGES = 1000  # Excel keeps 1,023 page breaks on a sheet
@@ -28,33 +29,44 @@ class Form:
     signatories: tuple[str, ...]
 
 
-def write_forms(book: Book, name: str, columns: Sequence[tuple[str, int]], forms: Iterable[Form]) -> None:
+def write_forms(
+    book: Book, language: Language, name: str, columns: Sequence[tuple[str, int]], forms: Iterable[Form]
+) -> None:
     """`columns` are headings and widths. Forms that one sheet cannot hold go on to `name (2)`."""
     widths = [width for _, width in columns]
     heading = _fitted(Line([text for text, _ in columns], book.heading), widths)
-    pages = (page for form in forms for page in _pages(book, form, heading, widths))
-    part = 1
+    pages = (page for form in forms for page in _pages(book, language, form, heading, widths))
+    part, page_of = 1, language.gettext("Page {page} of {pages}", page="&P", pages="&N")
     while some := list(islice(pages, _MOST_PAGES)):
-        sheet, row, breaks = book.sheet(name if part == 1 else f"{name} ({part})", widths), 0, []
+        sheet, row, breaks = book.sheet(name if part == 1 else f"{name} ({part})", widths, page_of), 0, []
         for page in some:
             for cells, style, height in page:
                 if isinstance(cells, str):
                     row = book.across(sheet, row, range(len(widths)), cells, style, height)
                 else:
                     sheet.set_row(row, height)
-                    row = book.row(sheet, row, cells, style)
+                    written = (cell if isinstance(cell, str) else language.cell(cell) for cell in cells)
+                    row = book.row(sheet, row, written, style)
             breaks.append(row := row + 1)
         sheet.set_h_pagebreaks(breaks[:-1])
         part += 1
 
 
-def _pages(book: Book, form: Form, heading: Line, widths: Sequence[int]) -> Iterator[list[Line]]:
-    continued = f"{form.title} (continued)"
+def _pages(
+    book: Book, language: Language, form: Form, heading: list[Line], widths: Sequence[int]
+) -> Iterator[list[Line]]:
+    _ = language.gettext
+    continued, lines_to_sign = (
+        _("{title} (continued)", title=form.title),
+        {"name": "_" * 22, "signature": "_" * 20, "date": "_" * 10},
+    )
     title = Line(form.title, book.title, title_height(continued, sum(widths)))
-    head = [title, _fitted(Line(form.subtitle, book.wrapped), widths), heading]
+    head = [title, *_fitted(Line(form.subtitle, book.wrapped), widths), *heading]
     foot = [
         Line(
-            f"{who}: {'_' * 24}   Signature: {'_' * 22}   Date: {'_' * 10}", book.to_sign, SIGNING_HEIGHT + 6
+            _("{who}: {name}   Signature: {signature}   Date: {date}", who=who, **lines_to_sign),
+            book.to_sign,
+            SIGNING_HEIGHT + 6,
         )
         for who in form.signatories
     ]
@@ -62,7 +74,7 @@ def _pages(book: Book, form: Form, heading: Line, widths: Sequence[int]) -> Iter
     body: list[Line] = []
     left = room
     for block in form.blocks:
-        lines = [_fitted(line, widths) for line in block]
+        lines = [part for line in block for part in _fitted(line, widths)]
         for together in [lines] if _height(lines) <= room else [[line] for line in lines]:
             if body and _height(together) > left:
                 yield [*head, *body, *foot]
@@ -72,12 +84,19 @@ def _pages(book: Book, form: Form, heading: Line, widths: Sequence[int]) -> Iter
     yield [*head, *body, *foot]
 
 
-def _fitted(line: Line, widths: Sequence[int]) -> Line:
-    cells = (
-        [(line.cells, sum(widths))] if isinstance(line.cells, str) else zip(line.cells, widths, strict=True)
-    )
-    needed = (text_height(cell, width) for cell, width in cells if cell and isinstance(cell, str))
-    return Line(line.cells, line.style, max([line.height, *needed]))
+def _fitted(line: Line, widths: Sequence[int]) -> list[Line]:
+    """As high as its text needs. What is too much for one row of Excel goes on in the next."""
+    cells, widths = ([line.cells], [sum(widths)]) if isinstance(line.cells, str) else (line.cells, widths)
+    pairs = zip(cells, widths, strict=True)
+    parts = (row_parts(cell, width) if cell and isinstance(cell, str) else [cell] for cell, width in pairs)
+    lines = []
+    for row in zip_longest(*parts, fillvalue=""):
+        pairs = zip(row, widths, strict=True)
+        needed = (text_height(cell, width) for cell, width in pairs if cell and isinstance(cell, str))
+        lines.append(
+            Line(str(row[0]) if isinstance(line.cells, str) else row, line.style, max([line.height, *needed]))
+        )
+    return lines
 
 
 def _height(lines: Iterable[Line]) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.report.words.fleet import vehicles_in_brief
-from pelln_pipeline.report.words.need import need_in_brief
+from pelln_pipeline.report.words.need import need_in_brief, worst_off
 from pelln_pipeline.wording import counted, days_and_hours, listing, money, number
 
 _NOTICEABLE = 0.5  # units
@@ -74,6 +74,7 @@ def compare(before: Plan, after: Plan, currency: str, cost_is: str = "guaranteed
         sentences.append(f"Changes {counted(len(moves), 'flow')} of goods.")
     if short := sum(row.quantity for row in after.shortfalls):
         sentences.append(f"Falls short by {number(short)} units, and meets {need_in_brief(after)}.")
+        sentences.append(worst_off(after))
     elif before.shortfalls:
         sentences.append("Meets all of the need.")
     return PlanComparison(

@@ -8,7 +8,7 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.report.words.backtest import recommendation
 from pelln_pipeline.report.words.need import shares_in_words
 from pelln_pipeline.uncertainty.margin import HISTORY_METHODS
-from pelln_pipeline.wording import money, number
+from pelln_pipeline.wording import listing, money, number
 
 
 def worth_showing(case: Case, summaries: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
@@ -32,10 +32,11 @@ def worth_showing(case: Case, summaries: Mapping[str, pd.DataFrame]) -> dict[str
         *(() if scenarios["hire"].gt(0).any() else ("fuel", "hire")),
         *(() if scenarios["last_day"].gt(1).any() else ("last_day",)),
         *(() if scenarios["objective"].nunique() > 1 else ("objective",)),
-        *(() if is_short else ("short_units", "share_met")),
+        *(() if scenarios["sites_with_nothing"].gt(0).any() else ("sites_with_nothing",)),
+        *(() if is_short else ("short_units", "share_met", "lowest_site_share")),
     ]
     return {
-        name: shares_in_words(table.drop(columns=unused, errors="ignore"))
+        name: shares_in_words(table.drop(columns=unused, errors="ignore").round({"waiting": 1}))
         if name in ("scenarios", "methods")
         else table
         for name, table in summaries.items()
@@ -46,6 +47,7 @@ def worth_showing(case: Case, summaries: Mapping[str, pd.DataFrame]) -> dict[str
 def findings(summaries: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
     """Sentences by heading, for the summaries that there are."""
     writers = {
+        "scenarios": ("Shares", _unproven_shares),
         "trends": ("Sensitivity", _trends),
         "frontier": ("Frontier", _frontier),
         "stress": ("Stress test", _stress),
@@ -55,11 +57,24 @@ def findings(summaries: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
         "hierarchy": ("What the hierarchy costs", _hierarchy),
         "indifference": ("Where the follower is indifferent", _indifference),
     }
-    return {
+    found = {
         title: list(write(summaries[name]))
         for name, (title, write) in writers.items()
         if len(summaries.get(name, ()))
     }
+    return {title: sentences for title, sentences in found.items() if sentences}
+
+
+def _unproven_shares(table: pd.DataFrame) -> Iterator[str]:
+    if "short_units" in table and len(table) > 1:
+        searched = table.loc[
+            table["short_units"].gt(0).fillna(False) & (table["status"] == "feasible"), "scenario"
+        ]
+        if len(searched):
+            yield (
+                f"The plans of {listing(searched)} are not proven best, so a difference of a few points between shares "
+                "may come from the search and not from the scenario. Raise time_limit_s before you choose by one."
+            )
 
 
 def _minutes(value: float) -> str:

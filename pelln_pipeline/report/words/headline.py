@@ -46,13 +46,13 @@ def facts(case: Case, plan: Plan, trips: pd.DataFrame | None = None) -> list[tup
     lines = {
         "Guarantee": plan.guarantee,
         "Open": listing(plan.centres, most=30) or "no centre",
-        "Travel time": f"{number(round(plan.minutes, 1))} minutes, with {counted(len(plan.trips), 'trip')}",
+        "Total time": f"{number(round(plan.minutes, 1))} minutes, with {counted(len(plan.trips), 'trip')}",
         "Finishes": _finish(case, plan),
         "Mean wait": days_and_hours(plan.waiting) if plan.trips and plan.waiting is not None else "",
         "Vehicles": vehicles_in_brief(plan),
         "Guaranteed cost": _cost(case, plan, plan.cost.guaranteed) if has_costs else "",
         "Nominal cost": money(plan.cost.nominal, case.settings.currency) if has_costs else "",
-        "Cost margin": cost_margin(plan.cost, case.settings.currency),
+        "Transport margin": cost_margin(plan.cost, case.settings.currency),
         "Cost of trips": "" if trips is None else _trip_costs(trips, case.settings.currency),
         "Proof": proof(plan, case.settings.currency),
         "So far": _so_far(plan, plan.minutes, plan.cost.guaranteed, case.settings.currency),
@@ -111,4 +111,6 @@ def proof(plan: Plan, currency: str) -> str:
     }[name]
     if plan.status == "optimal":
         return f"No {rival} {better}."
+    if round(plan.gap or 0, 3) >= 1:
+        return "Nothing is proven yet about how good this plan is. A higher time_limit_s may bring a proof."
     return f"No {rival} {below}, so at most {plan.gap:.1%} can be saved."

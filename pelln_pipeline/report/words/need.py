@@ -6,6 +6,7 @@ from collections import Counter
 import pandas as pd
 
 from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.wording import listing
 
 NEED_MET = "How much of the need is met"
 WHAT_HELPS = "What would help most"
@@ -67,9 +68,31 @@ def need_by_item(plan: Plan) -> pd.DataFrame:
 
 
 def need_by_site(plan: Plan) -> pd.DataFrame:
-    """The share of each item (columns) at each site (index), the worst served first. Blank where none is needed."""
+    """The share of each item (columns) at each site (index), the worst served first. Blank where none is needed.
+
+    With several items, the last column is of all together.
+    """
     shares = need_met(plan, "site", "item").pivot(index="site", columns="item", values="share")
-    return shares.loc[shares.mean(axis="columns").sort_values(kind="stable").index]
+    if shares.shape[1] > 1:
+        shares.insert(shares.shape[1], "all items", site_shares(plan), allow_duplicates=True)
+    return shares.loc[site_shares(plan).index]
+
+
+def site_shares(plan: Plan) -> pd.Series:
+    """By site, the worst served first: of the units of all items together."""
+    return need_met(plan, "site").set_index("site")["share"].sort_values(kind="stable")
+
+
+def worst_off(plan: Plan) -> str:
+    """For a plan with shortfalls."""
+    shares = site_shares(plan)
+    if len(nothing := shares.index[shares == 0]):
+        return f"Worst off: {listing(nothing)} {'gets' if len(nothing) == 1 else 'get'} nothing."
+    lowest = percent(shares.iloc[0])
+    sites = shares.index[shares.map(percent) == lowest]
+    if len(sites) == len(shares) > 1:
+        return f"Every site gets {lowest} of its need."
+    return f"Worst off: {listing(sites)}, with {lowest} of {'its' if len(sites) == 1 else 'their'} need."
 
 
 def need_in_brief(plan: Plan) -> str:
@@ -80,6 +103,8 @@ def need_in_brief(plan: Plan) -> str:
 
 
 def shares_in_words(table: pd.DataFrame) -> pd.DataFrame:
-    """With the columns that hold a share of the need as percentages."""
+    """With the columns that hold a share as percentages."""
     names = table.columns.intersection(["share", "lowest_site_share", "share_met"])
-    return table.assign(**{name: table[name].map(percent, na_action="ignore") for name in names})
+    table = table.assign(**{name: table[name].map(percent, na_action="ignore") for name in names})
+    ratios = table.columns.intersection(["gap", "price_of_robustness", "cost_over_saa"])
+    return table.assign(**{name: table[name].map("{:.1%}".format, na_action="ignore") for name in ratios})

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.report.areas import with_areas
 from pelln_pipeline.report.clock import date_of
 
 SERVED = "Who is served when"
@@ -34,7 +35,9 @@ def served_sites(case: Case, problem: Problem, tables: Mapping[str, pd.DataFrame
             date_of(case, period, day)
             for period, day in zip(rows["period"].tolist(), rows["complete_on_day"].tolist(), strict=True)
         ]
-    return rows.sort_values(["period", "complete_on_day", "priority"], ascending=[True, True, False])
+    return with_areas(case, rows).sort_values(
+        ["period", "complete_on_day", "priority"], ascending=[True, True, False]
+    )
 
 
 def urgent_sites(case: Case, problem: Problem, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -1,21 +1,12 @@
-"""Which trips a re-plan keeps, changes, drops and adds, and the pack for the drivers whom that concerns."""
+"""Which trips a re-plan keeps, changes, drops and adds."""
 
-import io
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
-import pandas as pd
-
-from pelln_pipeline.case.case import Case
 from pelln_pipeline.plan.own import work
-from pelln_pipeline.plan.plan import Changes, Plan, Trip
-from pelln_pipeline.plan.tables import plan_tables
-from pelln_pipeline.problem.problem import Problem
-from pelln_pipeline.report.book import Book
-from pelln_pipeline.report.clock import with_clock_times
-from pelln_pipeline.report.papers.dispatch import Pack
-from pelln_pipeline.report.runs import duty, group_runs
+from pelln_pipeline.plan.plan import Changes, Trip
+from pelln_pipeline.report.runs import duty
 from pelln_pipeline.wording import counted, listing
 
 # In minutes. A sheet shows no seconds.
@@ -46,8 +37,8 @@ class TripChange:
             return []
         differs = {
             f"was on {_when(old)}": _when(old) != _when(new),
-            f"was {_route(old)}": _route(old) != _route(new),
-            "has other loads": _route(old) == _route(new) and work(old)[-1] != work(new)[-1],
+            f"was {route_in_words(old)}": route_in_words(old) != route_in_words(new),
+            "has other loads": route_in_words(old) == route_in_words(new) and work(old)[-1] != work(new)[-1],
             "starts at another time": duty(old) == duty(new)
             and abs((old.start or 0) - (new.start or 0)) >= _SAME_START,
         }
@@ -56,7 +47,7 @@ class TripChange:
     def __str__(self) -> str:
         how = f"changed: it {listing(self.differences)}" if self.differences else self.kind
         when = _when(self.trips[0])
-        return f"{when[0].upper()}{when[1:]}: {_route(self.trips[0])} is {how}."
+        return f"{when[0].upper()}{when[1:]}: {route_in_words(self.trips[0])} is {how}."
 
 
 def trip_changes(before: Sequence[Trip], after: Sequence[Trip]) -> list[TripChange]:
@@ -64,10 +55,10 @@ def trip_changes(before: Sequence[Trip], after: Sequence[Trip]) -> list[TripChan
     keys: list[Callable[[Trip], Sequence[Hashable]]] = [
         lambda trip: [(duty(trip), work(trip), round(trip.start or 0, 3))],
         lambda trip: [(duty(trip), work(trip))],
-        lambda trip: [(duty(trip), _route(trip))],
+        lambda trip: [(duty(trip), route_in_words(trip))],
         lambda trip: [(trip.period, work(trip)[-1])],
         lambda trip: [(duty(trip), stop.site) for stop in trip.stops],
-        lambda trip: [(trip.period, _route(trip))],
+        lambda trip: [(trip.period, route_in_words(trip))],
     ]
     old, new, changes = dict(enumerate(before)), dict(enumerate(after)), []
     for keys_of in keys:
@@ -106,35 +97,7 @@ def change_sentences(changes: Sequence[TripChange]) -> Iterator[str]:
         yield f"changes.xlsx has {more}the new sheets of the drivers concerned."
 
 
-def changes_workbook(
-    case: Case, problem: Problem, plan: Plan, changes: Sequence[TripChange], credit: str
-) -> bytes:
-    """The list, and then the trip sheets that replace earlier ones."""
-    file, others = io.BytesIO(), [change for change in changes if change.kind != "kept"]
-    book, touched = Book(file, credit), {duty(trip) for change in others for trip in change.trips}
-    rows = [
-        (
-            trip.period,
-            trip.shift,
-            trip.vehicle or "",
-            trip.number,
-            one.kind,
-            _route(trip),
-            listing(one.differences),
-        )
-        for one in others
-        for trip in one.trips[:1]
-    ]
-    table = pd.DataFrame(rows, columns=["period", "day", "vehicle", "number", "change", "route", "how"])
-    table = table if problem.fleet.kinds else table.drop(columns=["day", "vehicle", "number"])
-    book.table("Changes", table)
-    runs = group_runs(plan, with_clock_times(case, plan_tables(problem, plan)))
-    Pack(book, case, problem).write_trip_sheets([run for run in runs if duty(run.trip) in touched])
-    book.book.close()
-    return file.getvalue()
-
-
-def _route(trip: Trip) -> str:
+def route_in_words(trip: Trip) -> str:
     return " → ".join([trip.centre, *(stop.site for stop in trip.stops)])
 
 

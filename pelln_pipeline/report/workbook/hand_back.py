@@ -8,6 +8,7 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.days import corrections
 from pelln_pipeline.case.tables import TABLES
 from pelln_pipeline.plan.plan import Plan, Trip
+from pelln_pipeline.report.areas import with_areas
 from pelln_pipeline.wording import DAY_MINUTES
 
 _OWN_TRIPS = ["trip", "period", "centre", "vehicle", "number", "day", "start", "site", "item", "quantity"]
@@ -15,11 +16,14 @@ _VISIT = ["period", "day", "centre", "site", "item"]
 
 
 def hand_back_tables(case: Case, plan: Plan) -> dict[str, pd.DataFrame]:
-    return {"deliveries": _deliveries(case, plan), "own_trips": _own_trips(case, plan)}
+    return {
+        "deliveries": with_areas(case, _deliveries(case, plan)),
+        "own_trips": with_areas(case, _own_trips(case, plan)),
+    }
 
 
-def _deliveries(case: Case, plan: Plan) -> pd.DataFrame:
-    """The corrections that have been recorded come first, so that the table can replace the case's own."""
+def visits_to_come(plan: Plan) -> pd.DataFrame:
+    """The units `planned` by period, day, centre, site and item. Those of trips that are away count too."""
     loads: list[tuple[object, ...]] = [
         (trip.period, stop.shift or 1, trip.centre, stop.site, item, units)
         for trip in plan.trips
@@ -29,11 +33,15 @@ def _deliveries(case: Case, plan: Plan) -> pd.DataFrame:
     if past := plan.past:
         away = (row for row in past.delivered if row.day)
         loads += [(past.periods + 1, row.day, row.centre, row.site, row.item, row.quantity) for row in away]
-    planned = pd.DataFrame(loads, columns=[*_VISIT, "planned"]).groupby(_VISIT, as_index=False).sum()
+    return pd.DataFrame(loads, columns=[*_VISIT, "planned"]).groupby(_VISIT, as_index=False).sum()
+
+
+def _deliveries(case: Case, plan: Plan) -> pd.DataFrame:
+    """The corrections that have been recorded come first, so that the table can replace the case's own."""
     recorded = corrections(case.tables["deliveries"]).fillna({"period": 1, "day": 1})
-    names = list(TABLES["deliveries"].column_names)
-    rows = recorded[names].to_numpy().tolist() if past else []
-    rows += [[*row, row[-1]] for row in planned.to_numpy().tolist()]
+    names = [*_VISIT, "planned", "delivered"]
+    rows = recorded[names].to_numpy().tolist() if plan.past else []
+    rows += [[*row, row[-1]] for row in visits_to_come(plan).to_numpy().tolist()]
     return _typed(pd.DataFrame(rows, columns=names), "deliveries")
 
 

@@ -9,15 +9,18 @@ import pandas as pd
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.problem.problem import Problem
-from pelln_pipeline.report.book import Book, headings, text_height, title_height
+from pelln_pipeline.report.areas import with_areas
+from pelln_pipeline.report.book import Book, headings, row_parts, text_height, title_height
 from pelln_pipeline.report.clock import with_clock_times
-from pelln_pipeline.report.papers.dispatch import Pack
+from pelln_pipeline.report.papers.loading_lists import write_loading_lists
+from pelln_pipeline.report.papers.papers import Papers
+from pelln_pipeline.report.papers.trip_sheets import write_trip_sheets
 from pelln_pipeline.report.runs import group_runs
 from pelln_pipeline.report.words.deliveries import deliveries
 from pelln_pipeline.report.words.fleet import VEHICLES_USED, vehicles_used
 from pelln_pipeline.report.words.headline import facts, verdict
 from pelln_pipeline.report.words.margins import MARGINS, margins_by_item, margins_explained
-from pelln_pipeline.report.words.need import NEED_MET, WHAT_HELPS, need_by_item, need_by_site
+from pelln_pipeline.report.words.need import NEED_MET, WHAT_HELPS, need_by_item, need_by_site, worst_off
 from pelln_pipeline.report.words.served import SERVED, served_sites
 from pelln_pipeline.report.workbook.hand_back import hand_back_tables
 
@@ -26,15 +29,13 @@ _SUMMARY_WIDTHS = (30, 14, 14, 14, 16, 16, 16, 16, 16)
 _ORDER_WIDTHS = (10, 24, 22, 14, 14, 18)
 
 
-def plan_workbook(
-    case: Case, problem: Problem, plan: Plan, tables: Mapping[str, pd.DataFrame], credit: str = ""
-) -> bytes:
-    file = io.BytesIO()
-    book = Book(file, credit)
+def plan_workbook(papers: Papers, plan: Plan, tables: Mapping[str, pd.DataFrame]) -> bytes:
+    case, problem, file = papers.case, papers.problem, io.BytesIO()
+    book = Book(file, papers.credit)
     tables = with_clock_times(case, tables)
     _summary(book, case, problem, plan, tables["trips"])
     if plan.shortfalls:
-        _need_by_site(book, plan)
+        _need_by_site(book, case, plan)
     if problem.warehouses.names:
         _orders(book, problem, tables["purchases"])
         book.table("Donations", tables["donations"])
@@ -45,13 +46,14 @@ def plan_workbook(
         book.table("Schedule", _schedule(tables["trips"]))
     if problem.days > 1:
         book.table(SERVED, served_sites(case, problem, tables).dropna(axis="columns", how="all"))
-    book.table("Delivery totals", deliveries(tables))
+    book.table("Delivery totals", with_areas(case, deliveries(tables)))
     book.table("Stock", tables["stock"])
     if plan.reserve:
         book.table("Reserve", tables["reserve"])
     if plan.shortfalls:
-        book.table("Shortfalls", tables["shortfalls"])
-    Pack(book, case, problem).write(group_runs(plan, tables))
+        book.table("Shortfalls", with_areas(case, tables["shortfalls"]))
+    write_loading_lists(book, papers, runs := group_runs(plan, tables))
+    write_trip_sheets(book, papers, runs)
     for name, table in hand_back_tables(case, plan).items():
         book.table(name, table, list(table.columns))
     book.book.close()
@@ -71,6 +73,7 @@ def _summary(book: Book, case: Case, problem: Problem, plan: Plan, trips: pd.Dat
             row = book.row(sheet, row, [item, delivered, required])
         row += 1
     lines = [
+        *([("By site", worst_off(plan))] if plan.shortfalls else []),
         *(("" if rank else WHAT_HELPS, sentence) for rank, sentence in enumerate(plan.bottlenecks)),
         *facts(case, plan, trips),
         *([("Roads", book.credit)] if book.credit else []),
@@ -92,20 +95,23 @@ def _title(book: Book, sheet: Any, row: int, text: str, widths: tuple[int, ...])
 
 def _sentences(book: Book, sheet: Any, row: int, lines: Iterable[tuple[str, str]]) -> int:
     """Labels and their text, across the summary's columns. Returns the next row."""
+    width = sum(_SUMMARY_WIDTHS[1:])
     for label, text in lines:
-        height = max(text_height(label, _SUMMARY_WIDTHS[0]), text_height(text, sum(_SUMMARY_WIDTHS[1:])))
         book.row(sheet, row, [label], book.wrapped)
-        row = book.across(sheet, row, range(1, len(_SUMMARY_WIDTHS)), text, book.wrapped, height)
+        for part in row_parts(text, width):
+            height = max(text_height(label, _SUMMARY_WIDTHS[0]), text_height(part, width))
+            row = book.across(sheet, row, range(1, len(_SUMMARY_WIDTHS)), part, book.wrapped, height)
     return row
 
 
-def _need_by_site(book: Book, plan: Plan) -> None:
+def _need_by_site(book: Book, case: Case, plan: Plan) -> None:
     shares = need_by_site(plan)
-    sheet = book.sheet("Need met by site", [28, *[14] * len(shares.columns)])
-    row = book.row(sheet, 0, ["Site", *shares.columns], book.heading)
-    for site, *own in shares.itertuples(name=None):
-        book.shares(sheet, row, 1, own)
-        row = book.row(sheet, row, [site])
+    names = with_areas(case, shares.index.to_frame(index=False))
+    sheet = book.sheet("Need met by site", [28, *[14] * (names.shape[1] - 1 + shares.shape[1])])
+    row = book.row(sheet, 0, [*headings(names), *shares.columns], book.heading)
+    for site, own in zip(names.to_numpy().tolist(), shares.to_numpy().tolist(), strict=True):
+        book.shares(sheet, row, len(site), own)
+        row = book.row(sheet, row, site)
     sheet.freeze_panes(1, 1)
     sheet.repeat_rows(0)
 

@@ -1,7 +1,7 @@
-// The map or diagram of one period, its legend, and its trips as a table.
+// The map or diagram of one period, and its legend.
 const FEW_TRIPS = COLOURS.length; // up to here each trip has a colour of its own
 const MANY_TRIPS = 150; // beyond this, lines must be thin to be told apart
-const LISTED_TRIPS = 100; // the rest are in the workbook
+const BESIDE_A_DEPOT = 0.015; // of the map's span: a site this near would be hidden under its square
 const FEW_SITES = 25; // up to here all are drawn large, and no label covers one
 const MANY_SITES = 300; // beyond this, full-size dots would merge
 const GROUND = PLAN?.ground;
@@ -23,9 +23,8 @@ const spot = (place) => PLAN.places[place].slice(2);
 const straight = (from, to) => `M${spot(from)}L${spot(to)}`;
 const legsOf = (trip) => route(trip).slice(1).map((to, leg) => `${leg ? trip.stops[leg - 1].site : trip.centre} ${to} ${trip.vehicle ?? ""}`);
 const legPath = (leg) => GROUND?.legs[leg] ?? straight(...leg.split(" "));
-const vehicleOf = (trip) => vehicleName(trip.vehicle, trip.vehicleNumber);
 
-let view, routes, chosen;
+let view, routes;
 
 function addKey(name, attributes) {
   const key = element("legend").appendChild(document.createElement("span"));
@@ -41,13 +40,6 @@ function openMap() {
   routes = shape("g", { class: "routes" }, view.ground);
   for (const [id, factor] of [["zoom-in", 2], ["zoom-out", 0.5], ["zoom-all", 0]]) element(id).addEventListener("click", () => view.zoomBy(factor));
   element("details-close").addEventListener("click", () => choose(undefined));
-}
-
-function choose(place) {
-  chosen = place;
-  element("map-place").selectedIndex = PLACES_BY_NAME.indexOf(place) + 1;
-  drawMap();
-  if (place !== undefined) element("details").scrollIntoView({ block: "nearest" });
 }
 
 function drawLanes(period, centre) {
@@ -84,11 +76,12 @@ function drawTrips(trips) {
 }
 
 // Returns the places as pins, in the order in which they get a label. A filter fades those off its trips.
-function drawPlaces(period, trips, filtered) {
+function drawPlaces(period, trips, filtered, chosen) {
   const calls = groups(trips.flatMap((trip) => trip.stops), (stop) => stop.site);
   const visited = new Set(trips.flatMap(route));
   const heaviest = Math.max(1, ...[...calls.values()].map(carried));
   const few = PLAN.sites.length <= FEW_SITES;
+  const depots = PLAN.places.filter(([, kind]) => kind !== "site");
   const pins = PLAN.places.map(([name, kind, x, y], place) => {
     const pin = { place, name: isolated(name), x, y, faded: filtered && !visited.has(place) && place !== chosen };
     if (kind !== "site") {
@@ -99,14 +92,15 @@ function drawPlaces(period, trips, filtered) {
     const share = shareMet(name, period);
     const [, role, fill] = SHARE_CLASSES.find(([least]) => share >= least) ?? NO_NEED;
     const size = Math.sqrt(carried(calls.get(place) ?? []) / heaviest);
-    const radius = few ? 7 : PLAN.sites.length > MANY_SITES ? 3 + 2 * size : 4 + 4 * size;
+    const inDepot = depots.some(([, , east, south]) => Math.hypot(x - east, y - south) <= BESIDE_A_DEPOT * Math.max(...view.span));
+    const radius = inDepot ? 4.5 : few ? 7 : PLAN.sites.length > MANY_SITES ? 3 + 2 * size : 4 + 4 * size;
     const title = Number.isNaN(share) ? role : `${shareText(share)} of the need met`;
-    return { ...pin, role, style: { d: disc(radius), fill, stroke: "#1c2833" }, radius, landmark: few, rank: share < 1 ? 2 - share : size, title, isSite: true };
+    return { ...pin, role, style: { d: disc(radius), fill, stroke: "#1c2833" }, radius, landmark: few, rank: share < 1 ? 2 - share : size, title, inDepot };
   });
   const order = (pin) => (pin.place === chosen ? Infinity : pin.faded ? pin.rank - 10 : pin.rank);
   pins.sort((one, other) => order(other) - order(one));
-  // A depot often stands in a site. Where the sites are few, they lie on top, and the square shows around them.
-  const layers = few ? [...pins].sort((one, other) => Boolean(one.isSite) - Boolean(other.isSite)) : [...pins].reverse();
+  // A depot often stands in a site, which then lies on top with the square showing around it.
+  const layers = [...pins].reverse().sort((one, other) => Boolean(one.inDepot) - Boolean(other.inDepot));
   for (const pin of layers) {
     const state = `place${pin.faded ? " faded" : ""}${pin.place === chosen ? " chosen" : ""}`;
     pin.node = shape("path", { class: state, ...pin.style }, view.markers, `${pin.name}: ${pin.title}`);
@@ -119,37 +113,24 @@ function drawPlaces(period, trips, filtered) {
   return pins;
 }
 
-function listTrips(period, trips) {
-  const byVehicle = (trip) => (PLAN.fleet ? [trip.m3, vehicleOf(trip), trip.shift, TIME_UNIT + clock(trip.start)] : []);
-  const rows = trips.map((trip) => [trip.number, routeText(trip), trip.minutes, carried(trip.stops), ...byVehicle(trip)]);
-  const sum = (column) => figure(rows.reduce((total, row) => total + row[column], 0));
-  element("period-summary").textContent = `Period ${period}: ${counted(trips.length, "trip")}, ${sum(2)} minutes, ${sum(3)} kg.`;
-  fillTable("trips", ["trip", "route", "minutes", "kg", ...(PLAN.fleet ? ["m³", "vehicle", "shift", "start"] : [])], rows.slice(0, LISTED_TRIPS), rows.length);
-}
-
 function drawMap() {
   if (!view) openMap();
-  const period = PLAN.periods[element("period").selectedIndex];
-  const centre = PLAN.open[element("map-centre").selectedIndex - 1];
-  const vehicle = MAP_VEHICLES[element("map-vehicle").selectedIndex - 1];
-  const trips = tripsOf(period).filter((trip) => (centre === undefined || placeName(trip.centre) === centre) && (vehicle === undefined || vehicleOf(trip) === vehicle));
+  const [{ period, day, centre, vehicle, place }, trips] = [filters(), filteredTrips()];
   for (const layer of [routes, view.markers, element("legend")]) layer.replaceChildren();
-  if (vehicle === undefined) drawLanes(period, centre);
-  view.pins = [...drawTrips(trips), ...drawPlaces(period, trips, (centre ?? vehicle) !== undefined)];
+  if ((vehicle ?? day) === undefined) drawLanes(period, centre);
+  view.pins = [...drawTrips(trips), ...drawPlaces(period, trips, (day ?? centre ?? vehicle) !== undefined, place)];
   for (const [layer, name] of Object.entries(GROUND_LAYERS)) {
     if (name && GROUND?.layers[layer]) addKey(name, { class: layer, d: layer === "closed" ? "M-8-6h16v12h-16z" : KEY_LINE });
   }
-  listTrips(period, trips);
-  showDetails(chosen, period);
+  const [minutes, kg] = [sum(trips.map((trip) => trip.minutes)), sum(trips.map((trip) => carried(trip.stops)))];
+  element("period-summary").textContent = `P${filtersInWords().slice(1)}: ${counted(trips.length, "trip")}, ${figure(minutes)} minutes, ${figure(kg)} kg.`;
+  showDetails(place, period, trips);
   view.render();
 }
 
-const byName = new Intl.Collator("en", { numeric: true }).compare;
-const MAP_VEHICLES = [...new Set(PLAN?.fleet?.trips.map(([kind, number]) => vehicleName(kind, number)))].sort(byName);
-const PLACES_BY_NAME = [...(PLAN?.places.keys() ?? [])].sort((one, other) => byName(placeName(one), placeName(other)));
-options("period", PLAN?.periods ?? []);
-options("map-centre", ["all", ...(PLAN?.open ?? [])]);
-options("map-vehicle", ["all", ...MAP_VEHICLES]);
-options("map-place", ["none", ...PLACES_BY_NAME.map(placeName)]);
-element("map-place")?.addEventListener("change", (event) => choose(PLACES_BY_NAME[event.target.selectedIndex - 1]));
-chart("map", ["period", "map-centre", "map-vehicle"], drawMap);
+chart("map", [...TRIP_FILTERS, "place"], drawMap);
+element("place")?.addEventListener("change", () => {
+  if (filters().place === undefined) return;
+  view.bringIntoView(spot(filters().place));
+  element("map").scrollIntoView({ block: "nearest" });
+});

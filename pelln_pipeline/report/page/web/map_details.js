@@ -20,24 +20,23 @@ function needsOf(name, period) {
 // Of the units of all items together, as share_met is everywhere. NaN where nothing is needed.
 function shareMet(name, period) {
   const rows = needsOf(name, period);
-  const total = (column) => rows.reduce((sum, row) => sum + row[column], 0);
+  const total = (column) => sum(rows.map((row) => row[column]));
   return total("gets") / total("needs");
 }
 
 function callText(trip, time) {
-  const by = PLAN.fleet ? `, ${vehicleName(trip.vehicle, trip.vehicleNumber)}, shift ${trip.shift}${PLAN.dates ? `, ${dateOf(trip.period, trip.shift)}` : ""}` : "";
-  // Without a fleet or opening hours a trip has no set start, so its minutes count from its own departure.
-  const when = PLAN.has_starts ? `, ${TIME_UNIT}${clock(time)}` : time ? `, ${counted(Math.round(time), "minute")} after leaving` : "";
+  const by = PLAN.fleet ? `, ${vehicleOf(trip)}, day ${trip.shift}${PLAN.dates ? `, ${dateOf(trip.period, trip.shift)}` : ""}` : "";
+  const when = HAS_TIMES ? `, ${TIME_UNIT}${clock(time)}` : time ? `, ${counted(Math.round(time), "minute")} after leaving` : "";
   return `Trip ${trip.number}${by}${when}`;
 }
 
-function callsAt(place, period) {
+function callsAt(place, period, trips) {
   const [name, kind] = PLAN.places[place];
   const lanes = PLAN.lanes.filter(([own, from, to]) => own === period && kind !== "site" && (from === name || to === name));
-  const calls = tripsOf(period).flatMap((trip) => {
+  const calls = trips.flatMap((trip) => {
     const own = trip.centre === place ? [[trip.start, `${routeText(trip)}, ${figure(carried(trip.stops))} kg`]] : [];
     for (const stop of trip.stops) if (stop.site === place) own.push([stop.arrival, `${goods(stop.loads)} from ${isolated(placeName(trip.centre))}`]);
-    return own.map(([time, what]) => ({ shift: trip.shift ?? 0, time, text: `${callText(trip, time)}: ${what}` }));
+    return own.map(([time, what]) => ({ shift: trip.shift, time, text: `${callText(trip, time)}: ${what}` }));
   });
   calls.sort((one, other) => one.shift - other.shift || one.time - other.time);
   return [...lanes.map(laneText), ...calls.map((call) => call.text)];
@@ -45,15 +44,17 @@ function callsAt(place, period) {
 
 const laneText = ([, from, to, item, units]) => `${isolated(from)} to ${isolated(to)}: ${figure(units)} ${isolated(item)}`;
 
-function showDetails(place, period) {
+function showDetails(place, period, trips) {
   element("details").hidden = place === undefined;
   if (place === undefined) return;
   const [name, kind] = PLAN.places[place];
   element("details-name").textContent = `${isolated(name)}, period ${period}`;
   const needs = kind === "site" ? needsOf(name, period) : [];
   fillTable("details-needs", ["item", "assessed", "required", "gets", "met"], needs.map((row) => [row.item, row.assessed, row.needs, row.gets, shareText(row.gets / row.needs)]));
-  const calls = callsAt(place, period);
-  const lines = calls.length ? calls.slice(0, LISTED_CALLS) : ["Nothing arrives or leaves in this period."];
-  if (calls.length > LISTED_CALLS) lines.push(`and ${figure(calls.length - LISTED_CALLS)} more`);
-  element("details-calls").replaceChildren(...lines.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
+  const calls = callsAt(place, period, trips);
+  const most = printing ? PRINTED_TRIPS : LISTED_CALLS;
+  const lines = calls.length ? calls.slice(0, most) : [`Nothing arrives or leaves in ${filtersInWords()}.`];
+  if (calls.length > most) lines.push(`${figure(calls.length - most)} more are in stops.csv and plan.xlsx.`);
+  element("details-calls").replaceChildren();
+  for (const textContent of lines) made("li", { textContent }, element("details-calls"));
 }

@@ -7,13 +7,6 @@ const PX_PER_LABEL = 9000; // of the map's area: denser names hide the roads
 const SCALE_BAR_PX = 130; // at most: a third of a phone
 const LABEL_SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [1, 1], [-1, -1], [-1, 1]];
 
-function shape(tag, attributes, parent, title) {
-  const node = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  if (title) shape("title", {}, node).textContent = title;
-  return node;
-}
-
 const overlap = (one, other) => one.left < other.right && other.left < one.right && one.top < other.bottom && other.top < one.bottom;
 const boxAround = (x, y, across, down) => ({ left: x - across, right: x + across, top: y - down, bottom: y + down });
 
@@ -54,13 +47,19 @@ class MapView {
       this.zoomBy(event.deltaY < 0 ? 1.25 : 0.8, offset(event));
     }, { passive: false });
     new ResizeObserver(() => this.renderSoon()).observe(svg);
-    for (const moment of ["beforeprint", "afterprint"]) addEventListener(moment, () => this.render());
   }
 
   zoomBy(factor, about = [0, 0]) {
     const zoom = Math.min(Math.max(this.zoom * factor, 1), MOST_ZOOM);
     this.middle = zoom === 1 ? this.home : this.middle.map((value, axis) => value + (about[axis] / this.scale[axis]) * (1 - this.zoom / zoom));
     this.zoom = zoom;
+    this.render();
+  }
+
+  // Moves only if the point is out of sight.
+  bringIntoView(point) {
+    const half = [this.svg.clientWidth, this.svg.clientHeight].map((px, axis) => (px / 2 - EDGE_PX / 2) / this.scale[axis]);
+    if (point.some((value, axis) => Math.abs(value - this.middle[axis]) > half[axis])) this.middle = point;
     this.render();
   }
 

@@ -1,68 +1,50 @@
 // The plan's other charts.
-const MOST_BARS = 30;
-const PARTS = { opening: "Opening centres", purchases: "Purchases", holding: "Holding stock", supply_lanes: "Suppliers to warehouses", transfer_lanes: "Warehouses to centres", fuel: "Fuel", hire: "Hire", margin: "Margin for uncertainty" };
-
-function drawFlows() {
-  const nodes = [...groups(PLAN.flows.flatMap(([from, to]) => [from, to]), String).values()].map(([node]) => node);
-  const at = (end) => PLAN.flows.map((flow) => nodes.findIndex((node) => String(node) === String(flow[end])));
-  const widest = Math.max(...[...groups(nodes, ([stage]) => stage).values()].map((own) => own.length), 1);
-  element("flows").style.height = `${Math.max(340, 26 * widest)}px`;
-  const node = { label: nodes.map(([, name]) => plain(name)), color: nodes.map(([stage]) => ["#6b4fbb", "#9a6b1f", "#0b3d66", "#4a5a68"][stage]), pad: 12, thickness: 14, line: { width: 0 } };
-  const link = { source: at(0), target: at(1), value: PLAN.flows.map((flow) => flow[2]), color: "rgba(27,108,168,0.2)" };
-  return draw("flows", [{ type: "sankey", arrangement: "fixed", valueformat: ",.0f", valuesuffix: " kg", node, link }]);
-}
+const MOST_BARS = 30; // sites; more are points
+const PARTS = { opening: "Opening centres", purchases: "Purchases", holding: "Holding stock", supply_lanes: "Suppliers to warehouses", transfer_lanes: "Warehouses to centres", fuel: "Fuel", hire: "Hire", margin: "Transport margin" };
 
 function drawDelivered() {
   const [period, item] = ["period", "item"].map((id) => element(id).selectedIndex);
-  const [nominal, delivered, names] = [PLAN.nominal[period][item], PLAN.delivered[period][item], PLAN.sites.map(plain)];
+  const [assessed, delivered] = [PLAN.nominal[period][item], PLAN.delivered[period][item]];
+  const tell = (site) => `${isolated(PLAN.sites[site])}: ${figure(delivered[site])} for an assessed ${figure(assessed[site])}`;
   element("delivered-period").textContent = `period ${PLAN.periods[period]}`;
-  if (names.length <= MOST_BARS) {
-    const bars = (name, y, color) => ({ type: "bar", name, x: names, y, marker: { color }, texttemplate: "%{y:,.0f}", hovertemplate: "%{y:,}" });
-    return draw("delivered", [bars("Nominal", nominal, GREY), bars("Delivered", delivered, colour(0))], { xaxis: { type: "category" }, yaxis: { title: { text: "units" } } });
+  if (PLAN.sites.length <= MOST_BARS) {
+    const bars = (name, units, colour) => ({ kind: "bars", name, colour, points: units.map((y, x) => ({ x, y, text: figure(y, 0), tell: tell(x) })) });
+    return plot("delivered", { horizontal: true, x: { categories: PLAN.sites }, y: { title: "units" }, series: [bars("Assessed", assessed, GREY), bars("Delivered", delivered, colour(0))] });
   }
-  const most = Math.max(...nominal);
-  const traces = [
-    { name: "Delivered equals nominal", x: [0, most], y: [0, most], mode: "lines", line: { color: GREY, dash: "dash" }, hoverinfo: "skip" },
-    { name: "Site", x: nominal, y: delivered, text: names, mode: "markers", marker: { color: colour(0), opacity: 0.7 }, hovertemplate: "%{text}<br>%{y:,} for a nominal %{x:,}<extra></extra>" },
+  const series = [
+    { kind: "dashes", name: "Delivered equals assessed", colour: GREY, points: [0, Math.max(...assessed)].map((x) => ({ x, y: x })) },
+    { kind: "points", name: "Site", colour: colour(0), points: assessed.map((x, site) => ({ x, y: delivered[site], tell: tell(site) })) },
   ];
-  return draw("delivered", traces, { xaxis: { title: { text: "nominal units" } }, yaxis: { title: { text: "delivered units" } } });
+  plot("delivered", { x: { title: "assessed units" }, y: { title: "delivered units" }, series });
 }
 
 function drawStock() {
-  const x = ["start", ...PLAN.periods.map((period) => `after ${period}`)];
+  const categories = ["start", ...PLAN.periods.map((period) => `after ${period}`)];
   const own = PLAN.stock.filter(([item]) => item === PLAN.items[element("stock-item").selectedIndex]);
-  const traces = own.map(([, place, y]) => ({ type: "bar", name: plain(place), x, y, hovertemplate: "%{y:,}" }));
-  const annotations = own.length ? [] : [{ text: "None is kept in stock.", showarrow: false, xref: "paper", yref: "paper" }];
-  const visible = own.length > 0;
-  return draw("stock", traces, { barmode: "stack", showlegend: own.length <= 12, annotations, xaxis: { visible }, yaxis: { visible, title: { text: "units" } } });
+  if (!own.length) return element("stock").replaceChildren("None is kept in stock.");
+  // With more places than colours, a legend would not tell them apart.
+  const series = own.map(([, place, units]) => ({ kind: "bars", name: own.length <= COLOURS.length && place, points: units.map((y, x) => ({ x, y, tell: `${isolated(place)}: ${figure(y)}` })) }));
+  plot("stock", { stacked: true, x: { categories }, y: { title: own.length === 1 ? `units at ${own[0][1]}` : "units" }, series });
 }
 
 function drawCosts() {
-  const x = PLAN.costs.map(([, cost]) => cost);
-  const color = PLAN.costs.map(([part]) => colour(part === "margin" ? 1 : 0));
-  const bars = { type: "bar", orientation: "h", x, y: PLAN.costs.map(([part]) => PARTS[part]), text: x.map((cost) => figure(cost, 0)), marker: { color }, hoverinfo: "skip" };
-  return draw("costs", [bars], { yaxis: { autorange: "reversed" } });
+  const points = PLAN.costs.map(([part, y], x) => ({ x, y, text: figure(y, 0), colour: colour(part === "margin" ? 1 : 0) }));
+  plot("costs", { horizontal: true, x: { categories: PLAN.costs.map(([part]) => PARTS[part]) }, y: {}, series: [{ kind: "bars", points }] });
 }
 
 function drawHistory() {
   const { points, reach, interval, sigma } = DATA.history[element("series").selectedIndex];
-  const percent = (share) => `${figure(100 * share, 2)}%`;
   element("series-summary").textContent = interval
-    ? `The band is the interval of the mean, ${percent(interval[0])} to ${percent(interval[1])}; sigma is ${sigma}.`
+    ? `The band is the interval of the mean, ${percent(interval[0], 2)} to ${percent(interval[1], 2)}; sigma is ${sigma}.`
     : "The plan takes no interval from this series as a whole.";
-  const across = { xref: "paper", x0: 0, x1: 1, layer: "below" };
-  const shapes = (reach ? [-reach, reach] : []).map((y) => ({ ...across, type: "line", y0: y, y1: y, line: { color: RED, dash: "dash", width: 1.5 } }));
-  if (interval) shapes.push({ ...across, type: "rect", y0: interval[0], y1: interval[1], fillcolor: "rgba(27,108,168,0.18)", line: { width: 0 } });
-  const spread = (column) => points.map((point) => Math.abs((point[column] ?? point[1]) - point[1]));
-  const error_y = { visible: points.some((point) => point.length > 2), symmetric: false, array: spread(3), arrayminus: spread(2), width: 0, color: GREY };
-  const trace = { x: points.map(([date]) => date), y: points.map(([, mean]) => mean), mode: "markers", error_y, hovertemplate: "%{x}: %{y:+.1%}<extra></extra>" };
-  return draw("history", [trace], { shapes, yaxis: { tickformat: "+.0%", autorangeoptions: { include: [-1.1 * reach, 1.1 * reach] } } });
+  const series = [{ kind: "points", points: points.map(([date, y, low, high]) => ({ x: Date.parse(date), y, low, high, tell: `${date}: ${percent(y, 1)}` })) }];
+  const rules = reach ? [-reach, reach] : [];
+  plot("history", { x: { dates: true }, y: { percent: true, include: [0, ...rules] }, rules, band: interval, series });
 }
 
 options("item", PLAN?.items ?? []);
 options("stock-item", PLAN?.items ?? []);
 options("series", DATA.history.map((series) => series.name));
-chart("flows", [], drawFlows);
 chart("delivered", ["period", "item"], drawDelivered);
 chart("stock", ["stock-item"], drawStock);
 chart("costs", [], drawCosts);

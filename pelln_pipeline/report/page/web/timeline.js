@@ -1,12 +1,10 @@
 // Each vehicle's shifts in one period: a row a vehicle, a column a shift, a bar a trip.
 const FLEET = PLAN?.fleet;
 const TICK_MINUTES = [10, 30, 60, 120, 240, 480, 1440];
-const MOST_TICKS = 12; // across all columns: as many clock times as fit beside the names and shares
+const CLOCK_PX = 56; // for each clock time along a column
+const NAMES_PX = 360; // of the names and shares, where they stand beside the columns
 const PAUSES = groups(PLAN?.pauses ?? [], ([trip, , shift]) => `${trip} ${shift}`);
 const SHARES = { busy: "busy", full_by_weight: "full by weight", full_by_volume: "full by volume" };
-
-const made = (tag, properties, parent) => parent.appendChild(Object.assign(document.createElement(tag), properties));
-const percent = (share) => `${figure(100 * share, 0)}%`;
 
 const endIn = (trip, shift) => (shift === trip.endShift ? trip.end : FLEET.kinds[trip.vehicle].shift_minutes);
 const stretch = (bar, from, to, span) => Object.assign(bar.style, { left: `${(100 * from) / span}%`, width: `${(100 * (to - from)) / span}%` });
@@ -20,10 +18,12 @@ function timelineSpan(trips) {
 function timelineHead(table, period, shifts, span, shares) {
   const head = table.createTHead().insertRow();
   made("th", { textContent: "vehicle", className: "name" }, head);
-  const step = TICK_MINUTES.find((minutes) => (shifts.length * span) / minutes <= MOST_TICKS) ?? span;
+  const across = element("timeline").clientWidth;
+  const mostTicks = (across > 2 * NAMES_PX ? across - NAMES_PX : across / 1.5) / CLOCK_PX;
+  const step = TICK_MINUTES.find((minutes) => (shifts.length * span) / minutes <= mostTicks) ?? span;
   for (const shift of shifts) {
-    const heading = made("th", { textContent: shifts.length > MOST_TICKS ? shift : `shift ${shift}`, title: dateOf(period, shift) }, head);
-    if (PLAN.dates) made("small", { textContent: shifts.length > MOST_TICKS / 2 ? dateOf(period, shift).slice(-5) : dateOf(period, shift) }, heading);
+    const heading = made("th", { textContent: shifts.length > mostTicks ? shift : `day ${shift}`, className: "day", title: dateOf(period, shift) }, head);
+    if (PLAN.dates && shifts.length <= 1.3 * mostTicks) made("small", { textContent: shifts.length > mostTicks / 2 ? dateOf(period, shift).slice(-5) : dateOf(period, shift) }, heading);
     const ticks = made("div", { className: "ticks" }, heading);
     for (let minute = 0; step < span && minute + step / 2 < span; minute += step) {
       made("span", { textContent: clock(minute).split(" ")[0] }, ticks).style.left = `${(100 * minute) / span}%`;
@@ -34,11 +34,11 @@ function timelineHead(table, period, shifts, span, shares) {
 
 function tripBar(track, trip, shift, span) {
   const kind = FLEET.kinds[trip.vehicle];
-  const kg = trip.stops.reduce((sum, stop) => sum + stop.kg, 0);
+  const kg = carried(trip.stops);
   const [byWeight, byVolume] = [kg / kind.capacity_kg, kind.capacity_m3 ? trip.m3 / kind.capacity_m3 : 0];
   const load = `${figure(kg)} kg (${percent(byWeight)})` + (kind.capacity_m3 ? `, ${figure(trip.m3)} m³ (${percent(byVolume)})` : "");
   const when = `${TIME_UNIT}${clock(trip.start)} to ${clock(1440 * (trip.endShift - trip.shift) + trip.end)}`;
-  const bar = made("span", { className: "trip", title: `Trip ${trip.number}, ${when}\n${routeText(trip)}\n${load}` }, track);
+  const bar = made("span", { className: "trip", tabIndex: 0, title: `Trip ${trip.number}, ${when}\n${routeText(trip)}\n${load}` }, track);
   stretch(bar, shift === trip.shift ? trip.start : 0, endIn(trip, shift), span);
   bar.style.setProperty("--full", percent(Math.max(byWeight, byVolume)));
   for (const [, reason, , begins, ends, place] of PAUSES.get(`${trip.number} ${shift}`) ?? []) {
@@ -51,26 +51,24 @@ function vehicleRow(body, vehicle, trips, shifts, span, shares) {
   const [row, kind] = [body.insertRow(), FLEET.kinds[vehicle.vehicle]];
   made("td", { textContent: vehicleName(vehicle.vehicle, vehicle.number), className: "name" }, row);
   for (const shift of shifts) {
-    const track = made("div", { className: "track" }, row.insertCell());
+    const track = made("div", { className: "track" }, made("td", { className: "day" }, row));
     track.style.setProperty("--length", shift > kind.shifts ? "0%" : `${(100 * (kind.shift_minutes ?? span)) / span}%`);
     if (kind.break_minutes && shift <= kind.shifts) stretch(made("span", { className: "pause" }, track), kind.break_start, kind.break_start + kind.break_minutes, span);
     for (const trip of trips) if (trip.shift <= shift && shift <= trip.endShift) tripBar(track, trip, shift, span);
   }
   for (const share of shares) {
-    const cell = made("td", vehicle[share] === null ? {} : { textContent: percent(vehicle[share]), className: "n share" }, row);
+    const cell = made("td", vehicle[share] === null ? { className: "measure" } : { textContent: percent(vehicle[share]), className: "n share measure" }, row);
     cell.style.setProperty("--share", percent(vehicle[share]));
   }
 }
 
 function drawTimeline() {
-  const period = PLAN.periods[element("timeline-period").selectedIndex];
-  const centre = FLEET_CENTRES[element("timeline-centre").selectedIndex - 1];
-  const shift = FLEET_SHIFTS[element("timeline-shift").selectedIndex - 1];
-  const [trips, shifts] = [tripsOf(period), shift ? [shift] : FLEET_SHIFTS];
-  const vehicles = FLEET.vehicles.filter((row) => row.period === period && (centre === undefined || row.centre === centre));
-  const [span, tripsBy] = [timelineSpan(trips), groups(trips, (trip) => vehicleName(trip.vehicle, trip.vehicleNumber))];
+  const [{ period, day }, trips] = [filters(), filteredTrips()];
+  const [shifts, span, tripsBy] = [day ? [day] : DAYS, timelineSpan(trips), groups(trips, vehicleOf)];
+  const vehicles = FLEET.vehicles.filter((row) => row.period === period && tripsBy.has(vehicleName(row.vehicle, row.number)));
   const shares = Object.keys(SHARES).filter((share) => vehicles.some((row) => row[share] !== null));
   const table = document.createElement("table");
+  table.style.setProperty("--days", shifts.length);
   timelineHead(table, period, shifts, span, shares);
   for (const [name, own] of groups(vehicles, (row) => row.centre)) {
     const body = table.createTBody();
@@ -78,14 +76,9 @@ function drawTimeline() {
     for (const row of own) vehicleRow(body, row, tripsBy.get(vehicleName(row.vehicle, row.number)), shifts, span, shares);
   }
   element("timeline-summary").textContent = vehicles.length
-    ? `${counted(vehicles.length, "vehicle")} at work. A column runs from ${TIME_UNIT}${clock(0)} to ${clock(span)}.`
-    : "No vehicle is at work here in this period.";
+    ? `${counted(vehicles.length, "vehicle")} at work in ${filtersInWords()}. A column runs from ${TIME_UNIT}${clock(0)} to ${clock(span)}.`
+    : `No vehicle is at work in ${filtersInWords()}.`;
   element("timeline").replaceChildren(...(vehicles.length ? [table] : []));
 }
 
-const FLEET_CENTRES = [...new Set(FLEET?.vehicles.map((row) => row.centre))].sort();
-const FLEET_SHIFTS = [...new Set(FLEET?.trips.flatMap(([, , shift], trip) => Array.from({ length: PLAN.times[trip][1] - shift + 1 }, (_, later) => shift + later)))].sort((one, other) => one - other);
-options("timeline-period", PLAN?.periods ?? []);
-options("timeline-centre", ["all", ...FLEET_CENTRES]);
-options("timeline-shift", ["all", ...FLEET_SHIFTS]);
-chart("timeline", ["timeline-period", "timeline-centre", "timeline-shift"], drawTimeline);
+chart("timeline", TRIP_FILTERS, drawTimeline);
