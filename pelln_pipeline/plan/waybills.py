@@ -1,18 +1,17 @@
-"""The number of each stop's waybill, such as `7K3FQ-2-014`.
+"""The number of each stop's waybill, such as `7A3F0C-2-014`.
 
 Its parts are a checksum of the operation's first plan, the number of the plan that issued it, and a count.
 A plan's number is never given twice, so neither is a waybill's, with no counter to keep.
 """
 
-import base64
 import hashlib
 from collections.abc import Sequence
 from itertools import count
 
 from pelln_pipeline.plan.plan import Plan, Trip
 
-# Two first plans get the same letters about once in thirty million.
-_LETTERS = 5
+# Hexadecimal, which has no O beside its 0. Two first plans get the same about once in 17 million.
+_DIGITS = 6
 
 
 def numbered(plan: Plan, plan_number: int = 1, before: Sequence[Trip] = ()) -> Plan:
@@ -61,4 +60,4 @@ def _checksum(trips: Sequence[Trip]) -> str:
         for trip in trips
         for stop in trip.stops
     ]
-    return base64.b32encode(hashlib.sha256(repr(work).encode()).digest()).decode()[:_LETTERS]
+    return hashlib.sha256(repr(work).encode()).hexdigest()[:_DIGITS].upper()

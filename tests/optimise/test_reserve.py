@@ -13,6 +13,7 @@ from pelln_pipeline.optimise.search.large.engine import LargeEngine
 from pelln_pipeline.optimise.solve import solve
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.figures import measure
+from pelln_pipeline.planning import worded
 from pelln_pipeline.prepare import prepare
 from tests.random_cases import random_problem
 from tests.support import CASES
@@ -43,7 +44,7 @@ def test_every_search_agrees_with_the_papers_model_on_a_reserve(seed):
 def test_the_forecasts_come_before_the_reserve():
     """The two depots hold 1,000, and the sites need 900."""
     problem = replace(prepare(load_case(CASES / "field" / "depots-only")).problem, reserve=np.array([[300]]))
-    refused = solve(problem, Options(solver="highs")).plan
+    refused = worded(solve(problem, Options(solver="highs")).plan)
     assert refused.status == "infeasible" and "200 more rice" in refused.reasons[0]
     plan = solve(replace(problem, allows_shortage=True), Options(solver="highs")).plan
     assert (plan.minutes, plan.shortfalls, [row.quantity for row in plan.reserve]) == (105, (), [100])

@@ -4,12 +4,15 @@ import io
 import json
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from pelln_pipeline.cli.plan_summary import print_plan
 from pelln_pipeline.messages.sentences import shortage_hint
 from pelln_pipeline.plan.plan import Cost, Plan, Shortfall, Stop, Trip
 from pelln_pipeline.report.words.comparison import compare
+from pelln_pipeline.report.words.findings import findings
+from pelln_pipeline.report.words.headline import proof
 from pelln_pipeline.report.words.need import percent
 from pelln_pipeline.stages.publishing import folder_contents
 from pelln_pipeline.stages.solving import Solution
@@ -182,3 +185,21 @@ def test_a_site_with_two_centres_has_not_moved_when_only_the_order_of_trips_diff
         "Falls short by 380 units, and meets 25% to 80% of each item's need.",
         WORST_OFF,
     ]
+
+
+def test_a_bound_of_zero_is_not_offered_as_a_proof():
+    assert proof(PLAN.model_copy(update={"status": "feasible", "bound": 0}), "").startswith(
+        "Nothing is proven yet"
+    )
+
+
+def test_a_study_names_sites_with_nothing_and_warns_of_unproven_shares(villages, pelln, no_pool):
+    source = villages(scenarios="scenario | cut", changes="scenario,change,place | cut,close road,Cedar")
+    done = pelln("study", source.case, "--out", source.out, "--set=allow_shortage=true")
+    assert done.exit_code == 0, done.output
+    table = pd.read_csv(source.out / "summaries/scenarios.csv")
+    assert table[["lowest_site_share", "sites_with_nothing"]].to_numpy().tolist() == [[1, 0], [0, 1]]
+    assert "Worst off: Cedar gets nothing." in (source.out / "report.html").read_text(encoding="utf-8")
+    assert findings({"scenarios": table.assign(status="optimal")}) == {}
+    (warning,) = findings({"scenarios": table.assign(status="feasible")})["Shares"]
+    assert warning.startswith("The plans of cut are not proven best")
