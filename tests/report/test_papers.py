@@ -136,7 +136,7 @@ def test_a_new_language_brings_new_papers_with_its_dates_and_numbers(villages, l
 @pytest.mark.parametrize("language", ["fr", "es"])
 def test_each_text_is_translated_with_its_own_fields(language):
     with (PAPERS / "translations" / f"{language}.po").open("rb") as file:
-        translated = {entry.id: entry.string for entry in read_po(file) if entry.id}
+        translated = {entry.id: entry.string for entry in read_po(file, abort_invalid=True) if entry.id}
     assert translated.keys() == {found[2] for found in extract_from_dir(PAPERS)}
     for source, own in translated.items():
         assert own and sorted(re.findall(r"{\w+}", str(source))) == sorted(re.findall(r"{\w+}", str(own)))

@@ -61,5 +61,5 @@ def _translations(code: str) -> gettext.NullTranslations:
         return gettext.NullTranslations()
     compiled = io.BytesIO()
     with resources.files(__package__).joinpath("translations", f"{code}.po").open("rb") as file:
-        write_mo(compiled, read_po(file))
+        write_mo(compiled, read_po(file, abort_invalid=True))
     return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
