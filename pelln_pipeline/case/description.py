@@ -99,3 +99,10 @@ AREA_COLUMNS = tuple(
         ("pcode", "Its P-code. Any of these four tells equal names apart."),
     )
 )
+UNIT_COLUMN = Column(
+    "unit",
+    "text",
+    "The unit of the row's figure: the item's own, or a weight such as MT, which weight_kg turns into units.",
+    required=False,
+    blank="the item's own",
+)

@@ -1,10 +1,12 @@
 """Reading a folder of CSV files, or a workbook, as text."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from types import MappingProxyType
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -27,7 +29,13 @@ _GIVE_A_CASE = "Give a folder of CSV files, one .xlsx workbook, or sari for the 
 _TEXT, _WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm")
 GUIDE_SHEET = "Read me"
 
-Grid = tuple[pd.DataFrame, str]  # cells, and the delimiter that parted them
+
+class Grid(NamedTuple):
+    cells: pd.DataFrame
+    delimiter: str  # that parted them; "" for a sheet
+    hidden_rows: Collection[int] = ()
+
+
 Cells = Callable[[TableSource, str, Context], Grid]
 
 
@@ -52,18 +60,25 @@ def case_files(path: Path) -> list[Path]:
 def read_case(path: Path, overrides: Mapping[str, str] = MappingProxyType({})) -> RawCase:
     """Of `overrides`, the values of `--set`, only encoding bears on the reading."""
     files = case_files(path)
-    if files and files[0].suffix.lower() in _WORKBOOKS:
+    if _is_one_workbook(files):
         sheets, sheet = _sheets(files[0])
         return _read_tables(path, sheets, _mapping(sheets, sheet), sheet, [])
-    sources = [_source(file) for file in _listed(path) if file in files or file.suffix.lower() == ".csv"]
+    listed = [file for file in _listed(path) if file in files or file.suffix.lower() == ".csv"]
     alone = _alone(path)
-    mapping = _mapping(sources, alone)
+    sources, mapping, outranked = _folder_sources(listed, alone)
     held = sources_by_table(sources, mapping)
     encoding = _encoding(_rows(held.get("settings", []), "settings", alone, mapping), overrides)
-    decoder = Decoder({table: _content(path / own[0].name) for table, own in held.items() if own}, encoding)
-    return _read_tables(
-        path, sources, mapping, lambda _, table, context: _grid(decoder, table, context), decoder.notices
-    )
+    texts = {table: _content(path / own[0].name) for table, own in held.items() if own and not own[0].book}
+    decoder = Decoder(texts, encoding)
+
+    def cells(source: TableSource, table: str, context: Context) -> Grid:
+        return alone(source, table, context) if source.book else _grid(decoder, table, context)
+
+    decoder.notices += [
+        message("two_sources", table=table, file=held[table][0].name, other=other.name)
+        for table, other in outranked
+    ]
+    return _read_tables(path, sources, mapping, cells, decoder.notices)
 
 
 def with_table(raw: RawCase, table: str, file: Path) -> RawCase:
@@ -72,7 +87,7 @@ def with_table(raw: RawCase, table: str, file: Path) -> RawCase:
         _sheets(file) if file.suffix.lower() in _WORKBOOKS else ([_source(file)], _alone(file.parent))
     )
     source = (sources_by_table(sources, ColumnMap()).get(table) or sources)[0]
-    grid, delimiter = cells(source, table, Context())
+    grid, delimiter, _ = cells(source, table, Context())
     rows, notices = under_headings(grid, TABLES[table], delimiter, Context())
     faults = tuple(fault for fault in raw.faults if fault.table != table)
     return RawCase(
@@ -83,8 +98,10 @@ def with_table(raw: RawCase, table: str, file: Path) -> RawCase:
 def setting_cells(path: Path) -> list[tuple[str, str]]:
     """Each name and value in settings and scenarios, as written, without reading the other tables."""
     files = case_files(path)
-    is_book = files and files[0].suffix.lower() in _WORKBOOKS
-    sources, cells = _sheets(files[0]) if is_book else ([_source(file) for file in files], _alone(path))
+    cells = _alone(path)
+    sources, cells = (
+        _sheets(files[0]) if _is_one_workbook(files) else (_folder_sources(files, cells)[0], cells)
+    )
     mapping = _mapping(sources, cells)
     held = sources_by_table(sources, mapping)
     settings, scenarios = (
@@ -99,9 +116,52 @@ def _sheets(file: Path) -> tuple[list[TableSource], Cells]:
     book = Workbook(file)
 
     def cells(source: TableSource, table: str, _: Context) -> Grid:
-        return book.cells(source.name, table), ""
+        return _sheet(book, source.name, table)
 
     return [TableSource(sheet, sheet) for sheet in book.sheets if sheet != GUIDE_SHEET], cells
+
+
+def _sheet(book: Workbook, name: str, table: str) -> Grid:
+    cells, hidden_rows = book.cells(name, table)
+    return Grid(cells, "", hidden_rows)
+
+
+def _is_one_workbook(files: Sequence[Path]) -> bool:
+    return len(files) == 1 and files[0].suffix.lower() in _WORKBOOKS
+
+
+def _folder_sources(
+    files: Sequence[Path], cells: Cells
+) -> tuple[list[TableSource], ColumnMap, list[tuple[str, TableSource]]]:
+    """The text files and the sheets, and each sheet that is left out since a text file holds its table."""
+    texts = [_source(file) for file in files if file.suffix.lower() in _TEXT]
+    sheets = [sheet for file in files if file.suffix.lower() in _WORKBOOKS for sheet in _sheets_beside(file)]
+    mapping = _mapping(texts if "columns" in sources_by_table(texts, ColumnMap()) else sheets, cells)
+    in_text = sources_by_table(texts, mapping)
+    outranked = [
+        (table, sheet)
+        for table, own in sources_by_table(sheets, mapping).items()
+        if in_text.get(table)
+        for sheet in own
+    ]
+    left_out = {sheet for _, sheet in outranked}
+    return [*texts, *(sheet for sheet in sheets if sheet not in left_out)], mapping, outranked
+
+
+def _sheets_beside(file: Path) -> Iterator[TableSource]:
+    """A workbook that is named for a table gives its sheet of that name, or else its first."""
+    is_table = bool(sources_by_table([_source(file)], ColumnMap()))
+    try:
+        names = [sheet for sheet in Workbook(file).sheets if sheet != GUIDE_SHEET]
+    except CaseError:
+        if is_table:
+            raise
+        return  # Nothing says that it belongs to the case.
+    if is_table and names:
+        own = next((name for name in names if match(name, [file.stem])), names[0])
+        yield TableSource(file.stem, file.name, file.name, own)
+    else:
+        yield from (TableSource(name, f"{file.name}, sheet {name}", file.name, name) for name in names)
 
 
 def _source(file: Path) -> TableSource:
@@ -111,13 +171,16 @@ def _source(file: Path) -> TableSource:
 def _grid(decoder: Decoder, table: str, context: Context) -> Grid:
     text = decoder.text(table)
     delimiter = find_delimiter(text, TABLES[table], context.mapped)
-    return csv_cells(text, delimiter, table), delimiter
+    return Grid(csv_cells(text, delimiter, table), delimiter)
 
 
 def _alone(folder: Path) -> Cells:
     """Reads a file without regard to the others, to learn how to read those."""
+    book = cache(lambda name: Workbook(folder / name))
 
     def cells(source: TableSource, table: str, context: Context) -> Grid:
+        if source.book:
+            return _sheet(book(source.book), source.sheet, table)
         file = folder / source.name
         _check_size(file)
         return _grid(Decoder({table: _content(file)}), table, context)
@@ -130,7 +193,7 @@ def _rows(sources: Sequence[TableSource], table: str, cells: Cells, mapping: Col
     with suppress(CaseError):
         for source in sources:
             context = Context(mapping.headings.get(table, {}))
-            grid, delimiter = cells(source, table, context)
+            grid, delimiter, _ = cells(source, table, context)
             return under_headings(grid, TABLES[table], delimiter, context)[0]
     return pd.DataFrame()
 
@@ -200,8 +263,12 @@ def _table_files(folder: Path) -> list[Path]:
         source.is_own_name and not match(source.stem, ["columns"]) for source in sources
     ):
         return books
-    held = sources_by_table(sources, _mapping(sources, _alone(folder)))
-    return sorted({folder / source.name for own in held.values() for source in own})
+    sources, mapping, outranked = _folder_sources(files, _alone(folder))
+    used = [
+        *(source for own in sources_by_table(sources, mapping).values() for source in own),
+        *dict(outranked).values(),
+    ]
+    return sorted({folder / (source.book or source.name) for source in used})
 
 
 def _listed(folder: Path) -> list[Path]:
@@ -247,18 +314,21 @@ def _read_tables(
         ]
         context = Context(mapping.headings.get(name, {}), held.keys())
         try:
-            grid, delimiter = cells(own[0], name, context)
+            grid, delimiter, hidden_rows = cells(own[0], name, context)
             rows, told = under_headings(grid, TABLES[name], delimiter, context)
         except CaseError as error:
             faults += error.faults
             continue
-        if _is_something_else(rows, name, guessed=not own[0].is_own_name and name not in mapping.sheets):
+        is_guess = not own[0].is_own_name or own[0].is_among_sheets
+        if _is_something_else(rows, name, guessed=is_guess and name not in mapping.sheets):
             unused.append(own[0])
             continue
         tables[name], delimiters[name] = rows, delimiter
-        if not match(own[0].stem, [name]):
+        if own[0].is_among_sheets or not match(own[0].stem, [name]):
             notices.append(message("file_read_as", file=own[0].name, table=name))
         notices += told
+        if hidden := sorted(set(rows["row"]).intersection(hidden_rows)):
+            notices.append(message("rows_hidden", table=name, rows=hidden))
     if whole_file := [fault for fault in faults if fault.table not in TABLES]:
         raise CaseError(whole_file[:1])
     return RawCase(tables, (*notices, *map(_ignored, unused)), delimiters, tuple(faults))

@@ -9,6 +9,7 @@ from pelln_pipeline.case.description import (
     MOST_SHIFTS,
     NOT_NEGATIVE,
     POSITIVE,
+    UNIT_COLUMN,
     Column,
     Range,
     Table,
@@ -97,6 +98,12 @@ _ALL = (
             _PRIORITY,
             _optional("volume_m3", "The volume of one unit.", "0"),
             _label("unit", "What one unit is called on the papers, such as sack.", "no name"),
+            _optional(
+                "persons_per_unit",
+                "In place of per_person: how many share one unit.",
+                "as per_person",
+                POSITIVE,
+            ),
         ),
         key=("item",),
         required=True,
@@ -331,6 +338,7 @@ _ALL = (
             _item(required=True),
             _optional("initial", "Units held before the first period.", "0"),
             _optional("holding_cost", "The cost of a unit held at the end of a period.", "0"),
+            UNIT_COLUMN,
         ),
         key=("place", "item"),
     ),
@@ -345,6 +353,7 @@ _ALL = (
             _optional_whole(
                 "day", "At a centre: from the start of this day's shift they can be loaded.", "1", DAYS
             ),
+            UNIT_COLUMN,
         ),
     ),
     Table(
@@ -366,6 +375,7 @@ _ALL = (
             Column("quantity", "number", "Units needed in a period, before margins.", range=Range(0, 10**12)),
             _period(required=False),
             *AREA_COLUMNS,
+            UNIT_COLUMN,
         ),
         key=("site", "item", "period"),
     ),

@@ -19,6 +19,7 @@ from pelln_pipeline.case import (
     network_rules,
     operation_rules,
     own_trip_rules,
+    quantities,
     risk_rules,
     scenarios,
     subtotals,
@@ -43,6 +44,8 @@ TIDYING = (
     subtotals.drop_subtotals,
     namesakes.tell_sites_apart,
     names.align_spellings,
+    quantities.convert_rations,
+    quantities.convert_units,
 )
 # In this order, since each rule passes over the cells that an earlier one has put in doubt.
 RULES = (

@@ -48,7 +48,7 @@ class Assignment:
     def assign(self, tags: list[str], body: pd.DataFrame) -> None:
         numeric = [_is_numeric(body[place].head(_SAMPLE)) for place in range(len(self._written))]
         self._by_mapping(tags)
-        self._by_name()
+        self._by_name(numeric)
         self._by_synonym(tags, numeric)
         for place, found in self.matches.items():
             self._check_unit(place, found)
@@ -104,11 +104,12 @@ class Assignment:
                         cause, "Correct the heading in columns, or remove its row.", found.column, heading
                     )
 
-    def _by_name(self) -> None:
+    def _by_name(self, numeric: list[bool]) -> None:
         mapped = self._taken()
         for place in self._free():
             name, words = column_of(self._written[place], self._table)
-            if name and name not in mapped:
+            # Figures under "Unit" are no unit's name. They may be the quantity, or the size of a pack.
+            if name and name not in mapped and not (name == "unit" and numeric[place]):
                 self._take(place, Match(name, words))
 
     def _by_synonym(self, tags: list[str], numeric: list[bool]) -> None:

@@ -14,12 +14,15 @@ from pelln_pipeline.case.files.headings import known_columns, plain_name
 from pelln_pipeline.case.files.mapping import IGNORE
 from pelln_pipeline.case.files.matrix import matrix_rows
 from pelln_pipeline.case.files.synonyms import by_tag
+from pelln_pipeline.case.files.wide import long_rows
 from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.wording import counted
 
 TITLE_ROWS = 30
 _HXL_TAG = r"#\s?[A-Za-z][\w/?]*(?:\s*\+\w+)*"
+_FIGURE = r"-?\d[\d.,]*"
+_ODK_HEADINGS = {"SubmissionDate", "meta-instanceID"}
 
 
 def under_headings(
@@ -33,13 +36,15 @@ def under_headings(
     cells = cells[(cells != "").any(axis=1)]
     if cells.empty:
         return pd.DataFrame({"row": np.zeros(0, np.int64)}), []
-    top = cells.head(TITLE_ROWS).to_numpy().tolist()
+    top = [_with_odk_groups(row) for row in cells.head(TITLE_ROWS).to_numpy().tolist()]
     known = [known_columns(row, table, context.mapped) for row in top]
     if table.name == "roads" and max(count for _, count in known) < 2 and (matrix := matrix_rows(cells)):
         return matrix
     above, tags = _heading_row(top, known, table)
     written = top[above]
     body = cells.iloc[above + 1 :]
+    if not context.mapped and (wide := long_rows(body[body.ne(tags).any(axis=1)], written, table)):
+        return wide
     assignment = Assignment(table, context, written, int(cells.index[above]) + 1)
     assignment.assign(tags, body.iloc[1:] if top[above + 1 : above + 2] == [tags] else body)
     matches = assignment.matches
@@ -77,11 +82,25 @@ def under_headings(
     return rows.rename(columns=units).reset_index(drop=True), notices
 
 
+def _with_odk_groups(row: list[str]) -> list[str]:
+    """ODK writes `group-question` where other survey tools write `group/question`. Elsewhere a hyphen is a hyphen."""
+    return [cell.replace("-", "/") for cell in row] if _ODK_HEADINGS.intersection(row) else row
+
+
 def _heading_row(top: list[list[str]], known: list[tuple[int, int]], table: Table) -> tuple[int, list[str]]:
     """Its place among the first rows, and the HXL tag of each column."""
+    # A cell of data may read "Site". Its row has figures too, and names fewer columns than one above it.
+    candidates = [
+        place
+        for place, row in enumerate(top)
+        if not (
+            any(re.fullmatch(_FIGURE, cell) for cell in row)
+            and any(known[place][1] < own[1] for own in known[:place])
+        )
+    ]
     # A title such as "Villages" may name a column too, but it stands alone in its row.
     best = max(
-        range(len(top)),
+        candidates,
         key=lambda place: (known[place], known[place][1] > 0 and sum(map(bool, top[place])) > 1),
     )
     for place, row in enumerate(top):

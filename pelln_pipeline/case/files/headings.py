@@ -19,6 +19,9 @@ _ALIASES = {
     "judgments": "judgements",
     "qty": "quantity",
 }
+_PERSONS_PER = re.compile(
+    r"(?i)(?:persons|people|beneficiaries|personnes|personas)[ _](?:per|par|por)[ _]\w+"
+)
 
 
 def match(text: str, names: Iterable[str]) -> str | None:
@@ -32,6 +35,9 @@ def column_of(heading: str, table: Table) -> tuple[str | None, str]:
     """The column, and any words in brackets that are not simply its unit."""
     if name := match(heading, table.column_names):
         return name, "%" if "%" in heading else ""
+    # Other headings are matched whatever the order of their words, which here makes it the opposite of per_person.
+    if "persons_per_unit" in table.column_names and _PERSONS_PER.fullmatch(heading):
+        return "persons_per_unit", ""
     parts = BRACKETED.fullmatch(heading)
     if parts and (name := match(parts[1], table.column_names)):
         is_text = next(column for column in table.columns if column.name == name).kind in (

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pelln_pipeline.case.cells.text import DASHES
+from pelln_pipeline.case.tables import HUGE
 from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.messages.message import Message, message
 
@@ -36,11 +37,24 @@ def matrix_rows(cells: pd.DataFrame) -> tuple[pd.DataFrame, list[Message]] | Non
         },
         dtype="str",
     ).assign(row=body.index.to_numpy(np.int64).repeat(len(ends)) + 1)
-    rows = rows[~rows["minutes"].isin(["", *DASHES]) & (rows["origin"] != rows["destination"])]
-    notices = [message("roads_as_matrix")]
+    rows, notices = rows[rows["origin"] != rows["destination"]], [message("roads_as_matrix")]
+    is_blank = rows["minutes"].isin(["", *DASHES])
+    if (closed := _closed_one_way(rows, is_blank)).any():
+        notices.append(
+            message("blanks_in_matrix", roads=rows.loc[closed, ["origin", "destination"]].to_dict("records"))
+        )
+    rows = rows.assign(minutes=rows["minutes"].mask(closed, str(HUGE)))[~is_blank | closed]
     if zeros := int(rows["minutes"].str.fullmatch(r"0[.,]?0*").sum()):
         notices.append(message("zeros_in_matrix", count=zeros))
     return rows.reset_index(drop=True), notices
+
+
+def _closed_one_way(rows: pd.DataFrame, is_blank: pd.Series) -> pd.Series:
+    """The blank cells whose reverse is filled, if most roads are given both ways. Half a matrix serves both ways."""
+    filled = pd.MultiIndex.from_frame(rows.loc[~is_blank, ["origin", "destination"]])
+    has_reverse = pd.MultiIndex.from_frame(rows[["destination", "origin"]]).isin(filled)
+    one_way = is_blank & has_reverse
+    return one_way & ((~is_blank & has_reverse).sum() / 2 >= one_way.sum())
 
 
 def _heading_row(cells: pd.DataFrame) -> int | None:

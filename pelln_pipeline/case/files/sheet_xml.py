@@ -14,6 +14,7 @@ _FAR_COLUMN = re.compile(rb' r="([F-Z]|[A-Z]{2,3})\d+"[^>]*(?<!/)>')
 _CELL_START = re.compile(_CELL)
 _ERROR = re.compile(rb' t="e"[^>]*(?<!/)>')
 _NO_RESULT = re.compile(rb"f(?:>| [^>]*/>)\s*(?:<(?:\w+:)?v\s*/>|<(?:\w+:)?v></(?:\w+:)?v>)?\s*</(?:\w+:)?c>")
+_HIDDEN_ROW = re.compile(rb'row r="(\d+)"[^>]*? hidden="(?:1|true)"[^>]*(?<!/)>')
 _VALUE = re.compile(rb"v>(#[^<]*)<")
 _LOOK_BACK = 10_000  # bytes, which hold the longest formula
 NOT_CALCULATED = "=(not calculated)"
@@ -24,6 +25,7 @@ class Survey:
     rows: int = 0
     columns: int = 5  # narrower sheets are not told apart
     unusable: dict[tuple[int, int], str] = field(default_factory=dict)  # by row and column, from 0
+    hidden_rows: set[int] = field(default_factory=set)  # from 1
 
 
 def sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -47,6 +49,7 @@ def survey(archive: zipfile.ZipFile, part: str) -> Survey:
             end = max(xml.rfind(b"</c>"), xml.rfind(b":c>"))
             if last := _cell_before(xml, end):
                 found.rows = max(found.rows, int(last[2]))
+            found.hidden_rows.update(map(int, _HIDDEN_ROW.findall(xml)))
             for error in _ERROR.finditer(xml):
                 value = _VALUE.search(xml, error.end(), error.end() + _LOOK_BACK)
                 _note(found, _cell_before(xml, error.end()), value[1].decode() if value else "#ERROR!")

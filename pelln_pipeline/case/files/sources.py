@@ -19,10 +19,17 @@ _SYNONYMS = {
 class TableSource:
     stem: str
     name: str  # of a file, with its ending
+    book: str = ""  # for a sheet: the file of its workbook
+    sheet: str = ""
 
     @property
     def is_own_name(self) -> bool:
         return match(self.stem, TABLES) is not None
+
+    @property
+    def is_among_sheets(self) -> bool:
+        """Of a workbook beside other files, which need not have been made for Pelln."""
+        return bool(self.book) and self.name != self.book
 
     def is_called(self, pattern: str) -> bool:
         """A * stands for any text, such as the date in the name of a daily file."""

@@ -80,7 +80,7 @@ HEADINGS = {
     "pcode": "pcode, p code, site pcode, village pcode, #loc+code, "
     + ", ".join(f"adm {n} pcode, admin {n} pcode, #adm{n}+code" for n in (4, 3, 2, 1)),
     "contact": "contact person, focal point, consignee, point focal, personne de contact, contacto, punto focal",
-    "items.unit": "unit of measure, uom, unité, unité de mesure, unidad, unidad de medida",
+    "unit": "unit of measure, uom, unité, unité de mesure, unidad, unidad de medida",
     "plate": "number plate, licence plate, license plate, registration, plaque, immatriculation, placa, matrícula",
     "driver": "driver name, chauffeur, conducteur, conductor, chofer",
     "priority": "priorité, prioridad",
@@ -116,9 +116,11 @@ HEADINGS = {
     "risk": "risque, riesgo",
     "initial": "initial, stock, initial stock, opening stock, current stock, in stock, on hand, stock on hand, "
     "quantity on hand, qty on hand, quantity in stock, available, available stock, quantity available, "
+    "closing balance, closing stock, solde, stock final, saldo final, "
     "inventory, balance, stock balance, stock disponible, stock actuel, quantité en stock, quantité disponible, "
     f"disponible, existencias, inventario, stock inicial, cantidad disponible, saldo, {_QUANTITY}",
-    "quantity": f"{_QUANTITY}, demand, need, quantity needed, required, besoin, demande, demanda, necesidad",
+    "quantity": f"{_QUANTITY}, demand, need, quantity needed, required, besoin, demande, demanda, necesidad, "
+    "amount",
     "period": "période, periodo",
     "date": "fecha, #date",
     "actual": "réel, real",

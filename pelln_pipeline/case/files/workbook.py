@@ -31,7 +31,8 @@ class Workbook:
     def sheets(self) -> list[str]:
         return list(self._book.sheet_names)
 
-    def cells(self, name: str, table: str) -> pd.DataFrame:
+    def cells(self, name: str, table: str) -> tuple[pd.DataFrame, set[int]]:
+        """And the numbers of the hidden rows."""
         with self._archive() as archive:
             found = survey(archive, self._parts[name])
             check_grid(table, found.rows, found.columns, sheet=True)
@@ -46,7 +47,7 @@ class Workbook:
         for (top, left), (bottom, _) in merged or ():
             if top < len(cells) and left < cells.shape[1]:
                 cells.iloc[top : bottom + 1, left] = cells.iat[top, left]
-        return cells
+        return cells, found.hidden_rows
 
     @contextmanager
     def _archive(self) -> Iterator[zipfile.ZipFile]:

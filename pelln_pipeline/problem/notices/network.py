@@ -3,11 +3,19 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from pelln_pipeline.arrays import Bools
 from pelln_pipeline.case.case import Case
+from pelln_pipeline.case.tables import HUGE
 from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.roadmap.sphere import in_space
+
+# Places farther apart than this are not the same place with slightly different coordinates.
+_APART_KM = 2
+# Four weeks. The 3,579,140 seconds that some routers give for no route are six.
+_IMPOSSIBLE_MINUTES = 40_320
 
 
 def network_notices(case: Case, problem: Problem) -> Iterator[Message]:
@@ -16,6 +24,8 @@ def network_notices(case: Case, problem: Problem) -> Iterator[Message]:
         yield message("times_guessed", detour_factor=settings.detour_factor, speed_kmh=settings.speed_kmh)
     elif any(kind.cost_per_km for kind in problem.kinds) and (unmeasured := int(roads["km"].isna().sum())):
         yield message("km_assumed", count=unmeasured, speed_kmh=settings.speed_kmh)
+    if len(odd := _no_route_figures(case)):
+        yield message("no_route_figures", roads=odd[["origin", "destination", "minutes"]].to_dict("records"))
     idle = ~problem.nominal.any(axis=(1, 2))
     unassessed = np.isnan(case.column("sites", "population", np.nan))
     unassessed = unassessed & ~np.isin(problem.sites, case.tables["demand"]["site"])
@@ -42,6 +52,19 @@ def network_notices(case: Case, problem: Problem) -> Iterator[Message]:
         yield message("supplier_without_lane", suppliers=cut_off)
     if offers.suppliers and (closed := _those(case.periods, ~offers.capacity.any(axis=(0, 1)))):
         yield message("period_without_offer", periods=closed)
+
+
+def _no_route_figures(case: Case) -> pd.DataFrame:
+    """The rows of roads that take no time between places that lie apart, or an impossibly long time."""
+    roads = case.tables["roads"]
+    places = pd.concat(case.tables[f"{kind}s"].set_index(kind) for kind in ("site", "centre", "warehouse"))
+    instant = roads[roads["minutes"] == 0]
+    origin, end = (
+        in_space(places[["longitude", "latitude"]].reindex(instant[name]).to_numpy(float))
+        for name in ("origin", "destination")
+    )
+    is_endless = roads["minutes"].between(_IMPOSSIBLE_MINUTES, HUGE, "left")
+    return pd.concat([instant[np.linalg.norm(origin - end, axis=1) > _APART_KM], roads[is_endless]])
 
 
 def _those(labels: Sequence[object], chosen: Bools | np.bool_) -> list[object]:
