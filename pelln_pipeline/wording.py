@@ -1,7 +1,9 @@
 """Names and figures in a sentence, and rows in a page, for every layer."""
 
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
+T = TypeVar("T")
 DAY_MINUTES = 24 * 60
 
 
@@ -11,6 +13,10 @@ def listing(things: Iterable[object], joint: str = "and", most: int = 5) -> str:
     if len(words) > most + 1:
         words = [*words[:most], f"{len(words) - most:,} more"]
     return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def chosen(names: Sequence[T], is_chosen: Iterable[object]) -> list[T]:
+    return [name for name, own in zip(names, is_chosen, strict=True) if own]
 
 
 def markdown_grid(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

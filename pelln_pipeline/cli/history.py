@@ -1,6 +1,6 @@
 """`pelln history`."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -25,14 +25,13 @@ def history(
 
     from pelln_pipeline.cli.history_tables import compare_revisions, history_table
     from pelln_pipeline.report.words.need import share_met, shares_in_words
-    from pelln_pipeline.stages.staleness import overrides_in_force, staleness
+    from pelln_pipeline.stages.staleness import staleness, with_overrides_in_force
     from pelln_pipeline.store.output import Output
     from pelln_pipeline.store.revisions import revisions
     from pelln_pipeline.store.source import Source
 
     with plain_errors(as_json):
-        source = Source.named(case, out, overrides(settings))
-        source = replace(source, overrides=source.overrides or overrides_in_force(Output(source.out)))
+        source = with_overrides_in_force(Source.named(case, out, overrides(settings)))
         plans = history_table(source)
         if plans.empty:
             raise PellnError(f"{source.out} holds no history. Run pelln replan first, or give its --out.")

@@ -37,10 +37,12 @@ def why(
         from pelln_pipeline.prepare import load_case
         from pelln_pipeline.report.words.headline import reasons, verdict
         from pelln_pipeline.stages.solving import solve_options
+        from pelln_pipeline.stages.staleness import with_overrides_in_force
         from pelln_pipeline.store.source import Source
 
     with plain_errors(as_json):
         source = Source.named(case, out, overrides(settings))
+        source = with_overrides_in_force(source)
         loaded = load_case(source.files, source.overrides).for_scenario(scenario)
         site = _known(site, loaded.names("sites"))
         problem, plan = _in_force(source, loaded)
@@ -78,8 +80,11 @@ def _in_force(source: "Source", case: "Case") -> tuple["Problem", "Plan"]:
     from pelln_pipeline.store.revisions import in_force, revisions
 
     latest = in_force(revisions(Output(source.out))) if case.scenario == BASE else None
-    if latest and latest.plan.past and not staleness(source):
+    stale = staleness(source) if latest else None
+    if latest and latest.plan.past and not stale:
         return prepare(case, latest.plan.past).problem, latest.plan
     if case.is_under_way and case.scenario == BASE:
-        raise PellnError("The plan in force is older than what is recorded. Run pelln replan first.")
+        raise PellnError(
+            f"{stale or 'The plan in force is older than what is recorded.'} Run pelln replan first."
+        )
     return planned(source, case.scenario)[1:]

@@ -1,13 +1,13 @@
 """A plan, as `plan.json` holds it. Periods count from 1."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import Literal
-
-from pydantic import BaseModel, ConfigDict
 
 from pelln_pipeline.messages.message import Message
 from pelln_pipeline.problem.past import Past
 from pelln_pipeline.problem.problem import Figure
+from pelln_pipeline.schemas.record import Record
 
 FORMAT = 1
 
@@ -18,11 +18,7 @@ Quantity = int | float
 STATED_TO: dict[Figure, float] = {"minutes": 1e-6, "cost": 0.01, "waiting": 1e-6}
 
 
-class _Record(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-
-class Purchase(_Record):
+class Purchase(Record):
     period: int
     supplier: str
     warehouse: str
@@ -30,14 +26,14 @@ class Purchase(_Record):
     quantity: Quantity
 
 
-class Donation(_Record):
+class Donation(Record):
     period: int
     warehouse: str
     item: str
     quantity: Quantity
 
 
-class Transfer(_Record):
+class Transfer(Record):
     period: int
     warehouse: str
     centre: str
@@ -45,7 +41,7 @@ class Transfer(_Record):
     quantity: Quantity
 
 
-class Stop(_Record):
+class Stop(Record):
     site: str
     load: dict[str, Quantity]
     # When unloading begins. These follow from the trip's start.
@@ -54,7 +50,7 @@ class Stop(_Record):
     waybill: str | None = None  # its number
 
 
-class Trip(_Record):
+class Trip(Record):
     period: int
     centre: str
     stops: tuple[Stop, ...]
@@ -71,12 +67,12 @@ class Trip(_Record):
         return self.model_copy(update={"stops": tuple(Stop(site=s.site, load=s.load) for s in self.stops)})
 
 
-class Cost(_Record):
+class Cost(Record):
     nominal: Quantity
     guaranteed: Quantity
 
 
-class Objective(_Record):
+class Objective(Record):
     """What the plan makes least."""
 
     name: Figure
@@ -84,7 +80,7 @@ class Objective(_Record):
     bound: Quantity  # proven: no valid plan has a lower value
 
 
-class Shortfall(_Record):
+class Shortfall(Record):
     period: int
     site: str
     item: str
@@ -93,13 +89,13 @@ class Shortfall(_Record):
     quantity: Quantity  # what is missing
 
 
-class Reserve(_Record):
+class Reserve(Record):
     item: str
     period: int
     quantity: Quantity
 
 
-class Remedy(_Record):
+class Remedy(Record):
     """A cell to change. All the remedies of one option together admit a plan."""
 
     option: int = 1
@@ -110,7 +106,7 @@ class Remedy(_Record):
     value: bool | Quantity | str | None  # a time is text; None where only the planner can know it
 
 
-class Changes(_Record):
+class Changes(Record):
     """The trips of a re-plan, against those that were still to come in the plan before it."""
 
     kept: int
@@ -119,7 +115,7 @@ class Changes(_Record):
     changed: int
 
 
-class Codes(_Record):
+class Codes(Record):
     """The sentences of a plan as data, in the same order. The engine gives only these."""
 
     notices: tuple[Message, ...] = ()
@@ -127,7 +123,7 @@ class Codes(_Record):
     bottlenecks: tuple[Message, ...] = ()
 
 
-class Plan(_Record):
+class Plan(Record):
     """The decisions, the figures that follow from them, and what has been proved about them."""
 
     format: int = FORMAT
@@ -187,6 +183,17 @@ class Plan(_Record):
             reserve=self.reserve,
         )
 
+    def most_at_work(self) -> Counter[str]:
+        """Of each kind of vehicle, the most that work in any one period."""
+        vehicles = {(trip.vehicle, trip.period, trip.number) for trip in self.trips}
+        most = Counter[str]()
+        for (kind, _), count in Counter((kind, period) for kind, period, _ in vehicles if kind).items():
+            most[kind] = max(most[kind], count)
+        return most
+
+    def trips_after(self, period: int, days: int) -> tuple[Trip, ...]:
+        return tuple(trip for trip in self.trips if (trip.period - 1, trip.shift or 1) > (period, days))
+
     def after(self, period: int, days: int = 0) -> "Plan":
         """The decisions that remain after this period, and so many days of the next.
 
@@ -198,9 +205,7 @@ class Plan(_Record):
             name: tuple(row for row in getattr(self, name) if row.period > supplied)
             for name in ("purchases", "donations", "transfers")
         }
-        later["trips"] = tuple(
-            trip for trip in self.trips if (trip.period - 1, trip.shift or 1) > (period, days)
-        )
+        later["trips"] = self.trips_after(period, days)
         later["reserve"] = tuple(row for row in self.reserve if row.period > period)
         return self.model_copy(update=later).decisions()
 

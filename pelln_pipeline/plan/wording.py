@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from pelln_pipeline.problem.problem import Hours
-from pelln_pipeline.wording import listing, time_of_day
+from pelln_pipeline.wording import chosen, listing, time_of_day
 
 
 def some(names: Sequence[str], is_chosen: Iterable[object]) -> str:
@@ -31,7 +31,3 @@ def opening_days(hours: Hours, site: int) -> str:
     if first == last:
         return f"on day {last:.0f}"
     return f"on days {first:.0f} to {last:.0f}" if first > 1 else f"by day {last:.0f}"
-
-
-def chosen(names: Sequence[str], is_chosen: Iterable[object]) -> list[str]:
-    return [name for name, own in zip(names, is_chosen, strict=True) if own]

@@ -6,30 +6,27 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, NonNegativeInt, PositiveInt
+from pydantic import NonNegativeInt, PositiveInt
 
 from pelln_pipeline.arrays import Floats, Ints
 from pelln_pipeline.problem.given import Begun, Stationed
 from pelln_pipeline.problem.problem import Places, Problem
+from pelln_pipeline.schemas.record import Record
 
 
-class _Record(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-
-class Held(_Record):
+class Held(Record):
     place: str
     item: str
     quantity: float
 
 
-class Unmet(_Record):
+class Unmet(Record):
     site: str
     item: str
     quantity: NonNegativeInt
 
 
-class Delivered(_Record):
+class Delivered(Record):
     site: str
     centre: str
     item: str
@@ -37,7 +34,7 @@ class Delivered(_Record):
     day: PositiveInt | None = None  # only if that is still to come: the goods are on a trip that is away
 
 
-class Worked(_Record):
+class Worked(Record):
     """A vehicle that has made trips, and when it is back from the last."""
 
     vehicle: str
@@ -47,7 +44,7 @@ class Worked(_Record):
     back: float  # minutes after that shift begins
 
 
-class Past(_Record):
+class Past(Record):
     """What the days that are over hand on. A re-plan carries it, so that it can be verified from the case alone."""
 
     periods: int  # that are completed

@@ -18,7 +18,7 @@ from pelln_pipeline.operation.news import (
 from pelln_pipeline.operation.setbacks import budget_notices, roads_to_reopen, setbacks
 from pelln_pipeline.optimise.state.result import with_figures
 from pelln_pipeline.plan.names import unknown_names, unknown_periods, unknown_vehicles
-from pelln_pipeline.plan.plan import Plan, Trip
+from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.shortfalls import shortfalls
 from pelln_pipeline.plan.tally import tally_plan
 from pelln_pipeline.plan.verify import verify
@@ -69,8 +69,9 @@ class Reviser:
                 rest = rest.model_copy(update={"reserve": plan.reserve})
             verdict, (plan, choice) = verify(problem, rest), self._choose(rest, solution)
             if plan.has_decisions:
-                changes = trip_changes(self._to_come(last), plan.trips)
-                plan = self._with_waybills(plan, last, changes).model_copy(
+                issued = numbered(last.plan)  # A plan of release 0.1 gets its waybills only now.
+                changes = trip_changes(issued.trips_after(past.periods, past.days), plan.trips)
+                plan = self._with_waybills(plan, issued, changes).model_copy(
                     update={"changes": count_changes(changes)}
                 )
                 news["Repaired or planned anew"], news["Trips"] = choice, list(change_sentences(changes))
@@ -91,16 +92,11 @@ class Reviser:
         notices = (*budget_notices(case, past, problem), *self.ledger.notices, *plan.codes.notices)
         return Revised(plan.with_codes(notices=notices), news, Earlier(self.ledger.visits_made, changes))
 
-    def _to_come(self, last: Revision) -> list[Trip]:
-        """With their waybills, which a plan of release 0.1 gets only now."""
-        today = self.past.periods, self.past.days
-        return [trip for trip in numbered(last.plan).trips if (trip.period - 1, trip.shift or 1) > today]
-
-    def _with_waybills(self, plan: Plan, last: Revision, changes: Sequence[TripChange]) -> Plan:
+    def _with_waybills(self, plan: Plan, issued: Plan, changes: Sequence[TripChange]) -> Plan:
         before = {id(change.after): change.before for change in changes}
         trips = tuple(inheriting(trip, before[id(trip)]) for trip in plan.trips)
         plan_number = self.history[-1].number + 1
-        return numbered(plan.model_copy(update={"trips": trips}), plan_number, numbered(last.plan).trips)
+        return numbered(plan.model_copy(update={"trips": trips}), plan_number, issued.trips)
 
     def _choose(self, rest: Plan, solution: Solution) -> tuple[Plan, list[str]]:
         problem, free, gain = self.prepared.problem, solution.plan, replan_gain(self.base.case)

@@ -1,5 +1,7 @@
 """Whether the plan in force was made from the case as it now is."""
 
+from dataclasses import replace
+
 from pelln_pipeline.case.case import BASE
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.risk.suppliers import assess
@@ -23,6 +25,11 @@ def overrides_in_force(output: Output) -> dict[str, str]:
         return dict(checked["overrides"])
     base = published(output, BASE)
     return base.overrides if base else {}
+
+
+def with_overrides_in_force(source: Source) -> Source:
+    """For a question about the plan in force that gives no `--set` values of its own."""
+    return replace(source, overrides=source.overrides or overrides_in_force(Output(source.out)))
 
 
 def staleness(source: Source) -> str | None:

@@ -61,3 +61,12 @@ def test_why_speaks_of_the_plan_in_force(villages, pelln):
     assert "Run pelln replan first." in pelln("why", case, "Ash").stderr
     pelln("replan", case)
     assert "rice: 100 of 100, of which 60 have been delivered" in pelln("why", case, "Ash").stdout
+
+
+def test_why_takes_the_settings_of_the_plan_in_force(villages, pelln):
+    case = villages().case
+    pelln("plan", case, "--set=seed=3")
+    villages(progress="period,day | 1,1")
+    pelln("replan", case, "--set=seed=3")
+    assert answer(pelln("why", case, "Ash", "--json"))["share"] == 1
+    assert "made with other --set values" in pelln("why", case, "Ash", "--set=seed=4").stderr

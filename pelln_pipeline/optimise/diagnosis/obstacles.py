@@ -14,8 +14,8 @@ from pelln_pipeline.optimise.model.follower.market import cheapest
 from pelln_pipeline.optimise.routing.reach import single_source
 from pelln_pipeline.optimise.routing.stock_limits import obtainable
 from pelln_pipeline.optimise.routing.vehicles import by_kind, joined, least_trips, vehicles
-from pelln_pipeline.plan.wording import chosen
 from pelln_pipeline.problem.problem import Problem
+from pelln_pipeline.wording import chosen
 
 # Ten times what the verifier lets pass, so that no valid plan is ruled out by rounding.
 _SLACK = 1e-5

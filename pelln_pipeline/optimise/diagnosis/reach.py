@@ -13,9 +13,8 @@ from pelln_pipeline.optimise.diagnosis.clock import closed_sites
 from pelln_pipeline.optimise.routing.reach import reached_in_time
 from pelln_pipeline.optimise.routing.vehicles import by_kind, is_timed, joined, vehicles
 from pelln_pipeline.plan.plan import Remedy
-from pelln_pipeline.plan.wording import chosen
 from pelln_pipeline.problem.problem import Problem, Roads
-from pelln_pipeline.wording import DAY_MINUTES
+from pelln_pipeline.wording import DAY_MINUTES, chosen
 
 
 def unreachable(problem: Problem) -> Bools:

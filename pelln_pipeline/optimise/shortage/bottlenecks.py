@@ -1,7 +1,6 @@
 """What more of would help most, measured by lifting one limit at a time in the divisible model."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
@@ -23,8 +22,8 @@ from pelln_pipeline.optimise.routing.vehicles import joined, largest_load, least
 from pelln_pipeline.optimise.shortage.shares import Shares
 from pelln_pipeline.optimise.state.time_budget import TimeBudget
 from pelln_pipeline.plan.plan import Plan
-from pelln_pipeline.plan.wording import chosen
 from pelln_pipeline.problem.problem import Places, Problem
+from pelln_pipeline.wording import chosen
 
 # A limit is named if lifting it raises the mean share by this much. Less is solver noise.
 _NOTICEABLE = 1e-6
@@ -63,13 +62,11 @@ def bottlenecks(
 
 def without_idle_kinds(problem: Problem, plan: Plan, found: Sequence[Message]) -> Iterator[Message]:
     """More of a kind is no advice if the plan leaves one of them idle in every period."""
-    at_work = Counter(
-        (kind, period) for kind, period, _ in {(t.vehicle, t.period, t.number) for t in plan.trips}
-    )
+    at_work = plan.most_at_work()
     idle = [
         _more_of(kind.name).fields["lift"]
         for kind in problem.fleet.kinds
-        if kind.count and max(at_work[kind.name, period] for period in problem.period_numbers) < kind.count
+        if kind.count and at_work[kind.name] < kind.count
     ]
     for told in found:
         if isinstance(lifts := told.fields.get("lifts"), list):

@@ -10,6 +10,7 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.travel.geography import CREDIT
+from pelln_pipeline.wording import chosen
 
 if TYPE_CHECKING:
     from pelln_pipeline.roadmap.road_map import RoadMap
@@ -25,28 +26,25 @@ def map_notices(case: Case, problem: Problem, road_map: "RoadMap | None") -> Ite
         return
     matrix, centres, stops = road_map.matrix(), len(problem.centres.names), len(problem.roads.minutes)
 
-    def those(chosen: Bools) -> list[str]:
-        return [road_map.places[place] for place in np.flatnonzero(chosen)]
-
     def linked(joins: Bools) -> Bools:
         """[stop]: a centre with some site, or a site with some centre."""
         both = joins[:centres, centres:stops] & joins[centres:stops, :centres].T
         return np.append(both.any(axis=1), both.any(axis=0))
 
-    piece = matrix.piece[:stops]
+    names, piece = road_map.places[:stops], matrix.piece[:stops]
     lost = ~linked(np.isfinite(problem.roads.minutes))
     is_far = piece < 0
     was_linked = linked(np.equal.outer(piece, piece) & ~is_far)
-    if far := those(lost & is_far):
+    if far := chosen(names, lost & is_far):
         yield message("far_from_roads", km=settings.max_snap_km, places=far)
-    if cut_off := those(lost & was_linked):
+    if cut_off := chosen(names, lost & was_linked):
         yield message("cut_off_by_closure", places=cut_off)
-    if apart := those(lost & ~is_far & ~was_linked):
+    if apart := chosen(names, lost & ~is_far & ~was_linked):
         yield message("on_another_island", places=apart)
-    if covered := those(matrix.covered[:stops] & matrix.joined[:stops] & ~lost):
+    if covered := chosen(names, matrix.covered[:stops] & matrix.joined[:stops] & ~lost):
         yield message("inside_closed_area", places=covered)
     is_warehouse = np.arange(len(road_map.places)) >= stops
-    if astray := those(is_warehouse & ~matrix.joined & ~np.isnan(road_map.points[:, 0])):
+    if astray := chosen(road_map.places, is_warehouse & ~matrix.joined & ~np.isnan(road_map.points[:, 0])):
         yield message("warehouse_far_from_roads", km=settings.max_snap_km, places=astray)
     if road_map.closures:
         yield (

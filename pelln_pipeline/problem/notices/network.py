@@ -1,16 +1,16 @@
 """What a planner must know about gaps in the tables that are allowed, but easy to leave by mistake."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from pelln_pipeline.arrays import Bools
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.tables import HUGE
 from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.roadmap.sphere import in_space
+from pelln_pipeline.wording import chosen
 
 # Places farther apart than this are not the same place with slightly different coordinates.
 _APART_KM = 2
@@ -29,28 +29,28 @@ def network_notices(case: Case, problem: Problem) -> Iterator[Message]:
     idle = ~problem.nominal.any(axis=(1, 2))
     unassessed = np.isnan(case.column("sites", "population", np.nan))
     unassessed = unassessed & ~np.isin(problem.sites, case.tables["demand"]["site"])
-    if blank := _those(problem.sites, idle & unassessed):
+    if blank := chosen(problem.sites, idle & unassessed):
         yield message("population_blank", sites=blank)
-    if content := _those(problem.sites, idle & ~unassessed):
+    if content := chosen(problem.sites, idle & ~unassessed):
         yield message("site_needs_nothing", sites=content)
     counted_people = case.column("sites", "population", 0) > 0
-    if counted_people.any() and (nobody := _those(problem.sites, ~counted_people & ~idle)):
+    if counted_people.any() and (nobody := chosen(problem.sites, ~counted_people & ~idle)):
         yield message("counts_as_one_person", sites=nobody)
     unwanted = ~problem.nominal.any(axis=(0, 2))
     unrationed = np.isnan(case.column("items", "per_person", np.nan)) & case.tables["demand"].empty
-    if blank := _those(problem.items, unwanted & unrationed):
+    if blank := chosen(problem.items, unwanted & unrationed):
         yield message("ration_blank", items=blank)
-    if spare := _those(problem.items, unwanted & ~unrationed):
+    if spare := chosen(problem.items, unwanted & ~unrationed):
         yield message("item_not_needed", items=spare)
     warehouses = problem.warehouses.names
-    if unlinked := _those(warehouses, ~np.isin(warehouses, case.tables["lanes"]["origin"])):
+    if unlinked := chosen(warehouses, ~np.isin(warehouses, case.tables["lanes"]["origin"])):
         yield message("warehouse_without_lane", warehouses=unlinked)
     if not warehouses and case.tables["items"]["donation_risk"].notna().any():
         yield message("donations_without_warehouse")
     offers = problem.offers
-    if cut_off := _those(offers.suppliers, ~problem.supply_lanes.carries.any(axis=(1, 2))):
+    if cut_off := chosen(offers.suppliers, ~problem.supply_lanes.carries.any(axis=(1, 2))):
         yield message("supplier_without_lane", suppliers=cut_off)
-    if offers.suppliers and (closed := _those(case.periods, ~offers.capacity.any(axis=(0, 1)))):
+    if offers.suppliers and (closed := chosen(case.periods, ~offers.capacity.any(axis=(0, 1)))):
         yield message("period_without_offer", periods=closed)
 
 
@@ -65,7 +65,3 @@ def _no_route_figures(case: Case) -> pd.DataFrame:
     )
     is_endless = roads["minutes"].between(_IMPOSSIBLE_MINUTES, HUGE, "left")
     return pd.concat([instant[np.linalg.norm(origin - end, axis=1) > _APART_KM], roads[is_endless]])
-
-
-def _those(labels: Sequence[object], chosen: Bools | np.bool_) -> list[object]:
-    return [labels[place] for place in np.flatnonzero(chosen).tolist()]

@@ -1,6 +1,5 @@
 """Which vehicles a case has and a plan uses. The terminal, the report and the workbook take their words from here."""
 
-from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
@@ -39,11 +38,7 @@ def fleet_table(problem: Problem) -> pd.DataFrame:
 
 def vehicles_in_brief(plan: Plan) -> str:
     """Of each kind, the most that work in any one period. Empty without a fleet."""
-    working = {(trip.vehicle, trip.period, trip.number) for trip in plan.trips if trip.vehicle}
-    most: dict[str, int] = {}
-    for (kind, _), used in Counter((kind, period) for kind, period, _ in working).items():
-        most[kind] = max(most.get(kind, 0), used)
-    return listing((f"{used:,} × {kind}" for kind, used in sorted(most.items())), most=8)
+    return listing((f"{used:,} × {kind}" for kind, used in sorted(plan.most_at_work().items())), most=8)
 
 
 def vehicles_used(problem: Problem, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
