@@ -25,23 +25,26 @@ _BLOCK = 5
 
 
 def road_km(run: Run) -> Iterator[Row]:
-    """On the pairs where OSRM and Valhalla agree within 10%."""
+    """On the pairs where OSRM and Valhalla agree within 10%, of each map that has their routes."""
     folder = run.data / "public" / "osm"
-    for region in filter(run.includes, ("andorra", "comoros")):
+    regions = (file.name.partition(".")[0] for file in sorted(folder.glob("*.osm.pbf")))
+    for region in filter(run.includes, regions):
+        if not (routed := folder / f"{region}_matrix.csv").is_file():
+            continue
         began = time.monotonic()
         points = pd.read_csv(folder / f"{region}_points.csv")
         case = _case(run.scratch / region, folder / f"{region}.osm.pbf", points)
-        ours = roads_table(prepare(load_case(case)).problem)
-        pairs = pd.read_csv(folder / f"{region}_matrix.csv").merge(ours, how="left")
-        km = pairs[["osrm_km", "valhalla_km"]].dropna()
-        km = km[km.max(axis=1) <= (1 + _CLOSE) * km.min(axis=1)]
-        close = (pairs.loc[km.index, "km"] / km.mean(axis=1) - 1).abs() <= _CLOSE
-        yield {
-            "map": region,
-            "pairs": len(km),
-            "% within 10%": 100 * close.mean(),
-            "s": time.monotonic() - began,
-        }
+        (case / "fleet.csv").write_text("vehicle,capacity_kg,gross_kg\nlight,1000,3000\ntruck,1000,\n")
+        problem = prepare(load_case(case)).problem
+        pairs = pd.read_csv(routed).dropna(subset=["osrm_km", "valhalla_km"])
+        km = pairs[["osrm_km", "valhalla_km"]]
+        pairs = pairs[km.max(axis=1) <= (1 + _CLOSE) * km.min(axis=1)]
+        row: Row = {"map": region, "pairs": len(pairs)}
+        for kind in problem.fleet.kinds:
+            both = pairs.merge(roads_table(problem, kind), how="left")
+            close = (both["km"] / both[km.columns].mean(axis=1) - 1).abs() <= _CLOSE
+            row[f"{kind.name}: % within 10%"] = 100 * close.mean()
+        yield row | {"s": time.monotonic() - began}
 
 
 def road_islands(run: Run) -> Iterator[Row]:

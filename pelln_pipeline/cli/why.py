@@ -10,6 +10,7 @@ from pelln_pipeline.cli.arguments import (
     OutOption,
     ScenarioOption,
     SetOption,
+    known_name,
     overrides,
 )
 from pelln_pipeline.cli.loading import loading_libraries
@@ -44,7 +45,7 @@ def why(
         source = Source.named(case, out, overrides(settings))
         source = with_overrides_in_force(source)
         loaded = load_case(source.files, source.overrides).for_scenario(scenario)
-        site = _known(site, loaded.names("sites"))
+        site = known_name(site, loaded.names("sites"), "site", "sites")
         problem, plan = _in_force(source, loaded)
         share, day, answer = None, None, {f"There is no plan: {verdict(plan)}": reasons(plan)}
         if plan.has_decisions:
@@ -57,17 +58,6 @@ def why(
         for heading, sentences in answer.items():
             print_list(heading, sentences)
     exit_unless_planned(plan)
-
-
-def _known(site: str, sites: tuple[str, ...]) -> str:
-    from pelln_pipeline.case.wording import suggest
-
-    alike = [name for name in sites if name.casefold() == site.strip().casefold()]
-    if site not in sites and len(alike) != 1:
-        raise PellnError(
-            f'The case has no site "{site}". {suggest(site, sites, "Give a name from the table sites.")}'
-        )
-    return site if site in sites else alike[0]
 
 
 def _in_force(source: "Source", case: "Case") -> tuple["Problem", "Plan"]:

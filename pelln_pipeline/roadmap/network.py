@@ -8,6 +8,12 @@ import pandas as pd
 from pelln_pipeline.arrays import Bools, Floats, Ints
 
 
+@dataclass(frozen=True)
+class Turn:
+    rules: tuple[str, str]  # for a light and a heavy vehicle: "no", "only" or ""
+    segments: tuple[int, ...]  # each is its complement (~segment) if it is driven from head to tail
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """A segment joins two neighbouring nodes. Those of one way follow one another."""
@@ -17,7 +23,11 @@ class Network:
     head: Ints  # [segment]: a node
     km: Floats  # [segment]
     profile: Ints  # [segment]: a row of `profiles`
-    profiles: pd.DataFrame  # each distinct `tags.Profile`
+    profiles: pd.DataFrame  # each distinct `tags.Profile`, whose passages are in the next three
+    limit_kg: Floats  # [profile, (light, heavy), (forward, backward)]; 0 where it is barred
+    signed_kmh: Floats
+    is_local: Bools
+    turns: tuple[Turn, ...]
     coast_points: Floats
     coast_ends: Ints  # [line]: where it ends in `coast_points`
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -13,7 +13,7 @@ from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.case.attachments import attached_file
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.digest import digest
-from pelln_pipeline.case.road_classes import FERRY, GAP_KMH
+from pelln_pipeline.case.road_classes import FERRY, GAP_KMH, HEAVY_KG
 from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.roadmap.closures import covered_points, read_closures, touched_segments
 from pelln_pipeline.roadmap.extract import UnusableMapError, read_network
@@ -39,6 +39,13 @@ class Matrix:
     closed_km: float
 
 
+class _VehicleClass(NamedTuple):
+    """Vehicles that the map treats alike share a matrix."""
+
+    is_heavy: bool
+    exceeded_kg: float  # the highest weight limit that they exceed
+
+
 class RoadMap:
     """Places are the centres, the sites and then the warehouses."""
 
@@ -51,8 +58,12 @@ class RoadMap:
         self.points = np.column_stack(
             [np.concatenate([case.column(t, axis) for t in _PLACES]) for axis in ("longitude", "latitude")]
         )
-        self._matrices: dict[float, Matrix] = {}
-        self._graphs: dict[tuple[float, bool], tuple[Graph, Snaps]] = {}
+        self._matrices: dict[_VehicleClass, Matrix] = {}
+        self._graphs: dict[tuple[_VehicleClass, bool], tuple[Graph, Snaps]] = {}
+        self._kmh = cache(lambda is_heavy: profile_speeds(self.network, case.tables["speeds"], is_heavy))
+        self._snapper = cache(
+            lambda is_heavy: Snapper(self.network, self._kmh(is_heavy)[self.network.profile] > 0)
+        )
 
     @cached_property
     def network(self) -> Network:
@@ -77,23 +88,30 @@ class RoadMap:
         """Of the km of open road, those whose surface is not tagged."""
         profiles = self.network.profiles
         km = np.bincount(self.network.profile, self.network.km, len(profiles))
-        km = km * ((self._kmh > 0) & (profiles["road"] != FERRY).to_numpy(bool))
+        km = km * (self._kmh(True).any(axis=1) & (profiles["road"] != FERRY).to_numpy(bool))
         return float(km[(profiles["surface"] == "").to_numpy(bool)].sum() / (km.sum() or 1))
 
+    @property
+    def weight_limits_kg(self) -> Floats:
+        """Those on the roads of a heavy vehicle."""
+        limits = np.unique(self.network.limit_kg[:, 1])
+        return np.asarray(limits[(limits > 0) & np.isfinite(limits)])
+
     def matrix(self, gross_kg: float = 0) -> Matrix:
+        """A vehicle of no stated weight heeds the tags for heavy goods vehicles, but no weight limit."""
         closures = self.closures  # First, so that a fault in them is told before a long read.
-        limit = self._weight_class(gross_kg)
-        if limit not in self._matrices:
+        own = self._class_of(gross_kg)
+        if own not in self._matrices:
             files = self._digest("road_map"), self._digest("closed_areas")
-            content = (*files, self.points, self._kmh, self._case.settings.max_snap_km, limit)
-            self._matrices[limit] = self._keep("matrix", content, lambda: self._measure(limit, closures))
-        return self._matrices[limit]
+            content = (*files, self.points, self._kmh(own.is_heavy), self._case.settings.max_snap_km, own)
+            self._matrices[own] = self._keep("matrix", content, lambda: self._measure(own, closures))
+        return self._matrices[own]
 
     def paths(
         self, gross_kg: float, origin: int, destinations: Sequence[int], heeds_closures: bool = True
     ) -> list[Floats]:
         """From place to place. A road must lead to each destination."""
-        graph, snaps = self._graph(self._weight_class(gross_kg), heeds_closures)
+        graph, snaps = self._graph(self._class_of(gross_kg), heeds_closures)
         farthest = self.matrix(gross_kg).minutes[origin, list(destinations)].max()
         return [
             np.vstack([self.points[origin], snaps.points[origin], road, self.points[end]])
@@ -109,19 +127,21 @@ class RoadMap:
         order = np.argsort(shapely.line_locate_point(line, points[is_near]))
         return [self.places[place] for place in known[is_near][order].tolist()]
 
-    def _weight_class(self, gross_kg: float) -> float:
-        """The highest limit that it exceeds. Vehicles that exceed the same limits share a matrix."""
-        limits = self.network.profiles["limit_kg"].to_numpy(float)
-        return float(limits[limits < gross_kg].max(initial=0))
+    def _class_of(self, gross_kg: float) -> _VehicleClass:
+        is_heavy = not 0 < gross_kg <= HEAVY_KG
+        limits = self.network.limit_kg[:, int(is_heavy)]
+        return _VehicleClass(is_heavy, float(limits[limits < gross_kg].max(initial=0)))
 
-    def _measure(self, limit: float, closures: list[Any]) -> Matrix:
-        graph, snaps = self._graph(limit)
+    def _measure(self, own: _VehicleClass, closures: list[Any]) -> Matrix:
+        graph, snaps = self._graph(own)
         minutes, km = graph.matrix(self._tell)
         gaps = np.add.outer(snaps.gap_km, snaps.gap_km)
         minutes, km = minutes + gaps / GAP_KMH * 60, np.where(np.isfinite(minutes), km + gaps, 0)
         together = (self.points[:, None] == self.points).all(axis=2) | np.eye(len(gaps), dtype=bool)
         minutes[together], km[together] = 0, 0
-        unhindered = self._snap(self._exists) if closures or limit else snaps
+        unhindered = snaps
+        if closures or own.exceeded_kg:
+            unhindered = self._snap(own, self._kmh(own.is_heavy).any(axis=1)[self.network.profile])
         return Matrix(
             minutes.round(3),
             km.round(3),
@@ -131,30 +151,20 @@ class RoadMap:
             float(self.network.km[self._touched].sum()),
         )
 
-    def _graph(self, limit: float, heeds_closures: bool = True) -> tuple[Graph, Snaps]:
+    def _graph(self, own: _VehicleClass, heeds_closures: bool = True) -> tuple[Graph, Snaps]:
         """Either way, places join the roads that are open."""
-        if (key := (limit, heeds_closures)) not in self._graphs:
+        if (key := (own, heeds_closures)) not in self._graphs:
             network = self.network
-            bears = self._exists & (network.profiles["limit_kg"].to_numpy(float)[network.profile] > limit)
-            usable = bears & ~self._touched
-            snaps = self._snap(usable)
-            self._graphs[key] = Graph(network, self._kmh, usable if heeds_closures else bears, snaps), snaps
+            bears = network.limit_kg[:, int(own.is_heavy)] > own.exceeded_kg
+            kmh = (self._kmh(own.is_heavy) * bears)[network.profile]
+            snaps = self._snap(own, kmh.any(axis=1) & ~self._touched)
+            if heeds_closures:
+                kmh[self._touched] = 0
+            self._graphs[key] = Graph(network, kmh, snaps, own.is_heavy), snaps
         return self._graphs[key]
 
-    def _snap(self, usable: Bools) -> Snaps:
-        return self._snapper.snap(self.points, usable, self._case.settings.max_snap_km)
-
-    @cached_property
-    def _snapper(self) -> Snapper:
-        return Snapper(self.network, self._exists)
-
-    @cached_property
-    def _kmh(self) -> Floats:
-        return profile_speeds(self.network.profiles, self._case.tables["speeds"])
-
-    @cached_property
-    def _exists(self) -> Bools:
-        return np.asarray(self._kmh[self.network.profile] > 0)
+    def _snap(self, own: _VehicleClass, usable: Bools) -> Snaps:
+        return self._snapper(own.is_heavy).snap(self.points, usable, self._case.settings.max_snap_km)
 
     @cached_property
     def _touched(self) -> Bools:

@@ -37,9 +37,10 @@ class Snaps:
 class Snapper:
     """Fragments are judged before closures and weight limits, so that no place jumps a broken bridge."""
 
-    def __init__(self, network: Network, exists: Bools) -> None:
-        self._network, self._space = network, in_space(network.points)
-        self._piece, self._piece_km = _pieces(network, exists)
+    def __init__(self, network: Network, is_open: Bools) -> None:
+        """`is_open` is [segment, direction]."""
+        self._network, self._space, exists = network, in_space(network.points), is_open.any(axis=1)
+        self._piece, self._piece_km = _pieces(network, is_open)
         afloat = (network.profiles["road"] == FERRY).to_numpy(bool)[network.profile]
         joinable = np.flatnonzero(exists & ~afloat & ~network.flagged("tunnel"))
         counts = (network.km[joinable] // _SAMPLE_KM).astype(np.int64) + 1
@@ -98,16 +99,16 @@ class Snapper:
         return len(np.unique(shapely.get_coordinates(shapely.intersection(shores, gap)), axis=0)) > 1
 
 
-def _pieces(network: Network, exists: Bools) -> tuple[Ints, Floats]:
+def _pieces(network: Network, is_open: Bools) -> tuple[Ints, Floats]:
     """The strongly connected component of each segment, and the km of each component.
 
     One-way segments with no way back are put in a last one, of no length.
     """
-    forward, backward = exists & network.flagged("forward"), exists & network.flagged("backward")
+    forward, backward = is_open.T
     starts = np.concatenate([network.tail[forward], network.head[backward]])
     ends = np.concatenate([network.head[forward], network.tail[backward]])
     graph = csr_array((np.ones(len(starts), bool), (starts, ends)), shape=(len(network.points),) * 2)
     count, label = connected_components(graph, connection="strong")
-    within = exists & (label[network.tail] == label[network.head])
+    within = (forward | backward) & (label[network.tail] == label[network.head])
     piece = np.where(within, label[network.tail], count).astype(np.int64)
     return piece, np.bincount(piece, network.km * within, count + 1).astype(float)

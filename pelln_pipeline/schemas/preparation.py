@@ -99,10 +99,8 @@ ROADS: Schemas = {
         "Each distinct kind of way on the map.",
         road=text("Its OpenStreetMap class, or ferry."),
         surface=text("Blank if it is not tagged."),
-        forward=flag("It may be driven in the direction in which it is drawn."),
-        backward=flag("It may be driven against that direction."),
-        limit_kg=number("Its weight limit; inf for none."),
-        limit_kmh=number("Its speed limit; inf for none."),
         tunnel=flag("It runs underground."),
+        rough_kmh=number("The most that its state allows; inf for no limit."),
+        ferry_kmh=number("By a ferry's tagged duration; 0 without one."),
     )
 }

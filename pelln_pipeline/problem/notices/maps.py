@@ -10,6 +10,7 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.travel.geography import CREDIT
+from pelln_pipeline.problem.travel.map_views import drivers
 from pelln_pipeline.wording import chosen
 
 if TYPE_CHECKING:
@@ -32,7 +33,9 @@ def map_notices(case: Case, problem: Problem, road_map: "RoadMap | None") -> Ite
         return np.append(both.any(axis=1), both.any(axis=0))
 
     names, piece = road_map.places[:stops], matrix.piece[:stops]
-    lost = ~linked(np.isfinite(problem.roads.minutes))
+    gross_kg = drivers(case)
+    on_the_map = [kind for kind in problem.kinds if kind.name in gross_kg]
+    lost = ~np.any([linked(np.isfinite(own.roads.minutes)) for own in (problem, *on_the_map)], axis=0)
     is_far = piece < 0
     was_linked = linked(np.equal.outer(piece, piece) & ~is_far)
     if far := chosen(names, lost & is_far):
@@ -46,6 +49,11 @@ def map_notices(case: Case, problem: Problem, road_map: "RoadMap | None") -> Ite
     is_warehouse = np.arange(len(road_map.places)) >= stops
     if astray := chosen(road_map.places, is_warehouse & ~matrix.joined & ~np.isnan(road_map.points[:, 0])):
         yield message("warehouse_far_from_roads", km=settings.max_snap_km, places=astray)
+    if len(limits := road_map.weight_limits_kg):
+        if not problem.fleet.kinds:
+            yield message("map_limits_without_fleet", lowest=limits[0])
+        elif unweighed := [kind.name for kind in on_the_map if not gross_kg[kind.name] and kind.count != 0]:
+            yield message("map_limits_without_gross", vehicles=unweighed, lowest=limits[0])
     if road_map.closures:
         yield (
             message("closed_km", km=matrix.closed_km)

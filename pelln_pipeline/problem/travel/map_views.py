@@ -32,7 +32,7 @@ def build_geography(case: Case, problem: Problem, road_map: "RoadMap") -> Geogra
 
 
 def drivers(case: Case) -> dict[str, float]:
-    """The gross kg of each kind that drives on the map. The kind "" is a vehicle that nothing restricts."""
+    """The gross kg of each kind that drives on the map. The kind "" is a truck of no stated weight."""
     own_rows = set(case.tables["roads"]["vehicle"])
     kinds = zip(
         case.names("fleet"),

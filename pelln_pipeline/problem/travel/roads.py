@@ -11,7 +11,7 @@ from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.grid import spread, winning_rows
 from pelln_pipeline.case.tables import HUGE
 from pelln_pipeline.problem.changes import closed_roads
-from pelln_pipeline.problem.problem import Problem, Roads
+from pelln_pipeline.problem.problem import Kind, Problem, Roads
 from pelln_pipeline.roadmap.sphere import EARTH_RADIUS_KM
 
 if TYPE_CHECKING:
@@ -61,9 +61,10 @@ def direct_minutes(case: Case, mapped: "Matrix") -> pd.DataFrame:
     return pd.DataFrame(np.where(minutes < HUGE, minutes, np.inf), index=places, columns=places)
 
 
-def roads_table(problem: Problem) -> pd.DataFrame:
-    """A row for each ordered pair of stops that a road joins."""
-    stops, roads = np.array(problem.centres.names + problem.sites), problem.roads
+def roads_table(problem: Problem, kind: Kind | None = None) -> pd.DataFrame:
+    """A row for each ordered pair of stops that a road joins. A kind's minutes are at its pace."""
+    stops = np.array(problem.centres.names + problem.sites)
+    roads = Roads(kind.roads.minutes * kind.pace, kind.roads.km) if kind else problem.roads
     pairs = np.nonzero(np.isfinite(roads.minutes) & ~np.eye(len(stops), dtype=bool))
     ends = {"origin": stops[pairs[0]], "destination": stops[pairs[1]]}
     return pd.DataFrame({**ends, "minutes": roads.minutes[pairs], "km": roads.km[pairs]})
