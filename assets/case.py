@@ -22,8 +22,8 @@ from pelln_pipeline.assets.resources import CaseSource
 from pelln_pipeline.assets.storage import SCENARIO_CASE
 from pelln_pipeline.assets.versions import CASE_FOLDER, announce_scenarios
 from pelln_pipeline.case.case import BASE
-from pelln_pipeline.case.schemas import schema, text_schema
-from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.checks.cells import schema, text_schema
+from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.stages.checking import CheckedCase, check
 from pelln_pipeline.stages.ingest import IngestedCase, copy_case, ingest

@@ -7,7 +7,7 @@ from pelln_pipeline.assets.io_manager import CurrentPartitions, all_partitions
 from pelln_pipeline.assets.metadata import bullets, materialised, plain_failures, preview
 from pelln_pipeline.assets.resources import CaseSource
 from pelln_pipeline.case.case import BASE
-from pelln_pipeline.case.digest import digest
+from pelln_pipeline.case.files.digest import digest
 from pelln_pipeline.file_names import folder_name
 from pelln_pipeline.problem.build import Prepared, on_the_map
 from pelln_pipeline.report.words.headline import facts, verdict

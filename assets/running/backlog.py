@@ -8,7 +8,7 @@ from pelln_pipeline.assets.graph import PER_SCENARIO, PREPARED
 from pelln_pipeline.assets.partitions import partition_keys
 from pelln_pipeline.assets.running.runs import failure_causes, plan_statuses
 from pelln_pipeline.assets.storage import AssetStore
-from pelln_pipeline.case.digest import digest
+from pelln_pipeline.case.files.digest import digest
 from pelln_pipeline.stages.ingest import Snapshot
 from pelln_pipeline.stages.sharing import better_plan, may_be_beaten
 from pelln_pipeline.store.codec import fingerprint

@@ -10,8 +10,8 @@ import pandas as pd
 
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.case.days import Done, days_of_a_period, done_so_far
+from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.case.settings import Settings
-from pelln_pipeline.case.tables import TABLES
 from pelln_pipeline.case.wording import suggest
 from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.messages.message import Message, message

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 
 from pelln_pipeline.case.cells.converted import read_converted
+from pelln_pipeline.case.cells.coordinates import degrees
 from pelln_pipeline.case.cells.dates import looks_like_date
 from pelln_pipeline.case.cells.reading import Habits, Reading
 from pelln_pipeline.case.cells.text import DASHES
 from pelln_pipeline.case.cells.values import read_column
-from pelln_pipeline.case.coordinates import degrees
-from pelln_pipeline.case.description import Column, Table
 from pelln_pipeline.case.files.sheet_xml import NOT_CALCULATED
-from pelln_pipeline.case.files.synonyms import BRACKETED
+from pelln_pipeline.case.headings.synonyms import BRACKETED
 from pelln_pipeline.case.review import Review
+from pelln_pipeline.case.schema.description import Column, Table
+from pelln_pipeline.case.schema.tables import LABELS
 from pelln_pipeline.case.settings import SETTINGS
-from pelln_pipeline.case.tables import LABELS
-from pelln_pipeline.case.totals import without_totals
+from pelln_pipeline.case.tidying.totals import without_totals
 from pelln_pipeline.case.wording import nearest, suggest
 from pelln_pipeline.errors import Fault
 from pelln_pipeline.messages.message import message

@@ -11,16 +11,16 @@ from typing import NamedTuple
 import pandas as pd
 
 from pelln_pipeline.case.cells.text import DASHES
-from pelln_pipeline.case.files.assign import Context
 from pelln_pipeline.case.files.csv_cells import csv_cells, find_delimiter
 from pelln_pipeline.case.files.decode import Decoder, is_encoding
-from pelln_pipeline.case.files.header import under_headings
-from pelln_pipeline.case.files.headings import match, plain_name
 from pelln_pipeline.case.files.limits import check_bytes
-from pelln_pipeline.case.files.mapping import ColumnMap, is_mapping, read_mapping
 from pelln_pipeline.case.files.sources import TableSource, sources_by_table
 from pelln_pipeline.case.files.workbook import Workbook
-from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.headings.assign import Context
+from pelln_pipeline.case.headings.header import under_headings
+from pelln_pipeline.case.headings.mapping import ColumnMap, is_mapping, read_mapping
+from pelln_pipeline.case.headings.matching import match, plain_name
+from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.case.wording import nearest
 from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.messages.message import Message, message

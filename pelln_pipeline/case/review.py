@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pelln_pipeline.arrays import Bools
-from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.errors import Fault
 from pelln_pipeline.messages.message import Message
 from pelln_pipeline.wording import counted, listing

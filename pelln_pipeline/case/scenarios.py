@@ -11,9 +11,9 @@ import pandas as pd
 from pelln_pipeline.case.case import BASE, Scenario
 from pelln_pipeline.case.cells.reading import Habits, Reading
 from pelln_pipeline.case.cells.values import read_column
-from pelln_pipeline.case.files.headings import match, plain_name
-from pelln_pipeline.case.fleet_rules import has_fleet
-from pelln_pipeline.case.operation_rules import schedule_remedy
+from pelln_pipeline.case.checks.fleet import has_fleet
+from pelln_pipeline.case.checks.operation import schedule_remedy
+from pelln_pipeline.case.headings.matching import match, plain_name
 from pelln_pipeline.case.parse import cell_remedy, unaccepted_cause, unreadable_cause
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.settings import DEFAULTS, LIMITS, SCENARIO_SETTINGS, SETTINGS

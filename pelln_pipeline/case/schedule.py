@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from pelln_pipeline.case.files.headings import match
-from pelln_pipeline.case.operation_rules import schedule_remedy
+from pelln_pipeline.case.checks.operation import schedule_remedy
+from pelln_pipeline.case.headings.matching import match
 from pelln_pipeline.case.read import setting_cells
 from pelln_pipeline.case.settings import DEFAULTS
 from pelln_pipeline.errors import PellnError

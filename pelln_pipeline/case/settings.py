@@ -3,7 +3,7 @@
 from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any, Literal, get_args
 
-from pelln_pipeline.case.description import (
+from pelln_pipeline.case.schema.description import (
     BEFORE_MIDNIGHT,
     HANDLING_MINUTES,
     NOT_NEGATIVE,

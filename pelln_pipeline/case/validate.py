@@ -6,41 +6,38 @@ from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
 
-from pelln_pipeline.case import (
-    change_rules,
-    clock_rules,
-    coordinate_rules,
-    factor_rules,
-    fleet_rules,
-    history_rules,
-    map_rules,
-    names,
-    namesakes,
-    network_rules,
-    operation_rules,
-    own_trip_rules,
-    quantities,
-    risk_rules,
-    scenarios,
-    subtotals,
-    totals,
-)
-from pelln_pipeline.case.attachments import check_attachments
+from pelln_pipeline.case import scenarios
 from pelln_pipeline.case.case import BASE, Case
 from pelln_pipeline.case.cells.dates import read_dates
 from pelln_pipeline.case.cells.reading import Habits
+from pelln_pipeline.case.checks import (
+    changes,
+    clock,
+    coordinates,
+    factors,
+    fleet,
+    history,
+    maps,
+    names,
+    network,
+    operation,
+    own_trips,
+    risk,
+)
+from pelln_pipeline.case.checks.cells import check_cells, check_key
+from pelln_pipeline.case.files.attachments import check_attachments
 from pelln_pipeline.case.parse import parse_table
 from pelln_pipeline.case.read import RawCase
 from pelln_pipeline.case.review import Review
-from pelln_pipeline.case.schemas import check_cells, check_key
+from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.case.settings import DEFAULTS, Settings
-from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.tidying import namesakes, quantities, subtotals, totals
 from pelln_pipeline.errors import CaseError
 
 # Before the cells and keys are checked: a subtotal may have no name, and two sites the same one.
 TIDYING = (
-    coordinate_rules.check_compass_letters,
-    coordinate_rules.split_coordinates,
+    coordinates.check_compass_letters,
+    coordinates.split_coordinates,
     subtotals.drop_subtotals,
     namesakes.tell_sites_apart,
     names.align_spellings,
@@ -52,42 +49,42 @@ RULES = (
     totals.check_total_rows,
     totals.check_history_totals,
     names.check_places_differ,
-    network_rules.check_supply_has_a_warehouse,
+    network.check_supply_has_a_warehouse,
     names.check_references,
-    network_rules.check_lane_kinds,
-    network_rules.check_one_time_per_lane,
-    network_rules.check_roads_lead_somewhere,
-    coordinate_rules.check_zero_coordinates,
-    map_rules.check_places_are_on_the_map,
-    map_rules.check_blank_lanes,
-    network_rules.check_coordinates,
-    coordinate_rules.notice_swapped_coordinates,
-    network_rules.check_demand_is_given,
-    clock_rules.check_site_limits,
-    clock_rules.check_days_are_in_order,
-    clock_rules.check_arrival_days,
-    clock_rules.check_shift_fits_a_day,
-    clock_rules.check_breaks_are_whole,
-    fleet_rules.check_shift_outlasts_loading,
-    fleet_rules.check_pins,
-    fleet_rules.check_flights,
-    fleet_rules.notice_idle_limits,
-    risk_rules.check_judged_names,
-    risk_rules.check_judged_pairs,
-    risk_rules.check_offers_have_risk,
-    factor_rules.check_mean_intervals,
-    factor_rules.check_cost_history,
-    history_rules.notice_other_places,
-    change_rules.check_changes,
-    change_rules.check_vehicle_changes,
-    change_rules.check_closed_roads,
-    own_trip_rules.check_trips_agree,
-    own_trip_rules.check_trips_are_whole,
-    own_trip_rules.check_quantities_have_an_item,
-    operation_rules.check_days_exist,
-    operation_rules.check_progress,
-    operation_rules.check_deliveries,
-    operation_rules.check_records_are_past,
+    network.check_lane_kinds,
+    network.check_one_time_per_lane,
+    network.check_roads_lead_somewhere,
+    coordinates.check_zero_coordinates,
+    maps.check_places_are_on_the_map,
+    maps.check_blank_lanes,
+    network.check_coordinates,
+    coordinates.notice_swapped_coordinates,
+    network.check_demand_is_given,
+    clock.check_site_limits,
+    clock.check_days_are_in_order,
+    clock.check_arrival_days,
+    clock.check_shift_fits_a_day,
+    clock.check_breaks_are_whole,
+    fleet.check_shift_outlasts_loading,
+    fleet.check_pins,
+    fleet.check_flights,
+    fleet.notice_idle_limits,
+    risk.check_judged_names,
+    risk.check_judged_pairs,
+    risk.check_offers_have_risk,
+    factors.check_mean_intervals,
+    factors.check_cost_history,
+    history.notice_other_places,
+    changes.check_changes,
+    changes.check_vehicle_changes,
+    changes.check_closed_roads,
+    own_trips.check_trips_agree,
+    own_trips.check_trips_are_whole,
+    own_trips.check_quantities_have_an_item,
+    operation.check_days_exist,
+    operation.check_progress,
+    operation.check_deliveries,
+    operation.check_records_are_past,
 )
 
 
@@ -117,7 +114,7 @@ def validate(raw: RawCase, overrides: Mapping[str, str] = MappingProxyType({})) 
     for table in TABLES.values():
         check_cells(review, table)
         check_key(review, table)
-    map_rules.find_maps(review, overrides)
+    maps.find_maps(review, overrides)
     for rule in RULES:
         rule(review)
 
@@ -128,9 +125,7 @@ def validate(raw: RawCase, overrides: Mapping[str, str] = MappingProxyType({})) 
     sources = [DEFAULTS, written, given, *(variant.overrides for variant in variants)]
     scenarios.check_periods(review, [source["periods"] for source in sources if "periods" in source])
     starts = [{**DEFAULTS, **given, **variant.overrides}["shift_start"] for variant in variants]
-    clock_rules.check_times_fit_the_shift(
-        review, [start for start in starts if start is not scenarios.FAULTY]
-    )
+    clock.check_times_fit_the_shift(review, [start for start in starts if start is not scenarios.FAULTY])
 
     if review.faults:
         order = ["--set", *TABLES]

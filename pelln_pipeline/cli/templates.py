@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from pelln_pipeline.case.read import case_files, read_case
-from pelln_pipeline.case.tables import TABLES
-from pelln_pipeline.case.template import write_workbook
+from pelln_pipeline.case.schema.tables import TABLES
+from pelln_pipeline.case.schema.template import write_workbook
 from pelln_pipeline.data import SARI, STARTER, STARTER_FULL
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.store.atomic import replacing

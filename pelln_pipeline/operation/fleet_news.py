@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.problem.fleet import vehicle_counts
 from pelln_pipeline.wording import counted, time_of_day
 

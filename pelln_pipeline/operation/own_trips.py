@@ -8,7 +8,7 @@ import pandas as pd
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.own_trip_rules import by_trip
+from pelln_pipeline.case.checks.own_trips import by_trip
 from pelln_pipeline.optimise.routing.stock_limits import stock_limits
 from pelln_pipeline.optimise.routing.vehicles import needs_baskets, vehicles
 from pelln_pipeline.optimise.state.trip_checks import delayed

@@ -6,8 +6,8 @@ import numpy as np
 
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.clock_rules import has_clock, has_site_hours
-from pelln_pipeline.case.tables import HUGE
+from pelln_pipeline.case.checks.clock import has_clock, has_site_hours
+from pelln_pipeline.case.schema.tables import HUGE
 from pelln_pipeline.problem.changes import changed_counts
 from pelln_pipeline.problem.problem import Fleet, Hours, Kind, Pin, Roads
 from pelln_pipeline.problem.travel.roads import build_flights, build_roads, common_rows, rows_for

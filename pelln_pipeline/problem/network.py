@@ -8,7 +8,7 @@ import pandas as pd
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.grid import spread, winning_rows
-from pelln_pipeline.case.tables import HUGE
+from pelln_pipeline.case.schema.tables import HUGE
 from pelln_pipeline.problem.changes import changed_lanes, changed_places
 from pelln_pipeline.problem.given import LateArrival
 from pelln_pipeline.problem.problem import Lanes, Places

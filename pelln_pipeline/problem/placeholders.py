@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from pelln_pipeline.arrays import Bools, Floats
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.tables import HUGE
+from pelln_pipeline.case.schema.tables import HUGE
 from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.problem.nines import is_nines
 from pelln_pipeline.problem.problem import Places, Problem

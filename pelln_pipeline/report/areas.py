@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.names import AREAS
+from pelln_pipeline.case.checks.names import AREAS
 
 
 def with_areas(case: Case, table: pd.DataFrame) -> pd.DataFrame:

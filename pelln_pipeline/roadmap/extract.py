@@ -10,7 +10,7 @@ import numpy as np
 import osmium
 
 from pelln_pipeline.arrays import Floats, Ints
-from pelln_pipeline.case.road_classes import FERRY
+from pelln_pipeline.case.schema.road_classes import FERRY
 from pelln_pipeline.roadmap.network import Network, Turn
 from pelln_pipeline.roadmap.osm_file import OsmFile
 from pelln_pipeline.roadmap.sphere import Area, eastward, in_space

@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
-from pelln_pipeline.case.attachments import attached_file
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.digest import digest
-from pelln_pipeline.case.road_classes import FERRY, GAP_KMH, HEAVY_KG
+from pelln_pipeline.case.files.attachments import attached_file
+from pelln_pipeline.case.files.digest import digest
+from pelln_pipeline.case.schema.road_classes import FERRY, GAP_KMH, HEAVY_KG
 from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.roadmap.closures import covered_points, read_closures, touched_segments
 from pelln_pipeline.roadmap.extract import UnusableMapError, read_network

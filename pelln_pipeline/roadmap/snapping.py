@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
-from pelln_pipeline.case.road_classes import FERRY
+from pelln_pipeline.case.schema.road_classes import FERRY
 from pelln_pipeline.roadmap.network import Network
 from pelln_pipeline.roadmap.sphere import eastward, in_space
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pelln_pipeline.arrays import Floats
-from pelln_pipeline.case.road_classes import FERRY, FORD, PAVED_SURFACES, ROAD_CLASSES
+from pelln_pipeline.case.schema.road_classes import FERRY, FORD, PAVED_SURFACES, ROAD_CLASSES
 from pelln_pipeline.roadmap.network import Network
 
 # Bends and junctions keep the mean speed below the sign's. OSRM takes the same share.

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import NamedTuple
 
-from pelln_pipeline.case.road_classes import FERRY, FORD, ROAD_CLASSES, ROUGH_KMH
+from pelln_pipeline.case.schema.road_classes import FERRY, FORD, ROAD_CLASSES, ROUGH_KMH
 
 Tags = Mapping[str, str]
 # The order of a profile's passages: whether the vehicle is heavy, and its direction along the way.

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from pelln_pipeline.case.attachments import attachment_digests
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.operation_tables import OPERATION
+from pelln_pipeline.case.files.attachments import attachment_digests
 from pelln_pipeline.case.schedule import SCHEDULE_SETTINGS
+from pelln_pipeline.case.schema.operation_tables import OPERATION
 from pelln_pipeline.case.validate import check_case
 from pelln_pipeline.file_names import folder_name
 from pelln_pipeline.stages.ingest import IngestedCase, Snapshot

@@ -9,8 +9,8 @@ from glob import escape
 from pathlib import Path
 from types import MappingProxyType
 
-from pelln_pipeline.case.attachments import ATTACHED, named_files
-from pelln_pipeline.case.digest import digest
+from pelln_pipeline.case.files.attachments import ATTACHED, named_files
+from pelln_pipeline.case.files.digest import digest
 from pelln_pipeline.case.read import case_files
 from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.store.atomic import locked, replacing

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pelln_pipeline.case.digest import digest
+from pelln_pipeline.case.files.digest import digest
 from pelln_pipeline.store.atomic import replacing
 from pelln_pipeline.store.codec import Encoded, decode, encode
 from pelln_pipeline.store.duck import connect, new_database, put_table

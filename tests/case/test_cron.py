@@ -7,7 +7,7 @@ import dagster as dg
 import pytest
 from cronsim import CronSim
 
-from pelln_pipeline.case.cron import cron_remedy
+from pelln_pipeline.case.checks.cron import cron_remedy
 
 START = datetime.datetime(2027, 1, 1, 0, 0, 1, tzinfo=datetime.UTC)
 FORMAT = "%Y-%m-%d %H:%M:%S%z"

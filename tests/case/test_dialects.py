@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
-from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.data import SARI
 from pelln_pipeline.prepare import load_case
 

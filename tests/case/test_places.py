@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from pelln_pipeline import load_case, plan_case
-from pelln_pipeline.case.coordinates import position
+from pelln_pipeline.case.cells.coordinates import position
 from tests.case.conftest import Folder
 from tests.support import CASES
 

@@ -1,6 +1,6 @@
 import pytest
 
-from pelln_pipeline.case import reference as inputs
+from pelln_pipeline.case.schema import reference as inputs
 from pelln_pipeline.schemas import reference as derived
 from tests.support import CHECKOUT
 

@@ -3,7 +3,7 @@ import pickle
 import pandas as pd
 import pytest
 
-from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.store.duck import connect
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from pelln_pipeline.case.cells.reading import Habits
 from pelln_pipeline.case.cells.values import read_column
-from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.schema.tables import TABLES
 
 COLUMNS = {column.name: column for table in list(TABLES.values())[:-2] for column in table.columns}
 

@@ -9,7 +9,7 @@ from pelln_pipeline.case.cells.conversions import unit_factor
 from pelln_pipeline.case.cells.numbers import read_numbers
 from pelln_pipeline.case.cells.reading import Habits, Reading
 from pelln_pipeline.case.cells.text import by_value
-from pelln_pipeline.case.description import NOT_NEGATIVE, Column
+from pelln_pipeline.case.schema.description import NOT_NEGATIVE, Column
 
 _CLOCK = r"^([0-9]+) ?[:h] ?([0-5][0-9])(?::00)?$"
 _HOUR = 60

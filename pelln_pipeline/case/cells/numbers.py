@@ -9,7 +9,7 @@ import pandas as pd
 from pelln_pipeline.case.cells.reading import Habits, Reading
 from pelln_pipeline.case.cells.text import ascii_digits, by_value
 from pelln_pipeline.case.cells.units import COUNTS, LARGE, SHARES, is_unit
-from pelln_pipeline.case.description import Column
+from pelln_pipeline.case.schema.description import Column
 from pelln_pipeline.messages.message import message
 
 _OTHER = {".": ",", ",": "."}

@@ -10,8 +10,8 @@ from pelln_pipeline.case.cells.numbers import read_numbers
 from pelln_pipeline.case.cells.reading import Habits, Reading
 from pelln_pipeline.case.cells.text import ascii_digits, names
 from pelln_pipeline.case.cells.times import minutes_after_midnight
-from pelln_pipeline.case.description import NOT_NEGATIVE, Column, Kind
-from pelln_pipeline.case.files.headings import match
+from pelln_pipeline.case.headings.matching import match
+from pelln_pipeline.case.schema.description import NOT_NEGATIVE, Column, Kind
 
 _FLAGS = {
     **dict.fromkeys(

@@ -1,1 +1,1 @@
-"""From the bytes of CSV files and workbooks to rows of text under headings."""
+"""Which file, sheet or layer holds each table, and its cells as text."""

@@ -10,10 +10,10 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from pelln_pipeline.case.description import Table
-from pelln_pipeline.case.files.header import TITLE_ROWS
-from pelln_pipeline.case.files.headings import known_columns
 from pelln_pipeline.case.files.limits import check_grid
+from pelln_pipeline.case.headings.header import TITLE_ROWS
+from pelln_pipeline.case.headings.matching import known_columns
+from pelln_pipeline.case.schema.description import Table
 from pelln_pipeline.errors import CaseError, Fault
 
 _DELIMITERS = ",;\t|"

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from pelln_pipeline.case.cells.text import unaccented
-from pelln_pipeline.case.files.headings import match
-from pelln_pipeline.case.files.mapping import ColumnMap
-from pelln_pipeline.case.files.vocabulary import TABLE_NAMES
-from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.headings.mapping import ColumnMap
+from pelln_pipeline.case.headings.matching import match
+from pelln_pipeline.case.headings.vocabulary import TABLE_NAMES
+from pelln_pipeline.case.schema.tables import TABLES
 
 _SYNONYMS = {
     unaccented(phrase): table for table, phrases in TABLE_NAMES.items() for phrase in phrases.split(", ")

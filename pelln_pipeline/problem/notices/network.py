@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.tables import HUGE
+from pelln_pipeline.case.schema.tables import HUGE
 from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.roadmap.sphere import in_space

@@ -8,7 +8,7 @@ import numpy as np
 
 from pelln_pipeline.arrays import Floats
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.road_classes import ROAD_CLASSES
+from pelln_pipeline.case.schema.road_classes import ROAD_CLASSES
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.travel.geography import Geography, Leg, RoadLine
 from pelln_pipeline.roadmap.network import Network, run_starts

@@ -9,7 +9,7 @@ import pandas as pd
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.grid import spread, winning_rows
-from pelln_pipeline.case.tables import HUGE
+from pelln_pipeline.case.schema.tables import HUGE
 from pelln_pipeline.problem.changes import closed_roads
 from pelln_pipeline.problem.problem import Kind, Problem, Roads
 from pelln_pipeline.roadmap.sphere import EARTH_RADIUS_KM

@@ -6,7 +6,7 @@ import pandas as pd
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.days import corrections
-from pelln_pipeline.case.tables import TABLES
+from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.plan.plan import Plan, Trip
 from pelln_pipeline.report.areas import with_areas
 from pelln_pipeline.wording import DAY_MINUTES

@@ -1,0 +1,1 @@
+"""The rules that a case must meet, by subject. Each reports all of its faults."""

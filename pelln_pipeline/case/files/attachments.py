@@ -1,0 +1,92 @@
+"""The files that settings name: the map and the closed areas."""
+
+import hashlib
+import unicodedata
+from collections.abc import Mapping
+from pathlib import Path
+
+from pelln_pipeline.case.case import Case
+from pelln_pipeline.case.files.digest import digest
+from pelln_pipeline.case.headings.matching import match
+from pelln_pipeline.case.read import setting_cells
+from pelln_pipeline.errors import CaseError, Fault
+
+# A snapshot keeps each file as ATTACHED/<digest of its content>/<its stored name>.
+ATTACHED = "attached"
+_ENDINGS = {"road_map": (".pbf", ".osm"), "closed_areas": (".geojson", ".json")}
+# Reading a map takes about three times its size in memory, and GeoJSON about ten times.
+_MOST_MB = {"road_map": 1500, "closed_areas": 200}
+_SHRINK = {
+    "road_map": "Download a smaller region, or cut one out with osmium extract.",
+    "closed_areas": "Simplify the outlines, or clip them to the region.",
+}
+
+
+def named_files(case: Path, overrides: Mapping[str, str]) -> dict[str, Path]:
+    """By stored name, without checking the case. A file that is not there is left for `check_attachments`."""
+    found = {}
+    for name, written in (*setting_cells(case), *overrides.items()):
+        if written.strip() and (setting := match(name, _ENDINGS)):
+            file = _locate(case if case.is_dir() else case.parent, written.strip())
+            if _objection(setting, file) is None:
+                found[_stored_name(written)] = file
+            elif _is_file(file):
+                raise CaseError(_faults(setting, written, file))
+    return found
+
+
+def check_attachments(case: Case) -> None:
+    """Those of every scenario."""
+    sources = (vars(case.base_settings), *(scenario.overrides for scenario in case.scenarios))
+    named = {(name, source[name]) for source in sources for name in _ENDINGS if source.get(name)}
+    folder = Path(case.folder)
+    if faults := [f for name, text in sorted(named) for f in _faults(name, text, _locate(folder, text))]:
+        raise CaseError(faults)
+
+
+def attached_file(case: Case, setting: str) -> Path:
+    written = getattr(case.settings, setting)
+    file = _locate(Path(case.folder), written)
+    if faults := _faults(setting, written, file):
+        raise CaseError(faults)
+    return file
+
+
+def attachment_digests(case: Case) -> list[str]:
+    """Of the scenario's own files."""
+    return [digest(attached_file(case, name)) for name in _ENDINGS if getattr(case.settings, name)]
+
+
+def _stored_name(written: str) -> str:
+    """One name for a whole path, the same however its cell was tidied."""
+    path = "".join(unicodedata.normalize("NFKC", written).replace("\\", "/").split())
+    return f"{hashlib.sha256(path.encode()).hexdigest()[:8]}-{path.rpartition('/')[2]}"
+
+
+def _locate(folder: Path, written: str) -> Path:
+    name = _stored_name(written)
+    copies = (file for file in folder.glob(f"{ATTACHED}/*/*") if file.name == name)
+    return next(copies, folder / written.replace("\\", "/"))
+
+
+def _is_file(file: Path) -> bool:
+    try:
+        return file.is_file()
+    except OSError:
+        return False
+
+
+def _objection(setting: str, file: Path) -> tuple[str, str] | None:
+    if not _is_file(file):
+        return "There is no such file.", "Give its path from the case's folder."
+    if file.suffix.lower() not in _ENDINGS[setting]:
+        wanted = "an .osm.pbf or .osm file" if setting == "road_map" else "a .geojson file"
+        return "This kind of file cannot be read.", f"Give {wanted}."
+    if (size := file.stat().st_size / 1e6) > _MOST_MB[setting]:
+        return f"The file has {size:,.0f} MB, and the limit is {_MOST_MB[setting]:,} MB.", _SHRINK[setting]
+    return None
+
+
+def _faults(setting: str, written: str, file: Path) -> list[Fault]:
+    found = _objection(setting, file)
+    return [Fault("settings", *found, column=setting, value=written)] if found else []

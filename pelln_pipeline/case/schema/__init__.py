@@ -1,0 +1,1 @@
+"""What a case may hold: its tables, their columns and their choices."""
