@@ -6,6 +6,8 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
+from pelln_pipeline.case.cells.cell_units import split_units, with_shown_units
+from pelln_pipeline.case.cells.conversions import is_measure_of_goods, own_unit
 from pelln_pipeline.case.cells.converted import read_converted
 from pelln_pipeline.case.cells.coordinates import degrees
 from pelln_pipeline.case.cells.dates import looks_like_date
@@ -14,8 +16,8 @@ from pelln_pipeline.case.cells.text import DASHES
 from pelln_pipeline.case.cells.values import read_column
 from pelln_pipeline.case.files.sheet_xml import NOT_CALCULATED
 from pelln_pipeline.case.headings.synonyms import BRACKETED
-from pelln_pipeline.case.review import Review
-from pelln_pipeline.case.schema.description import Column, Table
+from pelln_pipeline.case.review import Review, unit_of
+from pelln_pipeline.case.schema.description import GOODS, Column, Table
 from pelln_pipeline.case.schema.tables import LABELS
 from pelln_pipeline.case.settings import SETTINGS
 from pelln_pipeline.case.tidying.totals import without_totals
@@ -44,8 +46,16 @@ def parse_table(review: Review, table: Table, written: pd.DataFrame | None, habi
     cells = pd.DataFrame({name: written.get(name, blank).astype("str") for name in table.column_names})
     if len(cells):
         cells = cells.mask(cells.isin(DASHES), "")
+    goods, heading_units = GOODS.get(table.name, ()), {parts[1]: parts[2] for parts in units.values()}
+    for column in (column for column in table.columns if column.name in written):
+        cells[column.name] = with_shown_units(cells[column.name], column, column.name in goods)
+    for name in goods:
+        cells[name], cells[unit_of(name)] = split_units(cells[name])
+        if is_measure_of_goods(unit := heading_units.get(name, ""), table.name, name):
+            cells[unit_of(name)] = cells[unit_of(name)].replace("", unit)
+            del heading_units[name]
     cells = without_totals(review, table, cells.assign(row=written["row"].astype("int64")), habits)
-    readings = _read_columns(cells, table, habits, {parts[1]: parts[2] for parts in units.values()})
+    readings = _read_columns(cells, table, habits, heading_units)
     review.cells[table.name] = cells.drop(columns="row")
     typed = {name: reading.values for name, reading in readings.items()}
     review.tables[table.name] = pd.DataFrame({**typed, "row": cells["row"]})
@@ -84,8 +94,8 @@ def _read_columns(
 
 
 def _read(cells: pd.Series, column: Column, habits: Habits, unit: str | None) -> Reading:
-    if unit:
-        return read_converted(cells, column, habits, unit)
+    if unit or (own_unit(column.name) and cells.str.contains("[A-Za-z:]|^1900-").any()):
+        return read_converted(cells, column, habits, unit or "")
     if column.name not in ("latitude", "longitude"):
         return read_column(cells, column, habits)
     angles = cells.map({text: degrees(text) for text in cells.unique() if text}).astype("float64")

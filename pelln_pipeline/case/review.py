@@ -17,6 +17,11 @@ Sentence = str | Callable[[pd.Series], str]
 MOST_FAULTS_OF_A_KIND = 50
 
 
+def unit_of(column: str) -> str:
+    """The column of `Review.cells` that holds the units written with a column of goods, or in its heading."""
+    return f"{column} unit"
+
+
 class Review:
     def __init__(self) -> None:
         self.cells: dict[str, pd.DataFrame] = {}  # as written

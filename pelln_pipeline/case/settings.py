@@ -184,7 +184,11 @@ class Settings:
     )
     closed_areas: str = field(
         default="",
-        metadata=_about("text", "A GeoJSON file. No road of the map that it touches is used.", blank="none"),
+        metadata=_about(
+            "text",
+            "A [GIS file](files.md#gis-files). No road of the map that it touches is used.",
+            blank="none",
+        ),
     )
     max_snap_km: float = field(
         default=2.0,
@@ -224,6 +228,20 @@ class Settings:
     organisation: str = field(
         default="", metadata=_about("text", "Who delivers, as the waybills and the 5W name it.")
     )
+    closed_layers: str = field(
+        default="",
+        metadata=_about(
+            "text",
+            "The layers of closed_areas to use, parted by commas. A * stands for any text.",
+            blank="all but those that only outline what was mapped",
+        ),
+    )
+    sum_demand_rows: bool = field(
+        default=False,
+        metadata=_about(
+            "flag", "Whether rows of demand for one site, item and period add up, as requests do."
+        ),
+    )
 
 
 SETTINGS: dict[str, Column] = {
@@ -236,10 +254,20 @@ DEFAULTS: dict[str, Any] = {
 SCENARIO_SETTINGS = tuple(
     name
     for name in SETTINGS
-    if name not in ("decimal_mark", "date_order", "encoding", "replan_cron", "time_zone", "replan_gain")
+    if name
+    not in (
+        "decimal_mark",
+        "date_order",
+        "encoding",
+        "sum_demand_rows",
+        "replan_cron",
+        "time_zone",
+        "replan_gain",
+    )
 )
 LIMITS = tuple(
     name
     for name, default in DEFAULTS.items()
     if default is None and SETTINGS[name].is_numeric and not SETTINGS[name].blank
 )
+FILE_SETTINGS = ("road_map", "closed_areas")

@@ -31,7 +31,7 @@ from pelln_pipeline.case.read import RawCase
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.case.settings import DEFAULTS, Settings
-from pelln_pipeline.case.tidying import namesakes, quantities, subtotals, totals
+from pelln_pipeline.case.tidying import namesakes, quantities, requests, subtotals, totals
 from pelln_pipeline.errors import CaseError
 
 # Before the cells and keys are checked: a subtotal may have no name, and two sites the same one.
@@ -41,8 +41,9 @@ TIDYING = (
     subtotals.drop_subtotals,
     namesakes.tell_sites_apart,
     names.align_spellings,
-    quantities.convert_rations,
+    totals.drop_bare_totals,
     quantities.convert_units,
+    quantities.convert_rations,
 )
 # In this order, since each rule passes over the cells that an earlier one has put in doubt.
 RULES = (
@@ -111,6 +112,7 @@ def validate(raw: RawCase, overrides: Mapping[str, str] = MappingProxyType({})) 
             )
     for step in TIDYING:
         step(review)
+    requests.sum_requests(review, overrides)
     for table in TABLES.values():
         check_cells(review, table)
         check_key(review, table)

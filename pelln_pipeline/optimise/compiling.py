@@ -9,6 +9,8 @@ import inspect
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Generic, ParamSpec, TypeVar, get_args, get_origin, get_type_hints
 
@@ -89,10 +91,15 @@ def _compile(function: Callable[..., Any]) -> Any:
     function.__qualname__ = f"{function.__name__}_{sources[:12]}"
     hints = get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(hints[name]) for name in inspect.signature(function).parameters)
-    try:
-        return numba.njit(signature, nogil=True, error_model="numpy", cache=True)(function)
-    except (RuntimeError, OSError):  # No folder can be written to.
-        return numba.njit(signature, nogil=True, error_model="numpy")(function)
+    compiled = partial(numba.njit, nogil=True, error_model="numpy")
+    with suppress(
+        Exception
+    ):  # A damaged cache raises whatever unpickling meets. Any other error comes again below.
+        return compiled(signature, cache=True)(function)
+    with suppress(RuntimeError, OSError):  # No folder can be written to.
+        compiled(cache=True)(function).recompile()  # With no signature yet, this only empties the cache.
+        return compiled(signature, cache=True)(function)
+    return compiled(signature)(function)
 
 
 def _numba_type(hint: Any) -> Any:

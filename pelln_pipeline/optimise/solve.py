@@ -14,6 +14,7 @@ from pelln_pipeline.messages.message import Message, message
 from pelln_pipeline.optimise.bounds.flows import has_no_flow
 from pelln_pipeline.optimise.diagnosis.diagnose import Diagnosis, diagnose
 from pelln_pipeline.optimise.diagnosis.obstacles import is_blocked
+from pelln_pipeline.optimise.milp.gurobi import sharing_environments
 from pelln_pipeline.optimise.model.formulations.three_index import refuse_extensions
 from pelln_pipeline.optimise.options import Options, Progress
 from pelln_pipeline.optimise.routing.vehicles import fleet_is_limited
@@ -68,7 +69,7 @@ def solve(
     """
     if options.formulation == "paper":
         refuse_extensions(problem)
-    with _ctrl_c() as interrupt:
+    with _ctrl_c() as interrupt, sharing_environments():
         # Without a fleet, the last tie can only turn trips round, which takes no time.
         whole = TimeBudget.of(replace(options, interrupt=interrupt))
         solving = _Solving(

@@ -25,6 +25,7 @@ _LOCATED_IN_WAYS = re.compile(rb"<nd\s[^>]*lat=")
 
 class OsmFile:
     def __init__(self, file: Path) -> None:
+        self._source: osmium.io.File | osmium.io.FileBuffer
         self._ways_are_located = False
         if file.suffix.lower() != ".pbf":
             xml = _NEW_ID.sub(_renumbered, _DELETED.sub(b"", file.read_bytes()))
@@ -52,9 +53,10 @@ class OsmFile:
         nodes = osmium.FileProcessor(self._source, osmium.osm.NODE).with_filter(locations)
         yield from nodes.with_filter(osmium.filter.KeyFilter(*NODE_KEYS))
 
-        ways = osmium.filter.KeyFilter("highway", "route", "natural").enable_for(osmium.osm.WAY)
         kinds = (("type", f"restriction{mode}") for mode in ("", ":hgv", ":motorcar"))
-        turns = osmium.filter.TagFilter(*kinds).enable_for(osmium.osm.RELATION)
+        ways, turns = osmium.filter.KeyFilter("highway", "route", "natural"), osmium.filter.TagFilter(*kinds)
+        ways.enable_for(osmium.osm.WAY)
+        turns.enable_for(osmium.osm.RELATION)
         rest = osmium.FileProcessor(self._source, osmium.osm.WAY | osmium.osm.RELATION)
         rest.with_filter(ways).with_filter(turns)
         yield from rest if self._ways_are_located else rest.with_filter(locations)

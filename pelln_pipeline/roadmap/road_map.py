@@ -11,11 +11,10 @@ import shapely
 
 from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.case.files.attachments import attached_file
-from pelln_pipeline.case.files.digest import digest
+from pelln_pipeline.case.files.attachments import attached_file, attached_files, attachment_digests
 from pelln_pipeline.case.schema.road_classes import FERRY, GAP_KMH, HEAVY_KG
 from pelln_pipeline.errors import CaseError, Fault
-from pelln_pipeline.roadmap.closures import covered_points, read_closures, touched_segments
+from pelln_pipeline.roadmap.closures import Closures, covered_points, read_closures, touched_segments
 from pelln_pipeline.roadmap.extract import UnusableMapError, read_network
 from pelln_pipeline.roadmap.graph import Graph
 from pelln_pipeline.roadmap.network import Network
@@ -72,16 +71,17 @@ class RoadMap:
                 placed = self.points[~np.isnan(self.points[:, 0])]
                 return read_network(attached_file(self._case, "road_map"), placed, self._tell)
 
-        found: Network = self._keep("map", (self._digest("road_map"), self.points), read)
+        found: Network = self._keep("map", (attachment_digests(self._case, "road_map"), self.points), read)
         return found
 
     @cached_property
-    def closures(self) -> list[Any]:
-        """Shapely geometries."""
+    def closures(self) -> Closures:
         if not self._case.settings.closed_areas:
-            return []
+            return Closures([], [], [])
         with self._refusing("closed_areas"):
-            return read_closures(attached_file(self._case, "closed_areas"))
+            return read_closures(
+                attached_files(self._case, "closed_areas"), self._case.settings.closed_layers
+            )
 
     @property
     def guessed_share(self) -> float:
@@ -99,10 +99,10 @@ class RoadMap:
 
     def matrix(self, gross_kg: float = 0) -> Matrix:
         """A vehicle of no stated weight heeds the tags for heavy goods vehicles, but no weight limit."""
-        closures = self.closures  # First, so that a fault in them is told before a long read.
+        closures = self.closures.shapes  # First, so that a fault in them is told before a long read.
         own = self._class_of(gross_kg)
         if own not in self._matrices:
-            files = self._digest("road_map"), self._digest("closed_areas")
+            files = attachment_digests(self._case), self.closures.used
             content = (*files, self.points, self._kmh(own.is_heavy), self._case.settings.max_snap_km, own)
             self._matrices[own] = self._keep("matrix", content, lambda: self._measure(own, closures))
         return self._matrices[own]
@@ -141,7 +141,7 @@ class RoadMap:
         minutes[together], km[together] = 0, 0
         unhindered = snaps
         if closures or own.exceeded_kg:
-            unhindered = self._snap(own, self._kmh(own.is_heavy).any(axis=1)[self.network.profile])
+            unhindered = self._snap(own, self._kmh(own.is_heavy)[self.network.profile].sum(axis=1) > 0)
         return Matrix(
             minutes.round(3),
             km.round(3),
@@ -168,10 +168,7 @@ class RoadMap:
 
     @cached_property
     def _touched(self) -> Bools:
-        return touched_segments(self.network, self.closures)
-
-    def _digest(self, setting: str) -> str:
-        return digest(attached_file(self._case, setting)) if getattr(self._case.settings, setting) else ""
+        return touched_segments(self.network, self.closures.shapes)
 
     @contextmanager
     def _refusing(self, setting: str) -> Iterator[None]:

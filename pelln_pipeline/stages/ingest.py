@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from pelln_pipeline.case.read import RawCase, case_files, read_case
+from pelln_pipeline.case.files.folder import CaseFolder
+from pelln_pipeline.case.read import RawCase, read_case
 from pelln_pipeline.store.snapshot import take_snapshot
 from pelln_pipeline.store.source import Source
 
@@ -15,6 +16,7 @@ class Snapshot:
     name: str
     folder: str
     overrides: dict[str, str]
+    other_files: tuple[str, ...] = ()  # that lie in its folder, and are not read
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +27,12 @@ class IngestedCase:
 
 def copy_case(source: Source) -> Snapshot:
     """The files as they are now."""
-    if not case_files(source.files):
+    folder = CaseFolder(source.files)
+    if not folder.files:
         read_case(source.files)  # It explains what is missing, in the user's own path.
     output = source.open_output()
     name = take_snapshot(source.files, output, source.overrides)
-    return Snapshot(name, str(output.inputs(name)), dict(source.overrides))
+    return Snapshot(name, str(output.inputs(name)), dict(source.overrides), tuple(folder.other_files))
 
 
 def ingest(snapshot: Snapshot) -> IngestedCase:

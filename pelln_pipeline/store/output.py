@@ -23,7 +23,8 @@ class Output:
         output = cls(root.resolve())
         if read_record(output.stamp) is None:
             write_record(output.stamp, {})
-        for folder in (output.root, output.plans, output.history, output.stages, output.root / "inputs"):
+        nested = (*output.stages.glob("*/"), *output.cache.glob("*/"))
+        for folder in (output.root, *output.root.glob("*/"), *nested):
             tidy(folder)
         return output
 

@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from pelln_pipeline.store.atomic import DRAFT, locked, remove
+from pelln_pipeline.store.atomic import locked, remove
 from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.published import folder_record
 
@@ -24,8 +24,8 @@ def prune(output: Output, days: float) -> Pruned:
         records = [record for folder in folders if (record := folder_record(folder))]
         needed = {name for record in records for name in (record.inputs, record.solution)}
         now = time.time()
-        old, drafts = [], output.stages.glob(f"*/{DRAFT}*")
-        for path in [*output.cache.glob("*/*"), *output.root.glob("inputs/*"), *drafts]:
+        old = []
+        for path in [*output.cache.glob("*/*"), *output.root.glob("inputs/*")]:
             kind = path.parent.name
             age = max(days * 86400, _YOUNGEST_S * (kind in ("inputs", "locks") or path.name.startswith(".")))
             kept = path.name.partition(".")[0] in needed or (

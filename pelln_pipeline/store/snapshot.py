@@ -11,9 +11,10 @@ from types import MappingProxyType
 
 from pelln_pipeline.case.files.attachments import ATTACHED, named_files
 from pelln_pipeline.case.files.digest import digest
+from pelln_pipeline.case.files.folder import NOT_COPIED, CaseFolder
 from pelln_pipeline.case.read import case_files
 from pelln_pipeline.errors import CaseError, Fault
-from pelln_pipeline.store.atomic import locked, replacing
+from pelln_pipeline.store.atomic import locked, replacing, write_text
 from pelln_pipeline.store.output import LITTER, Output
 
 
@@ -35,6 +36,7 @@ def take_snapshot(case: Path, output: Output, overrides: Mapping[str, str] = Map
                     (draft / name).write_bytes(content)
                 for name, file in attached.items():
                     _attach(file, draft / ATTACHED / contents[f"{ATTACHED}/{name}"].decode() / name)
+        _list_others(CaseFolder(case).other_files, folder / NOT_COPIED)
         with suppress(OSError):
             os.utime(folder)  # Pruning goes by last use.
     return snapshot
@@ -44,6 +46,13 @@ def edited_files(output: Output, before: str, after: str) -> list[str]:
     old, new = _stored(output.inputs(before)), _stored(output.inputs(after))
     edited = (name for name in old.keys() | new.keys() if old.get(name) != new.get(name))
     return sorted({name.partition("-")[2] if name.startswith(f"{ATTACHED}/") else name for name in edited})
+
+
+def _list_others(names: list[str], file: Path) -> None:
+    """They are no part of the id, so that a note dropped into the case's folder starts no re-plan."""
+    text = "\n".join(names).encode(errors="replace").decode()
+    if text != (file.read_text(encoding="utf-8") if file.is_file() else ""):
+        write_text(file, text, durable=False)
 
 
 def _marks(attached: Mapping[str, Path]) -> dict[str, bytes]:

@@ -33,3 +33,8 @@ def test_usual_lines_are_accepted(line):
 
 def test_the_last_friday_is_refused_with_a_line_that_runs(sari):
     assert "5#4" in sari.only_fault(replan_cron="0 6 * * 5L").remedy
+
+
+@pytest.mark.parametrize("line", ["0 6 30 2 *", "0 6 30 2 1", "0 6 31 4 0-6", "0 6 * 2 5#5"])
+def test_a_date_that_never_comes_is_refused(line):
+    assert cron_remedy(line)

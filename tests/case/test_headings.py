@@ -76,7 +76,7 @@ def test_thousands_are_converted(sari):
     [
         ("stock", ["place,item,Left on Monday", "DC1,water,5"], "seems to hold a stock"),
         ("stock", ["place,item,On hand,Available", "DC1,water,5,4"], "could be this column"),
-        ("stock", ["place,item,Quantity (MT)", "DC1,water,5"], "change the unit"),
+        ("stock", ["place,item,Quantity (pallets)", "DC1,water,5"], "change the unit"),
         ("fleet", ["vehicle,capacity_kg,Max runs a day", "van,900,2"], "seems to hold a limit"),
         ("fleet", ["vehicle,Payload", "van,5"], "which unit"),
         ("fleet", ["vehicle,Payload (t)", "van,500 kg"], "not a finite number"),

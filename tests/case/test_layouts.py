@@ -132,3 +132,12 @@ def test_what_is_too_large_is_refused_unread(book, sari, monkeypatch):
     with (sari.path / "demand_history.csv").open("ab") as file:
         file.truncate(300_000_000)
     assert "at most 250 MB" in sari.only_fault().cause
+
+
+@pytest.mark.parametrize("end", ["", "\n"])
+def test_a_file_just_past_the_limit_on_cells_is_refused_for_that(sari, monkeypatch, end):
+    monkeypatch.setattr(limits, "MOST_CELLS", 3999)
+    (sari.path / "demand_history.csv").write_text(
+        "\n".join(["date,site,item,actual", *["1,2,3,4"] * 999]) + end
+    )
+    assert "1,000 rows and 4 columns" in sari.only_fault().cause

@@ -1,5 +1,3 @@
-"""Small made-up maps at the equator, with positions in km east and north."""
-
 import json
 import re
 import subprocess
@@ -13,7 +11,6 @@ from typer.testing import CliRunner
 
 from pelln_pipeline.cli.main import app
 from pelln_pipeline.errors import CaseError
-from pelln_pipeline.messages.sentences import warnings_among
 from pelln_pipeline.prepare import load_case, prepare
 from pelln_pipeline.roadmap import road_map
 from pelln_pipeline.stages.checking import check
@@ -22,55 +19,8 @@ from pelln_pipeline.stages.road_maps import build_road_maps
 from pelln_pipeline.store.output import Output
 from pelln_pipeline.store.snapshot import edited_files, snapshot_id
 from pelln_pipeline.store.source import Source
+from tests.roadmap.maps import DIRECT, KM, ROUND, about, close_at, warnings, write_case
 from tests.stages import stored_and_read
-
-KM = 180 / np.pi / 6371
-DIRECT = [(0, 0), (4, 0), (6, 0), (10, 0)]
-ROUND = ([(0, 0), (0, 5), (10, 5), (10, 0)], {})
-
-
-def write_case(folder, ways, sites=((10, 0),), settings="", barrier=None, **tables):
-    """The centre D is at the origin, and the sites are A, B and so on. Primary roads take a minute a km."""
-    folder = folder / "case"
-    folder.mkdir()
-    ids = {point: n for n, point in enumerate(dict.fromkeys(p for line, _ in ways for p in line), start=1)}
-    bollard = '<tag k="barrier" v="bollard"/>'
-    xml = [
-        f'<node id="{n}" lon="{x * KM:.7f}" lat="{y * KM:.7f}">{bollard * ((x, y) == barrier)}</node>'
-        for (x, y), n in ids.items()
-    ]
-    for n, (line, tags) in enumerate(ways, start=1):
-        tags = tags if {"route", "natural"} & tags.keys() else {"highway": "primary", **tags}
-        xml += [f'<way id="{n}">', *(f'<nd ref="{ids[point]}"/>' for point in line)]
-        xml += [*(f'<tag k="{k}" v="{v}"/>' for k, v in tags.items()), "</way>"]
-    (folder / "map.osm").write_text(f'<osm version="0.6">{"".join(xml)}</osm>')
-    rows = "".join(
-        f"{name},1,{y * KM:.7f},{x * KM:.7f}\n" for name, (x, y) in zip("ABC", sites, strict=False)
-    )
-    tables = {
-        "settings": f"setting,value\nvehicle_capacity_kg,100\nroad_map,map.osm\n{settings}",
-        "items": "item,weight_kg,per_person\nfood,1,1",
-        "centres": "centre,latitude,longitude\nD,0.0000001,0",
-        "sites": f"site,population,latitude,longitude\n{rows}",
-        "stock": "place,item,initial\nD,food,10",
-        "speeds": "road,kmh,surface\nprimary,60,\nprimary,40,unpaved\nferry,10,",
-        **tables,
-    }
-    for name, text in tables.items():
-        (folder / f"{name}.csv").write_text(text)
-    return folder
-
-
-def close_at(case, x, y):
-    (case / "flood.geojson").write_text(json.dumps({"type": "Point", "coordinates": [x * KM, y * KM]}))
-
-
-def about(value):
-    return pytest.approx(value, abs=0.01)
-
-
-def warnings(prepared):
-    return " ".join(warnings_among(prepared.messages))
 
 
 @pytest.mark.parametrize(
@@ -83,16 +33,19 @@ def warnings(prepared):
         ({"access": "no", "hgv": "yes"}, 10, 10),
         ({"highway": "footway"}, 20, 20),
         ({"surface": "gravel"}, 15, 15),
+        ({"tracktype": "grade2"}, 15, 15),
+        ({"impassable": "yes"}, 20, 20),
+        ({"status": "impassable"}, 20, 20),
+        ({"construction": "yes"}, 20, 20),
+        ({"construction": "minor"}, 10, 10),
+        ({"ford": "yes"}, 20, 20),
+        ({"motor_vehicle:backward": "no"}, 10, 20),
+        ({"oneway": "yes", "oneway:motor_vehicle": "no"}, 10, 10),
     ],
 )
 def test_tags_decide_the_fastest_path(tmp_path, tags, there, back):
     roads = prepare(load_case(write_case(tmp_path, [(DIRECT, tags), ROUND]))).problem.roads
     assert [roads.minutes[0, 1], roads.minutes[1, 0]] == about([there, back])
-
-
-def test_a_bollard_stops_a_truck(tmp_path):
-    case = write_case(tmp_path, [(DIRECT, {}), ROUND], barrier=(4, 0))
-    assert prepare(load_case(case)).problem.roads.km[0, 1] == about(20)
 
 
 def test_a_place_joins_the_nearest_point_of_a_road_that_is_no_fragment(tmp_path):
@@ -162,7 +115,7 @@ def test_a_blank_lane_takes_its_minutes_from_the_map(tmp_path):
             "no road near",
         ),
         ("flood.geojson", '{"type": "Point", "coordinates": [500000, 4000000]}', "WGS 84"),
-        ("flood.geojson", "[]", "not GeoJSON"),
+        ("flood.geojson", "[]", "not a .geojson file"),
         ("flood.geojson", None, "no such file"),
     ],
 )

@@ -11,6 +11,7 @@ import pytest
 
 from benchmarks.kills import solves_in
 from pelln_pipeline.store import atomic
+from pelln_pipeline.store.output import Output
 from tests.support import append, edit
 
 RICH = ("--set", "budget=1500000000")
@@ -124,3 +125,16 @@ def test_any_characters_may_stand_in_the_paths(pelln, sari_copy, tmp_path, monke
     assert pelln("replan", case, "--out", out).exit_code == 0
     assert (out / "dagster/events/event_log.db").exists() == links
     assert {path.name for path in tmp_path.iterdir()} <= {name, "cache"}
+
+
+def test_old_drafts_are_cleared_wherever_a_crash_left_them(tmp_path, monkeypatch):
+    drafts = [
+        tmp_path / folder / f"{atomic.DRAFT}x" for folder in ("", "plans", "stages/problem", "cache/solution")
+    ]
+    for draft in drafts:
+        draft.mkdir(parents=True)
+    Output.open(tmp_path)
+    assert all(draft.exists() for draft in drafts)
+    monkeypatch.setattr(atomic, "_DRAFTS_KEPT_S", -1)
+    Output.open(tmp_path)
+    assert not any(draft.exists() for draft in drafts)

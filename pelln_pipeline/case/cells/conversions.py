@@ -4,6 +4,7 @@ import re
 
 from pelln_pipeline.case.cells.text import unaccented
 from pelln_pipeline.case.cells.units import LARGE, is_unit
+from pelln_pipeline.case.schema.description import GOODS
 
 _MILE_KM = 1.609344
 _TIME = {
@@ -53,3 +54,15 @@ def unit_factor(words: str, column: str) -> float | None:
     text = re.sub(r"^(?:in|en|per|par|por) |\.$", "", unaccented(words).strip())
     units = _MEASURES[column][1] if column in _MEASURES else _MULTIPLES if column in LARGE else {}
     return next((factor for pattern, factor in units.items() if re.fullmatch(pattern, text)), None)
+
+
+def measure(words: str) -> float | None:
+    """Of any weight, volume, length or time: how many kg, m³, km or minutes it is."""
+    factors = (unit_factor(words, column) for column in ("weight_kg", "volume_m3", "km", "minutes"))
+    return next(filter(None, factors), None) if words[:1].isalpha() else None
+
+
+def is_measure_of_goods(words: str, table: str, column: str) -> bool:
+    """Whether the column counts goods and the words are a weight or a volume, which only the item can convert."""
+    is_amount = any(unit_factor(words, kind) for kind in ("weight_kg", "volume_m3"))
+    return is_amount and column in GOODS.get(table, ()) and not unit_factor(words, column)

@@ -9,14 +9,17 @@ import pandas as pd
 DASHES = ("-", "--", "–", "—", "−", "_")
 # An invisible separator. It follows a workbook's number such as 1.234, whose point is certainly a decimal one.
 EXACT = "\u2063"
+# It parts a workbook's number from the words that its format shows after it.
+SHOWN_UNIT = "\u2064"
 
+_COLOUR_CODE = r"(?:\x1b|_x001[Bb]_)\[[0-9;]*[A-Za-z]"  # as copied from a terminal
 _SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 _UNSEEN = re.compile("[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff\u061c]")
 _PUNCTUATION = str.maketrans("．，％／－＋−٪٬’'،", ".,%/-+-%   ,")
 
 
 def trimmed(cells: pd.Series) -> pd.Series:
-    return cells.str.strip(_SPACES)
+    return cells.str.replace(_COLOUR_CODE, "", regex=True).str.strip(_SPACES)
 
 
 def by_value(cells: pd.Series, change: Callable[[str], str], among: str) -> pd.Series:

@@ -11,6 +11,10 @@ _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:\s*[:h]\s*(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:\.\d+)?))?|\s*h)?"
     r"\s*(?:(?P<half>[ap])\.? ?m\.?)?"
 )
+_DURATION = re.compile(
+    r"(?:(?P<date>1899-12-3[01]|1900-01-(?P<day>\d\d))[T ]?|(?P<days>\d+) days?,? )?"
+    r"(?:(?P<hours>\d{1,4}):(?P<minutes>[0-5]\d):(?P<seconds>[0-5]\d(?:\.\d+)?))?"
+)
 # A time in a cell formatted as a number. Two decimals, as in 0.30, may as well mean hours and minutes.
 _SHARE_OF_A_DAY = re.compile(r"0[.,](\d{3,}|25|5|75)")
 # A share of a day with fewer decimals cannot tell one second from the next.
@@ -32,3 +36,12 @@ def minutes_after_midnight(text: str) -> float | None:
         hour = hour % 12 + 12 * (clock["half"] == "p")
     minutes = hour * 60 + int(clock["minute"] or 0) + round(float(clock["second"] or 0)) / 60
     return minutes if minutes <= DAY_MINUTES else None
+
+
+def duration_minutes(text: str) -> float | None:
+    """Of a spreadsheet's time cell: `26:30:00`, `1 day, 2:30:00`, or a date at the start of its calendar."""
+    if not (found := _DURATION.fullmatch(text)) or not (found["date"] or found["hours"]):
+        return None
+    days = 0 if found["date"] and found["date"] < "1900" else int(found["day"] or found["days"] or 0)
+    seconds = round(float(found["seconds"] or 0))
+    return days * DAY_MINUTES + int(found["hours"] or 0) * 60 + int(found["minutes"] or 0) + seconds / 60

@@ -24,6 +24,7 @@ LARGE = {*COUNTS, *MONEY, "actual", "expected"}
 # Only these can be percentages.
 SHARES = {
     *("share", "mean_low", "mean_high", "risk", "donation_risk", "donation_effectiveness", "per_person"),
+    "per_person_day",
     *("epsilon", "confidence", "gap", "max_leftover", "amount", "detour_factor", "priority", "pace"),
 }
 

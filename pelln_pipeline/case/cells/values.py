@@ -63,7 +63,10 @@ def _read(cells: pd.Series, column: Column, habits: Habits) -> Reading:
 
 
 def _ratios(cells: pd.Series, column: Column, habits: Habits) -> Reading:
-    parts = ascii_digits(cells).str.replace(r"^(?:=|0 +)", "", regex=True).str.partition("/").astype("str")
+    spelt = ascii_digits(cells).str.replace(
+        r" (?:per|for|pour|par|por|cada) ([\d.,]+)\D*$", r"/\1", regex=True
+    )
+    parts = spelt.str.replace(r"^(?:=|0 +)", "", regex=True).str.partition("/").astype("str")
     found = read_numbers(parts[0].str.strip(), column, habits)
     below = read_numbers(parts[2].str.strip(), replace(column, range=NOT_NEGATIVE), habits).values
     ratios = found.values / below.where(parts[1] == "/", 1.0)

@@ -71,5 +71,6 @@ def check_key(review: Review, table: Table) -> None:
         rows.index[repeats],
         key[0],
         lambda row: f"Row {first[row.name]} has the same {listing(key)}, so this row is a duplicate.",
-        "Remove one of the two rows, or correct it.",
+        "Remove one of the two rows, or correct it."
+        + " If they are requests that add up, set sum_demand_rows to true." * (table.name == "demand"),
     )

@@ -2,17 +2,21 @@
 
 import datetime
 import re
+from itertools import islice
 
 _WEEKDAYS = ("SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT")
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _NUMBERS = {name: n for n, name in enumerate(_WEEKDAYS)} | {name: n for n, name in enumerate(_MONTHS, 1)}
 _HIGHEST = (59, 23, 31, 12, 6)  # of each field
+_LEAP_YEARS = 4  # apart. A rarer date, such as the fifth Friday of February, is as good as none.
 
 
 def cron_remedy(line: str) -> str | None:
     """What to enter instead, if the line would not run as it is meant."""
-    if len(line.split()) != 5 or not _ever_fires(line):
+    if len(line.split()) != 5 or not _recurs(line):
         return "Enter minute, hour, day, month and weekday as cron does: 0 6 * * * is every day at 06:00."
+    if not _recurs(f"{line.rsplit(maxsplit=1)[0]} *"):  # Beside a weekday, cron would pass over 30 February.
+        return "That month has no such day. Enter a plain * for the day, or one that the month has."
     fields = re.sub("[A-Z]{3}", lambda name: str(_NUMBERS.get(name[0], name[0])), line.upper()).split()
     day, weekday = fields[2], fields[4]
     if "L" in weekday or "W" in day:
@@ -32,14 +36,14 @@ def cron_remedy(line: str) -> str | None:
     return None
 
 
-def _ever_fires(line: str) -> bool:
+def _recurs(line: str) -> bool:
     from cronsim import CronSim, CronSimError
 
     try:
-        next(CronSim(line, datetime.datetime(2000, 1, 1)))
-    except (CronSimError, StopIteration):
+        first, second = islice(CronSim(line, datetime.datetime(2000, 1, 1)), 2)
+    except (CronSimError, ValueError):
         return False
-    return True
+    return second.year - first.year <= _LEAP_YEARS
 
 
 def _is_misread(term: str, highest: int) -> bool:

@@ -3,17 +3,18 @@
 import hashlib
 import unicodedata
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.case.files.digest import digest
+from pelln_pipeline.case.files.kinds import GIS, SIDECARS, sidecars
 from pelln_pipeline.case.headings.matching import match
 from pelln_pipeline.case.read import setting_cells
 from pelln_pipeline.errors import CaseError, Fault
 
 # A snapshot keeps each file as ATTACHED/<digest of its content>/<its stored name>.
 ATTACHED = "attached"
-_ENDINGS = {"road_map": (".pbf", ".osm"), "closed_areas": (".geojson", ".json")}
+_ENDINGS = {"road_map": (".pbf", ".osm"), "closed_areas": GIS}
 # Reading a map takes about three times its size in memory, and GeoJSON about ten times.
 _MOST_MB = {"road_map": 1500, "closed_areas": 200}
 _SHRINK = {
@@ -24,11 +25,12 @@ _SHRINK = {
 
 def named_files(case: Path, overrides: Mapping[str, str]) -> dict[str, Path]:
     """By stored name, without checking the case. A file that is not there is left for `check_attachments`."""
-    found = {}
+    found: dict[str, Path] = {}
     for name, written in (*setting_cells(case), *overrides.items()):
         if written.strip() and (setting := match(name, _ENDINGS)):
             file = _locate(case if case.is_dir() else case.parent, written.strip())
             if _objection(setting, file) is None:
+                found |= {_stored_name(written, one.suffix): one for one in sidecars(file)}
                 found[_stored_name(written)] = file
             elif _is_file(file):
                 raise CaseError(_faults(setting, written, file))
@@ -52,21 +54,38 @@ def attached_file(case: Case, setting: str) -> Path:
     return file
 
 
-def attachment_digests(case: Case) -> list[str]:
-    """Of the scenario's own files."""
-    return [digest(attached_file(case, name)) for name in _ENDINGS if getattr(case.settings, name)]
+def attached_files(case: Case, setting: str) -> dict[str, Path]:
+    """The file and its sidecars, by their own names. Empty if the setting is blank."""
+    if not (written := getattr(case.settings, setting)):
+        return {}
+    file, name = attached_file(case, setting), PureWindowsPath(written)
+    endings = SIDECARS.get(file.suffix.lower(), ())
+    copies = (_copy(Path(case.folder), _stored_name(written, ending)) for ending in endings)
+    others = [*filter(None, copies)] or sidecars(file)
+    return {name.stem + one.suffix.lower(): one for one in (file, *others)}
 
 
-def _stored_name(written: str) -> str:
-    """One name for a whole path, the same however its cell was tidied."""
+def attachment_digests(case: Case, *settings: str) -> list[str]:
+    """Of the scenario's own files: all, or those of these settings."""
+    return [
+        digest(file)
+        for name in settings or _ENDINGS
+        for _, file in sorted(attached_files(case, name).items())
+    ]
+
+
+def _stored_name(written: str, sidecar: str = "") -> str:
+    """One name for a whole path, the same however its cell was tidied. A sidecar is given by its ending."""
     path = "".join(unicodedata.normalize("NFKC", written).replace("\\", "/").split())
-    return f"{hashlib.sha256(path.encode()).hexdigest()[:8]}-{path.rpartition('/')[2]}"
+    return f"{hashlib.sha256(path.encode()).hexdigest()[:8]}-{path.rpartition('/')[2]}{sidecar.lower()}"
 
 
 def _locate(folder: Path, written: str) -> Path:
-    name = _stored_name(written)
-    copies = (file for file in folder.glob(f"{ATTACHED}/*/*") if file.name == name)
-    return next(copies, folder / written.replace("\\", "/"))
+    return _copy(folder, _stored_name(written)) or folder / written.replace("\\", "/")
+
+
+def _copy(folder: Path, name: str) -> Path | None:
+    return next((file for file in folder.glob(f"{ATTACHED}/*/*") if file.name == name), None)
 
 
 def _is_file(file: Path) -> bool:
@@ -80,7 +99,11 @@ def _objection(setting: str, file: Path) -> tuple[str, str] | None:
     if not _is_file(file):
         return "There is no such file.", "Give its path from the case's folder."
     if file.suffix.lower() not in _ENDINGS[setting]:
-        wanted = "an .osm.pbf or .osm file" if setting == "road_map" else "a .geojson file"
+        wanted = (
+            "an .osm.pbf or .osm file"
+            if setting == "road_map"
+            else "GeoJSON, GeoPackage, KML, KMZ or a shapefile"
+        )
         return "This kind of file cannot be read.", f"Give {wanted}."
     if (size := file.stat().st_size / 1e6) > _MOST_MB[setting]:
         return f"The file has {size:,.0f} MB, and the limit is {_MOST_MB[setting]:,} MB.", _SHRINK[setting]

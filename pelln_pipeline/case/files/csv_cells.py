@@ -39,8 +39,8 @@ def find_delimiter(text: str, table: Table, mapped: Collection[str] = ()) -> str
 
 
 def csv_cells(text: str, delimiter: str, table: str) -> pd.DataFrame:
-    lines = max(text.count("\n"), text.count("\r")) + 1
-    check_grid(table, lines - 1, text.count(delimiter) // lines + 1)
+    lines = max(text.count("\n"), text.count("\r")) + (not text.endswith(("\n", "\r")))
+    check_grid(table, lines, round(text.count(delimiter) / lines) + 1)
     # Arrow is several times faster, but lets an unclosed quote swallow the rest of the file.
     if '"' not in text:
         try:
@@ -81,6 +81,6 @@ def _any_cells(text: str, delimiter: str, table: str, lines: int) -> pd.DataFram
 
 
 def _part(rows: list[list[str]], table: str, lines: int) -> pd.DataFrame:
-    check_grid(table, lines - 1, max(map(len, rows), default=0))
+    check_grid(table, lines, max(map(len, rows), default=0))
     columns = dict(enumerate(zip_longest(*rows, fillvalue="")))
     return pd.DataFrame(columns, index=range(len(rows)), dtype="str")

@@ -14,7 +14,7 @@ _SHORTEN = "Remove the rows and columns that the case does not need, or sum the 
 def check_bytes(name: str, size: int, *, unpacked: bool = False) -> None:
     most = MOST_UNPACKED_MB if unpacked else MOST_FILE_MB
     if size > most * 1e6:
-        what = "The workbook unpacks to" if unpacked else "The file takes"
+        what = "It unpacks to" if unpacked else "The file takes"
         cause = f"{what} {size / 1e6:,.0f} MB, and Pelln reads at most {most:,} MB."
         raise CaseError([Fault(name, cause, _SHORTEN)])
 

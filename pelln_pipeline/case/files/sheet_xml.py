@@ -1,4 +1,5 @@
-"""What the workbook reader does not tell: how far a sheet reaches, and which cells hold no usable value.
+"""What the workbook reader does not tell: how far a sheet reaches, which cells hold no usable value, and the
+units that their formats show.
 
 It would allocate the whole rectangle, and it reads an error such as #REF! as a blank, which could lift a limit.
 """
@@ -6,6 +7,7 @@ It would allocate the whole rectangle, and it reads an error such as #REF! as a 
 import re
 import zipfile
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 _CHUNK = 1 << 22
@@ -16,6 +18,9 @@ _ERROR = re.compile(rb' t="e"[^>]*(?<!/)>')
 _NO_RESULT = re.compile(rb"f(?:>| [^>]*/>)\s*(?:<(?:\w+:)?v\s*/>|<(?:\w+:)?v></(?:\w+:)?v>)?\s*</(?:\w+:)?c>")
 _HIDDEN_ROW = re.compile(rb'row r="(\d+)"[^>]*? hidden="(?:1|true)"[^>]*(?<!/)>')
 _VALUE = re.compile(rb"v>(#[^<]*)<")
+_RESULT = re.compile(rb"f(?:>| [^>]*/>)\s*<(?:\w+:)?v>([^<]+)<")
+_STYLE = re.compile(rb' s="(\d+)"')
+_FORMAT = re.compile(r'(?:General|[#0?,. ]*[#0?])((?:"[^"]*"|\\.| )+)')
 _LOOK_BACK = 10_000  # bytes, which hold the longest formula
 NOT_CALCULATED = "=(not calculated)"
 
@@ -26,22 +31,50 @@ class Survey:
     columns: int = 5  # narrower sheets are not told apart
     unusable: dict[tuple[int, int], str] = field(default_factory=dict)  # by row and column, from 0
     hidden_rows: set[int] = field(default_factory=set)  # from 1
+    units: dict[tuple[int, int], str] = field(default_factory=dict)
 
 
-def sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The file in the archive for each sheet's name."""
+class Index(NamedTuple):
+    parts: dict[str, str]  # the file in the archive for each sheet's name
+    units: dict[bytes, str]  # by the number of a style
+    awaits_calculation: bool  # A program wrote it, and asks that the formulas be worked out on opening.
+
+
+def read_index(archive: zipfile.ZipFile) -> Index:
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
     parts = {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+    for sheet in book.iterfind(".//{*}sheet"):
         target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
         parts[sheet.get("name", "")] = target[1:] if target.startswith("/") else f"xl/{target}"
-    return parts
+    awaits = any(own.get("fullCalcOnLoad") in ("1", "true") for own in book.iterfind("{*}calcPr"))
+    return Index(parts, _units_of_styles(archive), awaits)
 
 
-def survey(archive: zipfile.ZipFile, part: str) -> Survey:
+def _units_of_styles(archive: zipfile.ZipFile) -> dict[bytes, str]:
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    units = {own.get("numFmtId"): _unit(own.get("formatCode", "")) for own in styles.iterfind("{*}numFmts/*")}
+    shown = (units.get(style.get("numFmtId")) for style in styles.iterfind("{*}cellXfs/*"))
+    return {b"%d" % number: unit for number, unit in enumerate(shown) if unit}
+
+
+def _unit(code: str) -> str:
+    """The words after the figure in a format such as `0.0 "MT"`.
+
+    A comma after the last digit shows thousands, so the words there are not the unit of the cell's own number.
+    """
+    found = _FORMAT.fullmatch(re.sub(r"\[[^]]*]|[_*].", "", code.partition(";")[0]))
+    words = re.sub(r'["\\]', "", found[1]).strip() if found else ""
+    return words if words[:1].isalpha() else ""
+
+
+def survey(archive: zipfile.ZipFile, index: Index, sheet: str) -> Survey:
     found, carried = Survey(), b""
-    with archive.open(part) as file:
+    results: dict[tuple[int, int], bytes] = {}  # of formulas
+    with archive.open(index.parts[sheet]) as file:
         while chunk := file.read(_CHUNK):
             xml = carried + chunk
             carried = xml[-_LOOK_BACK:]
@@ -57,6 +90,14 @@ def survey(archive: zipfile.ZipFile, part: str) -> Survey:
                 cell = _cell_before(xml, formula.start())
                 if cell and b't="str"' not in cell[0]:  # A formula may give empty text on purpose.
                     _note(found, cell, NOT_CALCULATED)
+            for result in _RESULT.finditer(xml) if index.awaits_calculation else ():
+                if cell := _cell_before(xml, result.start()):
+                    results[_place(cell)] = result[1]
+            for cell in _CELL_START.finditer(xml) if index.units else ():
+                if (style := _STYLE.search(cell[0])) and style[1] in index.units:
+                    found.units[_place(cell)] = index.units[style[1]]
+    if set(results.values()) == {b"0"}:  # XlsxWriter's result for any formula
+        found.unusable |= dict.fromkeys(results, NOT_CALCULATED)
     return found
 
 
@@ -69,7 +110,11 @@ def _cell_before(xml: bytes, end: int) -> re.Match[bytes] | None:
 
 def _note(found: Survey, cell: re.Match[bytes] | None, text: str) -> None:
     if cell:
-        found.unusable[int(cell[2]) - 1, _column(cell[1]) - 1] = text
+        found.unusable[_place(cell)] = text
+
+
+def _place(cell: re.Match[bytes]) -> tuple[int, int]:
+    return int(cell[2]) - 1, _column(cell[1]) - 1
 
 
 def _column(letters: bytes) -> int:

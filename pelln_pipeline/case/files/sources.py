@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from pathlib import Path
 
 from pelln_pipeline.case.cells.text import unaccented
+from pelln_pipeline.case.files.kinds import WORKBOOKS, is_of
 from pelln_pipeline.case.headings.mapping import ColumnMap
 from pelln_pipeline.case.headings.matching import match
 from pelln_pipeline.case.headings.vocabulary import TABLE_NAMES
@@ -18,9 +20,18 @@ _SYNONYMS = {
 @dataclass(frozen=True)
 class TableSource:
     stem: str
-    name: str  # of a file, with its ending
-    book: str = ""  # for a sheet: the file of its workbook
-    sheet: str = ""
+    name: str  # as a message calls it
+    file: Path
+    sheet: str = ""  # or layer; "" for the file as a whole
+
+    @classmethod
+    def of(cls, file: Path, sheet: str = "") -> "TableSource":
+        part = "sheet" if is_of(file, WORKBOOKS) else "layer"
+        return (
+            cls(sheet, f"{file.name}, {part} {sheet}", file, sheet)
+            if sheet
+            else cls(file.stem, file.name, file)
+        )
 
     @property
     def is_own_name(self) -> bool:
@@ -29,12 +40,15 @@ class TableSource:
     @property
     def is_among_sheets(self) -> bool:
         """Of a workbook beside other files, which need not have been made for Pelln."""
-        return bool(self.book) and self.name != self.book
+        return bool(self.sheet) and self.name != self.sheet
 
     def is_called(self, pattern: str) -> bool:
-        """A * stands for any text, such as the date in the name of a daily file."""
-        pattern = unaccented(pattern).replace("[", "[[]")
-        return any(fnmatchcase(unaccented(text), pattern) for text in (self.stem, self.name))
+        return is_like(self.stem, pattern) or is_like(self.name, pattern)
+
+
+def is_like(name: str, pattern: str) -> bool:
+    """A * stands for any text, such as the date in the name of a daily file."""
+    return fnmatchcase(unaccented(name), unaccented(pattern).replace("[", "[[]"))
 
 
 def sources_by_table(sources: Sequence[TableSource], mapping: ColumnMap) -> dict[str, list[TableSource]]:

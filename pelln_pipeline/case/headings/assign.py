@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from pelln_pipeline.case.cells.conversions import own_unit, unit_factor
+from pelln_pipeline.case.cells.conversions import is_measure_of_goods, own_unit, unit_factor
 from pelln_pipeline.case.cells.text import DASHES
 from pelln_pipeline.case.headings.mapping import IGNORE
 from pelln_pipeline.case.headings.matching import column_of, match
@@ -128,7 +128,7 @@ class Assignment:
                 found = replace(
                     found, unit=(found.unit or _unit_in(heading, column.name)) if column.is_numeric else ""
                 )
-                is_readable = not found.unit or unit_factor(found.unit, column.name) or self._matters(column)
+                is_readable = not found.unit or self._converts(found) or self._matters(column)
                 has_figures = (
                     numeric[place]
                     or not column.is_numeric
@@ -163,6 +163,10 @@ class Assignment:
             remedy = f'Head the right one "{column.name}", or {self._how_to_map(column.name, self._written[best])}.'
             self._fault(f"Each of {headings} could be this column.", remedy, column.name)
 
+    def _converts(self, found: Match) -> bool:
+        is_of_goods = is_measure_of_goods(found.unit, self._table.name, found.column)
+        return is_of_goods or unit_factor(found.unit, found.column) is not None
+
     def _matters(self, column: Column) -> bool:
         is_demand = column.name == "population" and "demand" not in self._context.tables
         return column.required or column.name in BINDING or is_demand
@@ -176,9 +180,7 @@ class Assignment:
 
     def _check_unit(self, place: int, found: Match) -> None:
         name, heading = found.column, self._written[place]
-        if found.unit not in ("", "%") and (
-            not self._columns[name].is_numeric or not unit_factor(found.unit, name)
-        ):
+        if found.unit not in ("", "%") and not (self._columns[name].is_numeric and self._converts(found)):
             unit = own_unit(name) or (
                 "the units in which items counts the goods" if name in BINDING else "the column's own unit"
             )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from pelln_pipeline.case.cells.conversions import own_unit, unit_factor
+from pelln_pipeline.case.cells.conversions import is_measure_of_goods, own_unit, unit_factor
 from pelln_pipeline.case.headings.matching import match
 from pelln_pipeline.case.headings.synonyms import Match
 from pelln_pipeline.case.schema.tables import TABLES
@@ -61,7 +61,7 @@ def _add(
         return Fault(
             "columns", "The cell is blank.", "Enter the heading as your file has it.", row, "heading"
         )
-    if unit and name != IGNORE and unit_factor(unit, name) is None:
+    if unit and name != IGNORE and not (unit_factor(unit, name) or is_measure_of_goods(unit, table, name)):
         remedy = (
             f"Enter {own_unit(name) or 'units, thousands'} or another unit of that kind, or leave it blank."
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from pelln_pipeline.case.cells.conversions import own_unit, unit_factor
+from pelln_pipeline.case.cells.conversions import is_measure_of_goods, own_unit, unit_factor
 from pelln_pipeline.case.cells.text import unaccented
 from pelln_pipeline.case.headings.vocabulary import HEADINGS
 from pelln_pipeline.case.schema.description import Table
@@ -15,6 +15,9 @@ _FILLER = re.compile(
     r"of|the|in|de|du|des|d|la|le|l|el|del|en|fr|es|name|nom|nombre|number|no|nb|num|numero|total|estimated"
     r"|per|par|por|(?:19|20)\d\d"
 )
+_PERSONAL = re.compile(r"p|pp|pppd|pers|person(?:ne|a)?|capita|head|beneficiary|ration|racion")
+_DAILY = re.compile(r"d|day|daily|pppd|j|jour|journaliere|dia|diaria")
+_AMOUNT = re.compile(r"a|and|et|y|units?|quantity|qty|need|amount|quantite|cantidad")
 _NAMED_BY_UNIT = ("minutes", "km", "weight_kg")  # "Hours" is heading enough
 # With any other attribute, such as +children, a tag counts only some of the people.
 _PLAIN_ATTRIBUTES = {"name", "total", "all", "ind", "num", "main", "en", "fr", "es"}
@@ -68,10 +71,26 @@ def by_words(heading: str, table: Table) -> list[Match]:
     """Those that take the heading's unit come first: `Capacity (litres)` is a volume."""
     if len(heading) > 120:
         return []
+    if "per_person" in table.column_names and (ration := _ration(heading)):
+        return [ration]
     parts = BRACKETED.fullmatch(heading)
     stem, unit = (parts[1], parts[2]) if parts else (heading, "")
     found = next(filter(None, (_lookup(text, unit, table) for text in _questions(stem))), [])
     return sorted(found, key=lambda match: bool(match.unit) and unit_factor(match.unit, match.column) is None)
+
+
+def _ration(heading: str) -> Match | None:
+    """Of `kg/person/day`, `Daily ration (g)` or `Litres per person`."""
+    words = [word for word in words_of(heading) if not _FILLER.fullmatch(word)]
+    is_daily = any(map(_DAILY.fullmatch, words))
+    rest = [word for word in words if not (_DAILY.fullmatch(word) or _PERSONAL.fullmatch(word))]
+    units = [word for word in rest if is_measure_of_goods(word, "items", "per_person")]
+    is_ration = any(map(_PERSONAL.fullmatch, words)) and all(
+        _AMOUNT.fullmatch(w) or w in units[:1] for w in rest
+    )
+    if not (is_ration and (is_daily or units)) or "days" in words:  # "Ration days" is how long it lasts.
+        return None
+    return Match("per_person_day" if is_daily else "per_person", "".join(units[:1]), rank=1)
 
 
 def _questions(stem: str) -> Iterator[str]:
@@ -95,6 +114,6 @@ def _lookup(stem: str, unit: str, table: Table) -> list[Match]:
         Match(name, last, rank)
         for name, rank in ranks.items()
         if name in table.column_names
-        and unit_factor(last, name)
+        and (unit_factor(last, name) or is_measure_of_goods(last, table.name, name))
         and (rest or (own_unit(name) and len(last) > 1))
     ]

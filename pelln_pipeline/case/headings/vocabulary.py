@@ -88,6 +88,7 @@ HEADINGS = {
     "volume_m3": "volume, unit volume, volume unitaire, volumen, volumen unitario",
     "per_person": "per person, ration, ration per person, quantity per person, units per person, per capita, "
     "par personne, ration par personne, quantité par personne, por persona, ración, cantidad por persona",
+    "ration_days": "days, days covered, days of ration, jours de ration, días de ración",
     "minutes": "time, travel time, driving time, drive time, travel, driving, duration, temps, temps de trajet, "
     "durée, durée du trajet, tiempo, tiempo de viaje, duración",
     "km": "distance, length, road length, longueur, distancia",

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from pelln_pipeline.case.cells.conversions import is_measure_of_goods
 from pelln_pipeline.case.cells.text import DASHES
 from pelln_pipeline.case.headings.matching import column_of, match
-from pelln_pipeline.case.headings.synonyms import by_words
+from pelln_pipeline.case.headings.synonyms import BRACKETED, by_words
 from pelln_pipeline.case.schema.description import Table
 from pelln_pipeline.messages.message import Message, message
 
@@ -31,12 +32,22 @@ def long_rows(
         return None
     kept = {name: body[meanings.index(name)] for name in dict.fromkeys(filter(None, meanings))}
     rows = pd.DataFrame(kept).assign(row=body.index.to_numpy(np.int64) + 1)
-    parts = (rows.assign(**{absent[0]: written[place], figure: body[place]}) for place in spread)
-    rows = pd.concat(parts).sort_values("row", kind="stable")
+    parts = (
+        rows.assign(**_labels(written[place], absent[0], table), **{figure: body[place]}) for place in spread
+    )
+    rows = pd.concat(parts).fillna("").sort_values("row", kind="stable")
     told = message(
         "read_as_wide", table=table.name, names=[written[place] for place in spread], column=absent[0]
     )
     return rows[~rows[figure].isin(["", *DASHES])].reset_index(drop=True), [told]
+
+
+def _labels(heading: str, column: str, table: Table) -> dict[str, str]:
+    """`Rice (MT)` is the item Rice, in the unit MT."""
+    parts = BRACKETED.fullmatch(heading)
+    if parts and is_measure_of_goods(parts[2], table.name, _LAYOUTS[table.name][-1]):
+        return {column: parts[1], "unit": parts[2]}
+    return {column: heading}
 
 
 def _meaning(heading: str, cells: pd.Series, table: Table) -> str | None:

@@ -106,3 +106,15 @@ UNIT_COLUMN = Column(
     required=False,
     blank="the item's own",
 )
+# The columns that count goods, by table. A figure in them may be a weight, or name the item's own unit.
+GOODS = {
+    "items": ("per_person", "per_person_day", "donation_limit"),
+    "supply": ("capacity",),
+    "stock": ("initial",),
+    "arrivals": ("quantity",),
+    "demand": ("quantity",),
+    "demand_history": ("actual", "expected"),
+    "counts": ("counted",),
+    "donations_received": ("received",),
+    "actual_demand": ("actual",),
+}

@@ -1,6 +1,6 @@
 """The tables in which a planner records what happened. Only `pelln replan` reads them."""
 
-from pelln_pipeline.case.schema.description import AREA_COLUMNS, DAYS, Column, Range, Table
+from pelln_pipeline.case.schema.description import AREA_COLUMNS, DAYS, UNIT_COLUMN, Column, Range, Table
 
 _ITEM = Column("item", "text", "The item.", references=("items",))
 _STOPS = ("centres", "sites", "warehouses")
@@ -60,6 +60,7 @@ OPERATION_TABLES = (
             Column("place", "text", "A warehouse or centre.", references=("warehouses", "centres")),
             _ITEM,
             Column("counted", "number", "Units.", range=Range(0, 10**12)),
+            UNIT_COLUMN,
         ),
         key=("period", "day", "place", "item"),
     ),
@@ -71,6 +72,7 @@ OPERATION_TABLES = (
             Column("warehouse", "text", "Where they arrived.", references=("warehouses",)),
             _ITEM,
             Column("received", "number", "Units.", range=Range(0, 10**12)),
+            UNIT_COLUMN,
         ),
         key=("period", "warehouse", "item"),
     ),
@@ -82,6 +84,7 @@ OPERATION_TABLES = (
             Column("site", "text", "The site.", references=("sites",)),
             _ITEM,
             Column("actual", "number", "Units."),
+            UNIT_COLUMN,
         ),
         key=("period", "site", "item"),
     ),

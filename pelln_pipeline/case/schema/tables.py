@@ -91,7 +91,9 @@ _ALL = (
         (
             _name("item", "The name of the item."),
             Column("weight_kg", "number", "The weight of one unit.", range=POSITIVE),
-            _optional("per_person", "Units that one person needs in a period.", "0", Range(0, 10**6)),
+            Column(
+                "per_person", "ratio", "Units that one person needs in a period.", False, "0", Range(0, 10**6)
+            ),
             _optional("donation_risk", "The supply risk of a donated unit.", "never donated"),
             _optional("donation_effectiveness", "What a donated unit adds towards donation_target.", "0"),
             _optional("donation_limit", "The most units donated in a period.", "unlimited"),
@@ -102,6 +104,20 @@ _ALL = (
                 "persons_per_unit",
                 "In place of per_person: how many share one unit.",
                 "as per_person",
+                POSITIVE,
+            ),
+            Column(
+                "per_person_day",
+                "ratio",
+                "In place of per_person: units a person a day, or a weight such as 400 g.",
+                False,
+                "as per_person",
+                Range(0, 10**6),
+            ),
+            _optional(
+                "ration_days",
+                "The days of per_person_day that a period brings.",
+                "the days of a period",
                 POSITIVE,
             ),
         ),
@@ -327,6 +343,7 @@ _ALL = (
                 "The supply risk of one unit.",
                 "from judgements, else that of the item's riskiest source",
             ),
+            UNIT_COLUMN,
         ),
         key=("supplier", "item", "period"),
     ),
@@ -421,6 +438,7 @@ _ALL = (
             Column("actual", "number", "Units really needed."),
             _optional("expected", "Units forecast.", "the site's mean nominal demand"),
             *AREA_COLUMNS,
+            UNIT_COLUMN,
         ),
     ),
     Table(
@@ -477,7 +495,9 @@ _ALL = (
             _label("heading", "The heading in your file, or its HXL tag.", "the row only names a sheet"),
             _label("unit", "The unit of its figures, such as hours or tonnes.", "as the heading says"),
             _label(
-                "sheet", "Your sheet or file for the table. A * stands for any text.", "found by its name"
+                "sheet",
+                "Your file, sheet or layer for the table. A * stands for any text.",
+                "found by its name",
             ),
         ),
     ),

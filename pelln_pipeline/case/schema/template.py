@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from pelln_pipeline.case.read import GUIDE_SHEET
+from pelln_pipeline.case.files.workbook import GUIDE_SHEET
 from pelln_pipeline.case.schema.description import Column
 from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.case.settings import DEFAULTS, SETTINGS

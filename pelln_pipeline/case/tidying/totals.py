@@ -7,6 +7,7 @@ from pelln_pipeline.case.cells.reading import Habits
 from pelln_pipeline.case.cells.values import read_column
 from pelln_pipeline.case.review import Review
 from pelln_pipeline.case.schema.description import Column, Table
+from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.messages.message import message
 
 _WORDS = (
@@ -14,6 +15,10 @@ _WORDS = (
     "جمع|مجموع|المجموع|الإجمالي|合计|总计|合計|합계"
 )
 LABEL = rf"(?i)(?:^| )(?:{_WORDS})(?:$|[ :])"
+_BARE_LABEL = (
+    rf"(?i)(?:grand |gran |fleet )?(?:{_WORDS})"
+    r"(?: (?:general|général|fleet|flotte|flota|vehicles|trucks|warehouses|capacity|scenarios))? ?:?"
+)
 TOLERANCE = 1e-4  # relative: the parts of a sum may have been rounded
 
 
@@ -61,6 +66,26 @@ def linked_places(review: Review) -> set[str]:
         for end in ("origin", "destination")
         for name in review.tables[table][end].unique()
     }
+
+
+def drop_bare_totals(review: Review) -> None:
+    """Where figures need not add up, a row that is called just "Total", and that no other table names."""
+    for table in ("fleet", "warehouses", "scenarios"):
+        rows, column = review.tables[table], TABLES[table].columns[0].name
+        if (is_total := rows[column].str.fullmatch(_BARE_LABEL)).any():
+            named = [
+                name
+                for other in TABLES.values()
+                for own in other.columns
+                if table in own.references or (other.name, own.name) == ("changes", column)
+                for name in review.tables[other.name][own.name].unique()
+            ]
+            is_total &= ~rows[column].isin(named) & (rows["latitude"].isna() if "latitude" in rows else True)
+            if is_total.any():
+                review.notices.append(
+                    message("rows_called_total", table=table, rows=rows.loc[is_total, "row"])
+                )
+                review.drop(table, rows.index[is_total])
 
 
 def check_total_rows(review: Review) -> None:

@@ -1,12 +1,16 @@
 """Solve a program with Gurobi."""
 
 import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.request import Answer, Request
+from pelln_pipeline.optimise.milp.threads import on_own_thread
 
 # Gurobi's error code for a model that is too large for the licence.
 _SIZE_LIMIT_EXCEEDED = 10010
@@ -14,6 +18,10 @@ _SIZE_LIMIT_EXCEEDED = 10010
 _LEAST_SECONDS = 1e-3
 # Seeds wrap round here, to stay within the range of Gurobi's parameter.
 _SEEDS = 2_000_000_000
+
+_lock = threading.Lock()
+_sharers = 0
+_idle: list[Any] = []  # environments
 
 
 class Unavailable(Exception):
@@ -24,15 +32,41 @@ class Unavailable(Exception):
         self.only_size = only_size
 
 
+@contextmanager
+def sharing_environments() -> Iterator[None]:
+    """Within this, programs use one environment in turn. It holds a licence, which is given back at the end."""
+    global _sharers
+    with _lock:
+        _sharers += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _sharers -= 1
+            while _idle and not _sharers:
+                _idle.pop().dispose()
+
+
+@contextmanager
+def _environment(gurobipy: Any) -> Iterator[Any]:
+    """Only a program that is solved at the same time as another needs a second one."""
+    with sharing_environments():
+        with _lock:
+            environment = _idle.pop() if _idle else gurobipy.Env(params={"OutputFlag": 0})
+        try:
+            yield environment
+        finally:
+            _idle.append(environment)
+
+
 def solve(program: Program, request: Request) -> Answer:
     try:
         import gurobipy
     except ImportError as error:
         raise Unavailable("gurobipy is not installed") from error
     try:
-        # An environment holds a licence, so none outlives its solve.
-        with gurobipy.Env(params={"OutputFlag": 0}) as environment, gurobipy.Model(env=environment) as model:
-            return _solve(model, gurobipy.GRB, program, request)
+        with _environment(gurobipy) as environment, gurobipy.Model(env=environment) as model:
+            return on_own_thread(lambda: _solve(model, gurobipy.GRB, program, request))
     except gurobipy.GurobiError as error:
         if error.errno == _SIZE_LIMIT_EXCEEDED:
             rows, columns = program.matrix.shape

@@ -1,9 +1,7 @@
 """Solve a program with HiGHS."""
 
 import math
-import threading
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -13,8 +11,8 @@ import numpy as np
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.request import NO_ANSWER, Answer, Request
+from pelln_pipeline.optimise.milp.threads import on_own_thread
 
-OWN_THREADS = "pelln-"  # how their names begin
 # A linear program with fewer rows ends within a tenth of a second, and many such are solved in a row.
 _BRIEF_ROWS = 2000
 # In a larger matrix, the presolve's probing can pass the time limit by minutes. The second is its bit in the option.
@@ -33,15 +31,8 @@ def check(status: highspy.HighsStatus, action: str) -> None:
 
 
 def run(highs: highspy.Highs) -> bool:
-    """False on a numerical failure.
-
-    HiGHS keeps one scheduler for each thread, and refuses a solve that asks it for another number of threads. So
-    it runs only on Pelln's own threads, which leaves alone whatever the caller does with HiGHS.
-    """
-    if threading.current_thread().name.startswith(OWN_THREADS):
-        return bool(highs.run() != highspy.HighsStatus.kError)
-    with ThreadPoolExecutor(1, thread_name_prefix=OWN_THREADS) as pool:
-        return pool.submit(run, highs).result()
+    """False on a numerical failure."""
+    return bool(on_own_thread(highs.run) != highspy.HighsStatus.kError)
 
 
 def stop_when(highs: highspy.Highs, program: Program, should_stop: Callable[[], bool]) -> None:

@@ -35,7 +35,10 @@ def map_notices(case: Case, problem: Problem, road_map: "RoadMap | None") -> Ite
     names, piece = road_map.places[:stops], matrix.piece[:stops]
     gross_kg = drivers(case)
     on_the_map = [kind for kind in problem.kinds if kind.name in gross_kg]
-    lost = ~np.any([linked(np.isfinite(own.roads.minutes)) for own in (problem, *on_the_map)], axis=0)
+    lost = ~np.any(
+        [linked(np.isfinite(own.minutes)) for own in (problem.roads, *(kind.roads for kind in on_the_map))],
+        axis=0,
+    )
     is_far = piece < 0
     was_linked = linked(np.equal.outer(piece, piece) & ~is_far)
     if far := chosen(names, lost & is_far):
@@ -54,7 +57,9 @@ def map_notices(case: Case, problem: Problem, road_map: "RoadMap | None") -> Ite
             yield message("map_limits_without_fleet", lowest=limits[0])
         elif unweighed := [kind.name for kind in on_the_map if not gross_kg[kind.name] and kind.count != 0]:
             yield message("map_limits_without_gross", vehicles=unweighed, lowest=limits[0])
-    if road_map.closures:
+    if (closures := road_map.closures).left_out and not settings.closed_layers:
+        yield message("layers_left_out", used=closures.used, left_out=closures.left_out)
+    if settings.closed_areas:
         yield (
             message("closed_km", km=matrix.closed_km)
             if matrix.closed_km

@@ -40,7 +40,12 @@ def network_notices(case: Case, problem: Problem) -> Iterator[Message]:
     unrationed = np.isnan(case.column("items", "per_person", np.nan)) & case.tables["demand"].empty
     if blank := chosen(problem.items, unwanted & unrationed):
         yield message("ration_blank", items=blank)
-    if spare := chosen(problem.items, unwanted & ~unrationed):
+    stock = case.tables["stock"]
+    stocked = set(stock.loc[stock["initial"] > 0, "item"])
+    is_stocked = np.isin(problem.items, list(stocked)) | ("" in stocked)
+    if idle_stock := chosen(problem.items, unwanted & ~unrationed & is_stocked):
+        yield message("stock_not_needed", items=idle_stock)
+    if spare := chosen(problem.items, unwanted & ~unrationed & ~is_stocked):
         yield message("item_not_needed", items=spare)
     warehouses = problem.warehouses.names
     if unlinked := chosen(warehouses, ~np.isin(warehouses, case.tables["lanes"]["origin"])):
@@ -48,9 +53,9 @@ def network_notices(case: Case, problem: Problem) -> Iterator[Message]:
     if not warehouses and case.tables["items"]["donation_risk"].notna().any():
         yield message("donations_without_warehouse")
     offers = problem.offers
-    if cut_off := chosen(offers.suppliers, ~problem.supply_lanes.carries.any(axis=(1, 2))):
+    if cut_off := chosen(offers.suppliers, problem.supply_lanes.carries.sum(axis=(1, 2)) == 0):
         yield message("supplier_without_lane", suppliers=cut_off)
-    if offers.suppliers and (closed := chosen(case.periods, ~offers.capacity.any(axis=(0, 1)))):
+    if offers.suppliers and (closed := chosen(case.periods, offers.capacity.sum(axis=(0, 1)) == 0)):
         yield message("period_without_offer", periods=closed)
 
 

@@ -25,7 +25,7 @@ def build_geography(case: Case, problem: Problem, road_map: "RoadMap") -> Geogra
         tracer.trace,
         _Deferred(lambda: _road_lines(road_map.network)),
         _Deferred(lambda: road_map.network.coast),
-        _Deferred(lambda: [part.__geo_interface__ for part in road_map.closures]),
+        _Deferred(lambda: [part.__geo_interface__ for part in road_map.closures.shapes]),
         matrix=road_map.matrix,
         round_closed_areas=tracer.round_closed_areas,
     )
@@ -55,7 +55,7 @@ class _Tracer:
         return [self._traced.get(leg) for leg in legs]
 
     def round_closed_areas(self, legs: Sequence[Leg]) -> dict[Leg, tuple[str, ...]]:
-        if not self._map.closures:
+        if not self._map.closures.shapes:
             return {}
         usual = self._search(legs, heeds_closures=False)
         return {

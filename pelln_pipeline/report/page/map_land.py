@@ -1,8 +1,5 @@
 """Where the land is: inside an extract's coast, or inside Natural Earth's outline."""
 
-import io
-import struct
-import zipfile
 from collections.abc import Iterator
 from importlib import util
 from pathlib import Path
@@ -43,7 +40,7 @@ def outline(frame: Frame) -> Any:
     """Projected polygons, without borders. There are none if the package that holds them is missing."""
     middle, reach = np.array([frame.longitude, frame.latitude]), REACH / np.abs(frame.per_degree)
     pieces = []
-    for ring in _outline_rings():
+    for ring in _outline_rings(frame.latitude - reach[1], frame.latitude + reach[1]):
         low, high = ring.min(axis=0), ring.max(axis=0)
         for turn in (-360, 0, 360):  # The data is cut at the date line.
             centre = middle + np.array([turn, 0])
@@ -55,16 +52,11 @@ def outline(frame: Frame) -> Any:
     return shapely.get_parts(shapely.union_all(pieces))
 
 
-def _outline_rings() -> Iterator[Floats]:
-    """The rings of the package's shapefile. A hole is another country, so it is land too."""
+def _outline_rings(south: float, north: float) -> Iterator[Floats]:
+    """Of the countries that reach between these latitudes. A hole is another country, so it is land too."""
     spec = util.find_spec(_OUTLINE_PACKAGE)
     for archive in Path(spec.origin).parent.glob("ne_10m_*.zip") if spec and spec.origin else ():
-        with zipfile.ZipFile(archive) as files:
-            shapes = io.BytesIO(files.read(f"{archive.stem}.shp"))
-        shapes.seek(100)  # past the file's header
-        while header := shapes.read(8):
-            record = shapes.read(2 * struct.unpack(">ii", header)[1])
-            rings, count = struct.unpack_from("<ii", record, 36)  # after the type and the bounding box
-            starts = np.frombuffer(record, "<i4", rings, offset=44)
-            points = np.frombuffer(record, "<f8", 2 * count, offset=44 + 4 * rings)
-            yield from np.split(points.reshape(-1, 2), starts[1:])
+        import pyogrio  # GDAL is slow to load.
+
+        countries = shapely.from_wkb(pyogrio.raw.read(archive, columns=[], bbox=(-180, south, 180, north))[2])
+        yield from map(shapely.get_coordinates, shapely.get_exterior_ring(shapely.get_parts(countries)))
