@@ -30,7 +30,7 @@ class Graph:
     def __init__(self, network: Network, kmh: Floats, snaps: Snaps, is_heavy: bool) -> None:
         """`kmh` is [segment, direction], and 0 where the vehicle cannot drive."""
         self._points, tail, head, segment, nodes = _split(network, snaps)
-        kept = kmh[segment].sum(axis=1) > 0
+        kept: Bools = kmh[segment].sum(axis=1) > 0
         self._tail, self._head, self._segment = tail[kept], head[kept], segment[kept]
         self._joined = np.flatnonzero(nodes >= 0)
         turns = [turn for turn in network.turns if turn.rules[is_heavy]]

@@ -41,6 +41,7 @@ def convert_rations(review: Review) -> None:
 
 def convert_units(review: Review) -> None:
     items = review.sound("items", "item", "weight_kg").drop_duplicates("item").set_index("item")
+    items = items[(items["weight_kg"] > 0) & (items.index != "")]  # Any other is a fault of its own.
     for table, figures in GOODS.items():
         if len(review.tables[table]):
             converted = {row for figure in figures for row in _convert(review, table, figure, items)}
@@ -53,8 +54,8 @@ def _convert(review: Review, table: str, figure: str, items: pd.DataFrame) -> It
     rows = review.tables[table]
     stated = rows["unit"] if table != "items" else pd.Series("", rows.index)
     given = rows.assign(unit=stated, beside=review.cells[table][unit_of(figure)])
-    # An item that is not known is a fault of its own.
-    given = given[(given[["unit", "beside"]] != "").any(axis=1) & given["item"].isin([*items.index, ""])]
+    known = [*items.index, *[""] * (table != "items")]  # A blank stands for every item.
+    given = given[(given[["unit", "beside"]] != "").any(axis=1) & given["item"].isin(known)]
     priced = _PER_UNIT.get(table, figure)
     for (item, unit, beside), own in given.dropna(how="all", subset=[figure, priced]).groupby(
         ["item", "unit", "beside"]
@@ -78,9 +79,7 @@ def _units_in(words: str, item: str, items: pd.DataFrame) -> float | None:
     if _singular(words) in {"", *_ANY_UNIT, _singular(items["unit"].get(item, "")), _singular(item)}:
         return 1
     kg = unit_factor(words, "weight_kg")
-    return (
-        float(kg / items.at[item, "weight_kg"]) if kg and item and items.at[item, "weight_kg"] > 0 else None
-    )
+    return float(kg / items.at[item, "weight_kg"]) if kg and item else None
 
 
 def _ask(review: Review, table: str, rows: pd.Index, column: str, item: str, unit: str) -> None:
