@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from pelln_pipeline.arrays import Floats, Ints
+from pelln_pipeline.arrays import Bools, Floats, Ints
 from pelln_pipeline.roadmap.network import Network, Turn, run_starts
 from pelln_pipeline.roadmap.snapping import Snaps
 from pelln_pipeline.roadmap.sphere import in_space
