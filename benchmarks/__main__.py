@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks import (
     ablation,
+    app,
     backfills,
     clock,
     commands,
@@ -48,6 +49,7 @@ SUITES = {
         pipeline.cluster,
         backfills.ui_backfill,
         reports.reports,
+        app.app,
     )
 }
 GROUPS = {

@@ -20,7 +20,7 @@ from pelln_pipeline.store.history import history_statistics
 from pelln_pipeline.uncertainty.intervals import HistoryStatistics
 
 if TYPE_CHECKING:
-    from pelln_pipeline.roadmap.road_map import RoadMap
+    from pelln_pipeline.roadmap.road_map import Keep, RoadMap
 
 
 def load_case(path: str | Path, overrides: Mapping[str, object] | None = None) -> Case:
@@ -33,12 +33,20 @@ def load_case(path: str | Path, overrides: Mapping[str, object] | None = None) -
     return check_case(read_case(source, settings), settings, source if source.is_dir() else source.parent)
 
 
-def prepare(case: Case, past: Past | None = None, tell: Callable[[str], None] | None = None) -> Prepared:
-    """The steps of the assets up to `problem`. `tell` hears how far the work on a map has come."""
+def prepare(
+    case: Case,
+    past: Past | None = None,
+    tell: Callable[[str], None] | None = None,
+    keep: "Keep | None" = None,
+) -> Prepared:
+    """The steps of the assets up to `problem`. `tell` hears how far the work on a map has come.
+
+    `keep` may know the results of that work.
+    """
     case = case if past is None else as_recorded(case, past)
     risk = assess(case)
     risk.require_consistent()
-    return prepare_from(case, risk, history_statistics(case), open_map(case, tell=tell), past)
+    return prepare_from(case, risk, history_statistics(case), open_map(case, keep, tell), past)
 
 
 def prepare_from(

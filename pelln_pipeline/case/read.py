@@ -49,14 +49,19 @@ def read_case(path: Path, overrides: Mapping[str, str] = MappingProxyType({})) -
         raise CaseError(
             [Fault(str(path), "It holds no table of a case, such as sites or items.", GIVE_A_CASE)]
         )
-    texts = {
-        table: content(own[0].file) for table, own in folder.held.items() if own and is_of(own[0].file, TEXT)
-    }
-    raw = _read_tables(folder, Decoder(texts, _encoding(folder.rows("settings"), overrides)))
-    given = (*_setting_cells(raw.tables), *overrides.items())
+    raw = _read_tables(folder, decoder_for(folder, overrides))
+    given = (*setting_pairs(raw.tables), *overrides.items())
     attached = {PureWindowsPath(text.strip()).stem for name, text in given if match(name, FILE_SETTINGS)}
     others = [Path(name) for name in folder.other_files if Path(name).stem not in attached]
     return replace(raw, notices=(*raw.notices, *_unused_files(others)))
+
+
+def decoder_for(folder: CaseFolder, overrides: Mapping[str, str]) -> Decoder:
+    """For all of its tables that are in text files."""
+    texts = {
+        table: content(own[0].file) for table, own in folder.held.items() if own and is_of(own[0].file, TEXT)
+    }
+    return Decoder(texts, _encoding(folder.rows("settings"), overrides))
 
 
 def with_table(raw: RawCase, table: str, file: Path) -> RawCase:
@@ -72,10 +77,10 @@ def with_table(raw: RawCase, table: str, file: Path) -> RawCase:
 def setting_cells(path: Path) -> list[tuple[str, str]]:
     """Each name and value in settings and scenarios, as written, without reading the other tables."""
     folder = CaseFolder(path)
-    return _setting_cells({name: folder.rows(name) for name in ("settings", "scenarios")})
+    return setting_pairs({name: folder.rows(name) for name in ("settings", "scenarios")})
 
 
-def _setting_cells(tables: Mapping[str, pd.DataFrame]) -> list[tuple[str, str]]:
+def setting_pairs(tables: Mapping[str, pd.DataFrame]) -> list[tuple[str, str]]:
     settings, scenarios = (tables.get(name, pd.DataFrame()) for name in ("settings", "scenarios"))
     pairs = settings.reindex(columns=["setting", "value"], fill_value="").to_numpy().tolist()
     pairs += [(name, text) for name, column in scenarios.items() for text in column.unique()]

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from pelln_pipeline.cli.app import open_app
 from pelln_pipeline.cli.check import check
 from pelln_pipeline.cli.compare import compare
 from pelln_pipeline.cli.export import export
@@ -46,6 +47,7 @@ _COMMANDS = (
 )
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command("app")(open_app)
 for command in _COMMANDS:
     app.command()(command)
 
@@ -64,7 +66,7 @@ def pelln(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Plan relief logistics from a few tables. Start with: pelln new mycase"""
+    """Plan relief logistics from a few tables. Start with: pelln app"""
 
 
 def main() -> None:

@@ -23,8 +23,23 @@ _OF_THE_SCHEDULE = ("vehicle_count", "trip_overlap", "max_trips", "arrivals")
 
 def with_own_trips(case: Case, prepared: Prepared, past: Past | None) -> Prepared:
     """Raises `CaseError` if any breaks a rule."""
-    problem, made, days = prepared.problem, *((past.own_trips, past.days) if past else ((), 0))
-    to_come, missed = list[WrittenTrip](), list[str]()
+    to_come, missed = trips_to_come(case, prepared.problem, past)
+    problem = replace(prepared.problem, own_trips=as_own(case, prepared.problem, to_come))
+    labels = [f"{trip.label} of own_trips" for trip in to_come]
+    if faults := sorted(own_trip_faults(case, problem, to_come, labels), key=lambda fault: fault.row or 0):
+        raise CaseError(faults)
+    notices = [*prepared.messages]
+    if past and past.own_trips:
+        notices.append(message("own_trips_made", trips=past.own_trips))
+    if missed:
+        notices.append(message("own_trips_missed", trips=missed))
+    return replace(prepared, problem=problem, messages=tuple(notices))
+
+
+def trips_to_come(case: Case, problem: Problem, past: Past | None) -> tuple[list[WrittenTrip], list[str]]:
+    """And the labels of those whose day is over, though they were not made."""
+    made, days = (past.own_trips, past.days) if past else ((), 0)
+    to_come, missed = [], []
     for trip in written_trips(case):
         if trip.period == problem.first_period and trip.label in made:
             continue
@@ -32,21 +47,15 @@ def with_own_trips(case: Case, prepared: Prepared, past: Past | None) -> Prepare
             missed.append(trip.label)
         elif trip.period in problem.period_numbers:
             to_come.append(trip)
-    problem = replace(problem, own_trips=as_own(case, problem, to_come))
-    if faults := sorted(_faults(case, problem, to_come), key=lambda fault: fault.row or 0):
-        raise CaseError(faults)
-    notices = [*prepared.messages]
-    if made:
-        notices.append(message("own_trips_made", trips=made))
-    if missed:
-        notices.append(message("own_trips_missed", trips=missed))
-    return replace(prepared, problem=problem, messages=tuple(notices))
+    return to_come, missed
 
 
-def _faults(case: Case, problem: Problem, written: Sequence[WrittenTrip]) -> Iterator[Fault]:
+def own_trip_faults(
+    case: Case, problem: Problem, written: Sequence[WrittenTrip], labels: Sequence[str]
+) -> Iterator[Fault]:
+    """`labels` are what a message calls each trip."""
     for trip in written:
         yield from _against_pins(case, trip)
-    labels = [f"{trip.label} of own_trips" for trip in written]
     for violation, culprits in trip_violations(problem, placed_own_trips(problem), labels):
         trip, *others = (written[at] for at in culprits)
         cause = f"The trip breaks the rule {violation.rule}. {violation.message}"

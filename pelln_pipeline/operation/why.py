@@ -5,6 +5,7 @@ A reason is read off the plan and the case. What a change would bring is tried i
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -53,13 +54,17 @@ class Why:
 
     def answer(self) -> dict[str, list[str]]:
         """Sentences by heading."""
-        found = {
-            "What it gets": [*self._goods(), *self._calls()],
-            "What limits its share": list(self._share_limits()),
-            "What limits its day": list(self._day_limits()),
-            "What would change that": [*self._share_changes(), *self._day_changes()],
+        return dict(self.sections())
+
+    def sections(self) -> Iterator[tuple[str, list[str]]]:
+        """Each as soon as it is known. The last takes some short solves."""
+        parts = {
+            "What it gets": chain(self._goods(), self._calls()),
+            "What limits its share": self._share_limits(),
+            "What limits its day": self._day_limits(),
+            "What would change that": chain(self._share_changes(), self._day_changes()),
         }
-        return {heading: lines for heading, lines in found.items() if lines}
+        return ((heading, lines) for heading, own in parts.items() if (lines := list(own)))
 
     def _outcome(self, plan: Plan) -> _Outcome:
         problem, tally = self._problem, tally_plan(self._problem, plan)

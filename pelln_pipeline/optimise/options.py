@@ -1,10 +1,11 @@
 """How to solve, and what a solve reports on the way."""
 
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from pelln_pipeline.optimise.parameters import Parameters
+from pelln_pipeline.plan.plan import Plan
 
 SolverName = Literal["auto", "gurobi", "highs"]
 Formulation = Literal["auto", "paper"]
@@ -38,21 +39,23 @@ class Progress:
     objective: str = "minutes"
     value: float | None = None  # of the objective, in that plan
     value_bound: float = 0.0
+    plan: Plan | None = field(default=None, repr=False)  # its decisions
 
     @property
     def gap(self) -> float | None:
         """Of the objective."""
-        value, bound = self._standing
+        value, bound = self.standing
         if value is None:
             return None
         return max(value - bound, 0) / value if value else 0.0
 
     @property
-    def _standing(self) -> tuple[float | None, float]:
+    def standing(self) -> tuple[float | None, float]:
+        """The objective's value and bound."""
         return (self.minutes, self.bound) if self.objective == "minutes" else (self.value, self.value_bound)
 
     def __str__(self) -> str:
-        value, bound = self._standing
+        value, bound = self.standing
         if value is None:
             return f"{self.seconds:.0f} s, no plan yet"
         best = f"{value:,.0f} minutes" if self.objective == "minutes" else f"{self.objective} {value:,.0f}"

@@ -1,10 +1,7 @@
 """Solve one problem: how much to deliver, the best plan for that, or the reasons why there is none."""
 
-import contextlib
 import math
-import signal
-import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,6 +21,7 @@ from pelln_pipeline.optimise.shortage.bottlenecks import bottlenecks, without_id
 from pelln_pipeline.optimise.shortage.levelling import Levelled
 from pelln_pipeline.optimise.shortage.ration import Ration, Rationing, ideal_shares, within_reach
 from pelln_pipeline.optimise.shortage.reserve import with_most_reserve
+from pelln_pipeline.optimise.state.interrupts import interruptible
 from pelln_pipeline.optimise.state.keeping import repair_problems
 from pelln_pipeline.optimise.state.objective import levels, priorities
 from pelln_pipeline.optimise.state.result import best_plan
@@ -69,7 +67,7 @@ def solve(
     """
     if options.formulation == "paper":
         refuse_extensions(problem)
-    with _ctrl_c() as interrupt, sharing_environments():
+    with interruptible() as interrupt, sharing_environments():
         # Without a fleet, the last tie can only turn trips round, which takes no time.
         whole = TimeBudget.of(replace(options, interrupt=interrupt))
         solving = _Solving(
@@ -250,16 +248,3 @@ def _without_plan(search: Search, found: Diagnosis, offers_shortage: bool) -> Pl
         remedies=tuple(found.remedies),
     )
     return plan.with_codes(reasons=reasons, notices=search.solver.notices)
-
-
-@contextlib.contextmanager
-def _ctrl_c() -> Iterator[threading.Event]:
-    interrupt = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield interrupt
-        return
-    previous = signal.signal(signal.SIGINT, lambda *_: interrupt.set())
-    try:
-        yield interrupt
-    finally:
-        signal.signal(signal.SIGINT, previous)

@@ -55,7 +55,7 @@ class Book:
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
         sheet.set_paper(_A4)
-        if _paper(widths) == _LANDSCAPE:
+        if is_landscape(widths):
             sheet.set_landscape()
         sheet.set_margins(_SIDE_MARGIN, _SIDE_MARGIN, _END_MARGIN, _END_MARGIN)
         sheet.fit_to_pages(1, 0)
@@ -128,13 +128,13 @@ def title_height(text: str, width: int) -> int:
 
 def page_height(widths: Sequence[int]) -> float:
     """The points of rows that a page holds, once these columns are shrunk to fit across it."""
-    across, down = _paper(widths)
+    across, down = _LANDSCAPE if is_landscape(widths) else _PORTRAIT
     shrunk = (across - 2 * 72 * _SIDE_MARGIN) / sum(_CHARACTER * width + _PADDING for width in widths)
     return (down - 2 * 72 * _END_MARGIN) / min(shrunk, 1)
 
 
-def _paper(widths: Sequence[int]) -> tuple[int, int]:
-    return _LANDSCAPE if sum(widths) > _WIDEST_UPRIGHT else _PORTRAIT
+def is_landscape(widths: Sequence[int]) -> bool:
+    return sum(widths) > _WIDEST_UPRIGHT
 
 
 def _width(column: "pd.Series[Any]") -> int:

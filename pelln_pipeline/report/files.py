@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pelln_pipeline.case.case import Case
-from pelln_pipeline.plan.plan import Plan
+from pelln_pipeline.plan.plan import Plan, Trip
 from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.problem.travel.geography import Geography
 from pelln_pipeline.problem.travel.ways import find_ways
@@ -32,6 +32,12 @@ class Earlier:
 FIRST_PLAN = Earlier()
 
 
+def papers_for(case: Case, problem: Problem, trips: Sequence[Trip], geography: Geography | None) -> Papers:
+    return Papers(
+        case, problem, find_ways(case, legs_of(trips), geography), geography.credit if geography else ""
+    )
+
+
 def handout_files(
     case: Case,
     problem: Problem,
@@ -41,8 +47,8 @@ def handout_files(
     earlier: Earlier = FIRST_PLAN,
 ) -> dict[str, bytes]:
     """The workbooks and, where the case has coordinates, GeoJSON and GPX."""
-    ways, credit = find_ways(case, legs_of(plan.trips), geography), geography.credit if geography else ""
-    papers = Papers(case, problem, ways, credit)
+    papers = papers_for(case, problem, plan.trips, geography)
+    ways, credit = papers.ways, papers.credit
     files = {"plan.xlsx": plan_workbook(papers, plan, tables)}
     if plan.trips:
         files["waybills.xlsx"] = waybills_workbook(papers, plan)

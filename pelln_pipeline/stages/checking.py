@@ -42,17 +42,22 @@ def check(ingested: IngestedCase) -> CheckedCase:
     """Raises `CaseError` with every fault."""
     snapshot = ingested.snapshot
     case = check_case(ingested.raw, snapshot.overrides, Path(snapshot.folder))
+    versions = scenario_versions(case)
+    whole = fingerprint(versions, [case.tables[name] for name in _OF_SCENARIOS])
+    return CheckedCase(snapshot, case, whole, versions)
+
+
+def scenario_versions(case: Case) -> dict[str, str]:
+    """By partition key."""
     apart = (*_OF_SCENARIOS, *OPERATION)
     shared = fingerprint(
         {name: table for name, table in case.tables.items() if name not in apart},
         [notice for notice in case.table_notices if notice.fields.get("table") not in OPERATION],
     )
-    versions = {
+    return {
         folder_name(scenario.name): _scenario_version(case.for_scenario(scenario.name), shared)
         for scenario in case.scenarios
     }
-    whole = fingerprint(versions, [case.tables[name] for name in _OF_SCENARIOS])
-    return CheckedCase(snapshot, case, whole, versions)
 
 
 def _scenario_version(case: Case, shared_tables: str) -> str:

@@ -62,6 +62,11 @@ def report_beside(source: Source, case: Case, theirs: Plan | Case, pelln: Plan) 
 
 
 def side_by_side(case: Case, problem: Problem, theirs: Plan | Case, pelln: Plan) -> SideBySide:
+    ours = Measured(problem, pelln, measure(problem, pelln)) if pelln.has_decisions else None
+    return SideBySide(measured_plan(case, problem, theirs), ours)
+
+
+def measured_plan(case: Case, problem: Problem, theirs: Plan | Case) -> Measured:
     """Theirs is a whole plan, so it need not hold the case's own trips."""
     free = replace(problem, own_trips=())
     plan, labels = (theirs.decisions(), list[str]()) if isinstance(theirs, Plan) else _as_plan(theirs, free)
@@ -71,10 +76,7 @@ def side_by_side(case: Case, problem: Problem, theirs: Plan | Case, pelln: Plan)
         options = solve_options(case.settings)
         plan = with_supply(free, plan, options.part(_SUPPLYING))
     plan = plan.model_copy(update={"shortfalls": shortfalls(free, tally_plan(free, plan).delivered)})
-    yours = Measured(free, plan, measure(free, plan), verify(free, plan, labels).violations)
-    return SideBySide(
-        yours, Measured(problem, pelln, measure(problem, pelln)) if pelln.has_decisions else None
-    )
+    return Measured(free, plan, measure(free, plan), verify(free, plan, labels).violations)
 
 
 def _as_plan(case: Case, problem: Problem) -> tuple[Plan, list[str]]:

@@ -1,5 +1,6 @@
 """Whether the plan in force was made from the case as it now is."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from pelln_pipeline.case.case import BASE
@@ -17,6 +18,12 @@ _CHECKED = "checked.json"  # the last inputs for which the current plan was foun
 
 def mark_up_to_date(output: Output, snapshot: Snapshot) -> None:
     write_record(output.history / _CHECKED, {"inputs": snapshot.name, "overrides": snapshot.overrides})
+
+
+def is_marked_up_to_date(output: Output, inputs: str, overrides: Mapping[str, str]) -> bool:
+    """Whether a re-plan has found the plan in force right for that snapshot."""
+    checked = read_record(output.history / _CHECKED)
+    return checked is not None and (checked["inputs"], checked["overrides"]) == (inputs, overrides)
 
 
 def overrides_in_force(output: Output) -> dict[str, str]:
@@ -40,7 +47,7 @@ def staleness(source: Source) -> str | None:
         return None
     try:
         now = snapshot_id(source.files, source.overrides), source.overrides
-        if replanned is not None and (replanned["inputs"], replanned["overrides"]) == now:
+        if is_marked_up_to_date(output, *now):
             return None
         checked = check(ingest(copy_case(source)))
         assess(checked.case).require_consistent()

@@ -2,7 +2,7 @@
 
 import hashlib
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path, PureWindowsPath
 
 from pelln_pipeline.case.case import Case
@@ -14,9 +14,10 @@ from pelln_pipeline.errors import CaseError, Fault
 
 # A snapshot keeps each file as ATTACHED/<digest of its content>/<its stored name>.
 ATTACHED = "attached"
-_ENDINGS = {"road_map": (".pbf", ".osm"), "closed_areas": GIS}
+ROAD_MAPS = (".pbf", ".osm")
+_ENDINGS = {"road_map": ROAD_MAPS, "closed_areas": GIS}
 # Reading a map takes about three times its size in memory, and GeoJSON about ten times.
-_MOST_MB = {"road_map": 1500, "closed_areas": 200}
+MOST_MB = {"road_map": 1500, "closed_areas": 200}
 _SHRINK = {
     "road_map": "Download a smaller region, or cut one out with osmium extract.",
     "closed_areas": "Simplify the outlines, or clip them to the region.",
@@ -30,11 +31,31 @@ def named_files(case: Path, overrides: Mapping[str, str]) -> dict[str, Path]:
         if written.strip() and (setting := match(name, _ENDINGS)):
             file = _locate(case if case.is_dir() else case.parent, written.strip())
             if _objection(setting, file) is None:
-                found |= {_stored_name(written, one.suffix): one for one in sidecars(file)}
-                found[_stored_name(written)] = file
+                found |= with_sidecars(written, file)
             elif _is_file(file):
                 raise CaseError(_faults(setting, written, file))
     return found
+
+
+def with_sidecars(written: str, file: Path) -> dict[str, Path]:
+    """By stored name, for a setting that is written so."""
+    return {_stored_name(written, one.suffix): one for one in sidecars(file)} | {_stored_name(written): file}
+
+
+def files_outside(folder: Path, settings: Iterable[tuple[str, str]]) -> list[Fault]:
+    """For a reader that must stay within the case's folder. It looks at no such file."""
+    faults = []
+    for name, written in settings:
+        path = PureWindowsPath(
+            unicodedata.normalize("NFKC", "".join(filter(str.isprintable, written))).strip()
+        )
+        leaves = bool(path.anchor) or any(part.replace(" ", "") == ".." for part in path.parts)
+        if (setting := match(name, _ENDINGS)) and leaves and not _copy(folder, _stored_name(written)):
+            cause = "The app reads only files that have been added to it."
+            faults.append(
+                Fault("settings", cause, "Clear this, and add the file.", column=setting, value=written)
+            )
+    return faults
 
 
 def check_attachments(case: Case) -> None:
@@ -105,8 +126,8 @@ def _objection(setting: str, file: Path) -> tuple[str, str] | None:
             else "GeoJSON, GeoPackage, KML, KMZ or a shapefile"
         )
         return "This kind of file cannot be read.", f"Give {wanted}."
-    if (size := file.stat().st_size / 1e6) > _MOST_MB[setting]:
-        return f"The file has {size:,.0f} MB, and the limit is {_MOST_MB[setting]:,} MB.", _SHRINK[setting]
+    if (size := file.stat().st_size / 1e6) > MOST_MB[setting]:
+        return f"The file has {size:,.0f} MB, and the limit is {MOST_MB[setting]:,} MB.", _SHRINK[setting]
     return None
 
 

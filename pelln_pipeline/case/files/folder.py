@@ -72,6 +72,9 @@ class CaseFolder:
         held = {source for own in self.held.values() for source in own}
         return [sheet for file in self._main for sheet in self._own_sheets(file) if sheet not in held]
 
+    def sheets(self, file: Path) -> list[str]:
+        return self._book(file).sheets
+
     def grid(self, source: TableSource, table: str, context: Context, decoder: Decoder | None = None) -> Grid:
         """Without a decoder, a text file is read without regard to the others."""
         if is_of(source.file, (*WORKBOOKS, *GIS)):

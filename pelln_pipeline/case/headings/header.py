@@ -1,6 +1,7 @@
 """Finding the headings in a grid of cells, and the rows beneath them."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from pelln_pipeline.case.headings.assign import Assignment, Context
 from pelln_pipeline.case.headings.mapping import IGNORE
 from pelln_pipeline.case.headings.matching import known_columns, plain_name
 from pelln_pipeline.case.headings.matrix import matrix_rows
-from pelln_pipeline.case.headings.synonyms import by_tag
+from pelln_pipeline.case.headings.synonyms import Match, by_tag
 from pelln_pipeline.case.headings.wide import long_rows
 from pelln_pipeline.case.schema.description import Table
 from pelln_pipeline.errors import CaseError, Fault
@@ -25,6 +26,26 @@ _FIGURE = r"-?\d[\d.,]*"
 _ODK_HEADINGS = {"SubmissionDate", "meta-instanceID"}
 
 
+class Headings(NamedTuple):
+    row: int  # from 0
+    matches: dict[int, Match]  # by place
+    is_list: bool = True  # and not a matrix or a wide table, whose headings are names
+
+
+def find_headings(cells: pd.DataFrame, table: Table, context: Context) -> Headings:
+    """What `under_headings` makes of them, whatever faults it finds."""
+    if (cells := _filled(cells)).empty:
+        return Headings(0, {})
+    try:
+        above, _, layout = _lay_out(cells, table, context)
+    except CaseError:  # a matrix in another unit
+        return Headings(0, {}, is_list=False)
+    is_list = isinstance(layout, Assignment)
+    return Headings(
+        int(cells.index[above]), layout.matches if isinstance(layout, Assignment) else {}, is_list
+    )
+
+
 def under_headings(
     cells: pd.DataFrame, table: Table, delimiter: str, context: Context
 ) -> tuple[pd.DataFrame, list[Message]]:
@@ -32,21 +53,13 @@ def under_headings(
 
     A column in another unit is named with it, as in `minutes (hours)`.
     """
-    cells = pd.DataFrame({place: trimmed(cells[name]) for place, name in enumerate(cells.columns)})
-    cells = cells[(cells != "").any(axis=1)]
+    cells = _filled(cells)
     if cells.empty:
         return pd.DataFrame({"row": np.zeros(0, np.int64)}), []
-    top = [_with_odk_groups(row) for row in cells.head(TITLE_ROWS).to_numpy().tolist()]
-    known = [known_columns(row, table, context.mapped) for row in top]
-    if table.name == "roads" and max(count for _, count in known) < 2 and (matrix := matrix_rows(cells)):
-        return matrix
-    above, tags = _heading_row(top, known, table)
-    written = top[above]
-    body = cells.iloc[above + 1 :]
-    if not context.mapped and (wide := long_rows(body[body.ne(tags).any(axis=1)], written, table)):
-        return wide
-    assignment = Assignment(table, context, written, int(cells.index[above]) + 1)
-    assignment.assign(tags, body.iloc[1:] if top[above + 1 : above + 2] == [tags] else body)
+    above, written, layout = _lay_out(cells, table, context)
+    if not isinstance(layout, Assignment):
+        return layout
+    assignment, body = layout, cells.iloc[above + 1 :]
     matches = assignment.matches
     headings = [
         matches[place].column if place in matches else _spare_name(heading, table)
@@ -80,6 +93,28 @@ def under_headings(
     if (own := [name for name in kept if name in table.column_names]) and len(own) < len(headings):
         rows = rows[(rows[own] != "").any(axis=1)]
     return rows.rename(columns=units).reset_index(drop=True), notices
+
+
+def _filled(cells: pd.DataFrame) -> pd.DataFrame:
+    cells = pd.DataFrame({place: trimmed(cells[name]) for place, name in enumerate(cells.columns)})
+    return cells[(cells != "").any(axis=1)]
+
+
+def _lay_out(
+    cells: pd.DataFrame, table: Table, context: Context
+) -> tuple[int, list[str], Assignment | tuple[pd.DataFrame, list[Message]]]:
+    """How many rows lie above the headings, the headings, and their meanings or else the table as a list."""
+    top = [_with_odk_groups(row) for row in cells.head(TITLE_ROWS).to_numpy().tolist()]
+    known = [known_columns(row, table, context.mapped) for row in top]
+    if table.name == "roads" and max(count for _, count in known) < 2 and (matrix := matrix_rows(cells)):
+        return 0, top[0], matrix
+    above, tags = _heading_row(top, known, table)
+    written, body = top[above], cells.iloc[above + 1 :]
+    if not context.mapped and (wide := long_rows(body[body.ne(tags).any(axis=1)], written, table)):
+        return above, written, wide
+    assignment = Assignment(table, context, written, int(cells.index[above]) + 1)
+    assignment.assign(tags, body.iloc[1:] if top[above + 1 : above + 2] == [tags] else body)
+    return above, written, assignment
 
 
 def _with_odk_groups(row: list[str]) -> list[str]:

@@ -111,7 +111,15 @@ class Search:
         best, name = self.best, self.problem.objective
         bounds = {**self.bounds, name: self.value} if best and self.proven else self.bounds
         minutes, value = (best.figures.minutes, self.value) if best else (None, None)
-        return Progress(self.clock.seconds, minutes, bounds["minutes"], name, value, bounds[name])
+        return Progress(
+            self.clock.seconds,
+            minutes,
+            bounds["minutes"],
+            name,
+            value,
+            bounds[name],
+            best.plan if best else None,
+        )
 
     def run(self, program: Program, request: Request) -> Answer:
         """Solve within what is left of the limit."""

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from importlib import resources
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -31,11 +31,12 @@ _RTL = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
 _RTL_RUN = re.compile(f"[{_RTL}](?:[{_RTL}\u200c\u200d ]*[{_RTL}])?")
 _MOST_MOVES = 8_000  # over all comparisons
 # In the order in which they build on each other.
-_SCRIPTS = (
+MAP_SCRIPTS = (
     *("page.js", "tables.js", "charts.js", "trips.js", "filters.js"),
     *("map_view.js", "map_details.js", "map.js", "timeline.js", "trip_list.js"),
-    *("served.js", "flows.js", "plan.js", "study.js"),
 )
+_SCRIPTS = (*MAP_SCRIPTS, "served.js", "flows.js", "plan.js", "study.js")
+REPORT_FILES = Path(__file__).parent / "web"
 _CHARTED = ("sensitivity", "methods", "frontier", "stress", "backtest", "backtest_methods")
 
 
@@ -71,15 +72,7 @@ def report_html(content: Content) -> str:
             for name, own in content.comparisons.items()
         ],
     }
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_own_file),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(text=_text, cell=_cell, percent=need.percent)
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    environment = page_environment(jinja2.FileSystemLoader(REPORT_FILES))
     return environment.get_template("report.html").render(
         content=content,
         plan=plan,
@@ -107,8 +100,21 @@ def report_html(content: Content) -> str:
     )
 
 
+def page_environment(loader: jinja2.BaseLoader) -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=loader,
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(text=_text, cell=_cell, percent=need.percent)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    return environment
+
+
 def _own_file(name: str) -> str:
-    return resources.files(__package__).joinpath("web", name).read_text(encoding="utf-8")
+    return (REPORT_FILES / name).read_text(encoding="utf-8")
 
 
 def _text(value: object) -> Markup:

@@ -12,7 +12,7 @@ from pelln_pipeline.arrays import Floats
 
 # Units from the middle to each side. Coordinates are whole units: about a fiftieth of a pixel before zooming.
 REACH = 60_000
-_SURROUNDINGS = 3  # the frame's side over the places' extent, so that a wide screen is filled
+_SURROUNDINGS = 4  # the frame's side over the places' extent, so that a wide screen is filled
 _LEAST_EXTENT_METRES = 1_000  # a village, when all places lie at one spot
 _METRES_PER_DEGREE = 111_195  # of latitude
 _LEAST_COSINE = 0.05  # keeps a frame at the pole finite

@@ -3,21 +3,31 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
-from pelln_pipeline.report.book import LINE_HEIGHT, Book, page_height, row_parts, text_height, title_height
+from pelln_pipeline.report.book import (
+    LINE_HEIGHT,
+    Book,
+    is_landscape,
+    page_height,
+    row_parts,
+    text_height,
+    title_height,
+)
 from pelln_pipeline.report.papers.language import Language
 
 SIGNING_HEIGHT = 24  # points: room for a signature
 _MOST_PAGES = 1000  # Excel keeps 1,023 page breaks on a sheet
 _PAGE_FILL = 0.93  # Excel and LibreOffice round the scale down and measure fonts differently
+# Each but the first names a format of `Book`, and a class in the app's sheets.css.
+Style = Literal["", "title", "heading", "caption", "wrapped", "warning", "total", "to_sign"]
 
 
 class Line(NamedTuple):
     """A cell for each column, or one text across all. It grows beyond `height` to hold its text."""
 
     cells: str | Sequence[str | float]
-    style: Any = None
+    style: Style = ""
     height: int = LINE_HEIGHT
 
 
@@ -28,19 +38,44 @@ class Form:
     blocks: list[list[Line]]  # each is kept on one page, if any page can hold it
     signatories: tuple[str, ...]
 
+    def lines_to_sign(self, language: Language) -> list[str]:
+        _, blanks = language.gettext, {"name": "_" * 22, "signature": "_" * 20, "date": "_" * 10}
+        return [
+            _("{who}: {name}   Signature: {signature}   Date: {date}", who=who, **blanks)
+            for who in self.signatories
+        ]
 
-def write_forms(
+
+class Pack(NamedTuple):
+    """Forms with the same columns."""
+
+    name: str
+    columns: Sequence[tuple[str, int]]  # headings and widths
+    forms: Iterable[Form]
+
+    @property
+    def is_wide(self) -> bool:
+        return is_landscape([width for _, width in self.columns])
+
+
+def write_forms(book: Book, language: Language, packs: Iterable[Pack]) -> None:
+    for pack in packs:
+        _write(book, language, *pack)
+
+
+def _write(
     book: Book, language: Language, name: str, columns: Sequence[tuple[str, int]], forms: Iterable[Form]
 ) -> None:
-    """`columns` are headings and widths. Forms that one sheet cannot hold go on to `name (2)`."""
+    """Forms that one sheet cannot hold go on to `name (2)`."""
     widths = [width for _, width in columns]
-    heading = _fitted(Line([text for text, _ in columns], book.heading), widths)
-    pages = (page for form in forms for page in _pages(book, language, form, heading, widths))
+    heading = _fitted(Line([text for text, _ in columns], "heading"), widths)
+    pages = (page for form in forms for page in _pages(language, form, heading, widths))
     part, page_of = 1, language.gettext("Page {page} of {pages}", page="&P", pages="&N")
     while some := list(islice(pages, _MOST_PAGES)):
         sheet, row, breaks = book.sheet(name if part == 1 else f"{name} ({part})", widths, page_of), 0, []
         for page in some:
-            for cells, style, height in page:
+            for cells, named, height in page:
+                style = getattr(book, named) if named else None
                 if isinstance(cells, str):
                     row = book.across(sheet, row, range(len(widths)), cells, style, height)
                 else:
@@ -53,23 +88,13 @@ def write_forms(
 
 
 def _pages(
-    book: Book, language: Language, form: Form, heading: list[Line], widths: Sequence[int]
+    language: Language, form: Form, heading: list[Line], widths: Sequence[int]
 ) -> Iterator[list[Line]]:
     _ = language.gettext
-    continued, lines_to_sign = (
-        _("{title} (continued)", title=form.title),
-        {"name": "_" * 22, "signature": "_" * 20, "date": "_" * 10},
-    )
-    title = Line(form.title, book.title, title_height(continued, sum(widths)))
-    head = [title, *_fitted(Line(form.subtitle, book.wrapped), widths), *heading]
-    foot = [
-        Line(
-            _("{who}: {name}   Signature: {signature}   Date: {date}", who=who, **lines_to_sign),
-            book.to_sign,
-            SIGNING_HEIGHT + 6,
-        )
-        for who in form.signatories
-    ]
+    continued = _("{title} (continued)", title=form.title)
+    title = Line(form.title, "title", title_height(continued, sum(widths)))
+    head = [title, *_fitted(Line(form.subtitle, "wrapped"), widths), *heading]
+    foot = [Line(text, "to_sign", SIGNING_HEIGHT + 6) for text in form.lines_to_sign(language)]
     room = _PAGE_FILL * page_height(widths) - _height([*head, *foot]) - LINE_HEIGHT
     body: list[Line] = []
     left = room

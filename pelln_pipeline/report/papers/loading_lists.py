@@ -2,13 +2,12 @@
 
 from itertools import groupby
 
-from pelln_pipeline.report.book import Book
-from pelln_pipeline.report.papers.forms import Form, Line, write_forms
+from pelln_pipeline.report.papers.forms import Form, Line, Pack
 from pelln_pipeline.report.papers.papers import ITEM_WIDTH, TIME_WIDTH, Papers
 from pelln_pipeline.report.runs import Run, trip_numbers
 
 
-def write_loading_lists(book: Book, papers: Papers, runs: list[Run]) -> None:
+def loading_lists(papers: Papers, runs: list[Run]) -> Pack:
     _, items = papers.language.gettext, papers.carried(runs)
     start = _("Start time") if papers.has_clock_times else _("Start minute")
     who = [(_("Shift"), 7), (start, TIME_WIDTH), (_("Vehicle"), 15)]
@@ -23,11 +22,11 @@ def write_loading_lists(book: Book, papers: Papers, runs: list[Run]) -> None:
         (_("Loaded"), 9),
     ]
     centres = groupby(runs, lambda run: (run.trip.period, run.trip.centre))
-    forms = (_loading_list(book, papers, list(own), items) for _key, own in centres)
-    write_forms(book, papers.language, _("Loading lists"), columns, forms)
+    forms = (_loading_list(papers, list(own), items) for _key, own in centres)
+    return Pack(_("Loading lists"), columns, forms)
 
 
-def _loading_list(book: Book, papers: Papers, runs: list[Run], items: list[str]) -> Form:
+def _loading_list(papers: Papers, runs: list[Run], items: list[str]) -> Form:
     """In the order in which the vehicles come to load."""
     _, blocks, totals = papers.language.gettext, [], [0.0] * (len(items) + 1)
     for run in sorted(runs, key=lambda run: (run.trip.shift or 0, run.starts[0])):
@@ -42,7 +41,7 @@ def _loading_list(book: Book, papers: Papers, runs: list[Run], items: list[str])
         sites = " → ".join(stop.site for stop in trip.stops)
         blocks.append([Line([*who, trip_numbers(run.numbers), sites, count, *amounts, ""])])
     trips = sum(len(run.numbers) for run in runs)
-    blocks[-1].append(Line([*[""] * (len(who) + 1), _("Total"), trips, *totals, ""], book.total))
+    blocks[-1].append(Line([*[""] * (len(who) + 1), _("Total"), trips, *totals, ""], "total"))
     how = _("Loads are for one trip; the total is for all. Load the last stop's goods first.")
     return Form(
         _("Loading list for {centre}: period {period}", centre=trip.centre, period=trip.period),

@@ -1,23 +1,23 @@
 """A trip sheet for each driver's shift, or without a fleet for each centre."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
 from pelln_pipeline.plan.plan import Trip
-from pelln_pipeline.report.book import Book
-from pelln_pipeline.report.papers.forms import SIGNING_HEIGHT, Form, Line, write_forms
+from pelln_pipeline.report.papers.forms import SIGNING_HEIGHT, Form, Line, Pack
 from pelln_pipeline.report.papers.papers import ITEM_WIDTH, TIME_WIDTH, TO_FILL_IN, Papers
 from pelln_pipeline.report.runs import Run, duty, trip_numbers
 
 _TENTHS = "#,##0.0"
 
 
-def write_trip_sheets(book: Book, papers: Papers, runs: list[Run]) -> None:
+def trip_sheets(papers: Papers, runs: list[Run]) -> Iterator[Pack]:
     _ = papers.language.gettext
     for period, of_period in groupby(runs, lambda run: run.trip.period):
         own = list(of_period)
-        sheets = _TripSheets(book, papers, papers.carried(own))
+        sheets = _TripSheets(papers, papers.carried(own))
         columns = [
             (_("Stop"), 12),
             (_("Place"), 26),
@@ -26,13 +26,12 @@ def write_trip_sheets(book: Book, papers: Papers, runs: list[Run]) -> None:
             ("kg", ITEM_WIDTH),
             (_("Received by"), 22),
         ]
-        forms = (sheets.form(list(runs)) for _duty, runs in groupby(own, lambda run: duty(run.trip)))
-        write_forms(book, papers.language, _("Trips, period {period}", period=period), columns, forms)
+        forms = map(sheets.form, [list(runs) for _duty, runs in groupby(own, lambda run: duty(run.trip))])
+        yield Pack(_("Trips, period {period}", period=period), columns, forms)
 
 
 @dataclass(frozen=True)
 class _TripSheets:
-    book: Book
     papers: Papers
     items: list[str]
 
@@ -84,14 +83,14 @@ class _TripSheets:
             run.kg,
             "",
         ]
-        lines = [Line(self._in_brief(run), self.book.caption), Line(loading, self.book.total)]
+        lines = [Line(self._in_brief(run), "caption"), Line(loading, "total")]
         for order, (stop, (minute, kg)) in enumerate(zip(trip.stops, run.calls, strict=True), start=1):
             loads = (stop.load.get(item, 0) for item in self.items)
             cells = [order, self._place(stop.site), papers.times(run, minute), *loads, kg, ""]
             lines += [
                 *self._way(trip, order - 1),
                 *self._pauses(run, order - 1),
-                Line(cells, None, SIGNING_HEIGHT),
+                Line(cells, "", SIGNING_HEIGHT),
             ]
         lines += [*self._way(trip, len(trip.stops)), *self._pauses(run, len(trip.stops))]
         return [
@@ -111,11 +110,11 @@ class _TripSheets:
         )
         if first.starts[0]:
             caption += " " + _("Loading begins at {time}.", time=papers.time(first.starts[0]))
-        lines = [Line(caption, self.book.caption), *self._way(first.trip, 0), *self._way(first.trip, 1)]
+        lines = [Line(caption, "caption"), *self._way(first.trip, 0), *self._way(first.trip, 1)]
         for run in runs:
             loads = (run.load[item] for item in self.items)
             lines.append(
-                Line([self._label(run), self._place(site), arrival, *loads, run.kg, ""], None, SIGNING_HEIGHT)
+                Line([self._label(run), self._place(site), arrival, *loads, run.kg, ""], "", SIGNING_HEIGHT)
             )
         return lines
 
@@ -140,12 +139,10 @@ class _TripSheets:
             sentences.append(
                 _("The usual road to {place} crosses a closed area. Follow the GPX file.", place=end)
             )
-        return [Line(" ".join(sentences), self.book.warning)]
+        return [Line(" ".join(sentences), "warning")]
 
     def _pauses(self, run: Run, after_stop: int) -> list[Line]:
-        return [
-            Line(self._pause(one), self.book.wrapped) for one in run.pauses if one.after_stop == after_stop
-        ]
+        return [Line(self._pause(one), "wrapped") for one in run.pauses if one.after_stop == after_stop]
 
     def _pause(self, pause: Any) -> str:
         papers, _ = self.papers, self.papers.language.gettext

@@ -5,19 +5,19 @@ from collections.abc import Iterable
 
 from pelln_pipeline.plan.plan import Plan, Stop, Trip
 from pelln_pipeline.report.book import Book
-from pelln_pipeline.report.papers.forms import SIGNING_HEIGHT, Form, Line, write_forms
+from pelln_pipeline.report.papers.forms import SIGNING_HEIGHT, Form, Line, Pack, write_forms
 from pelln_pipeline.report.papers.papers import ITEM_WIDTH, TO_FILL_IN, Papers
 
 
 def waybills_workbook(papers: Papers, plan: Plan) -> bytes:
     file = io.BytesIO()
     book = Book(file, papers.credit)
-    write_waybills(book, papers, enumerate(plan.trips, start=1))
+    write_forms(book, papers.language, [waybills(papers, enumerate(plan.trips, start=1))])
     book.book.close()
     return file.getvalue()
 
 
-def write_waybills(book: Book, papers: Papers, trips: Iterable[tuple[int, Trip]]) -> None:
+def waybills(papers: Papers, trips: Iterable[tuple[int, Trip]]) -> Pack:
     """Of trips with their numbers, in the order in which each store hands them out."""
     _ = papers.language.gettext
     sent = [(heading, ITEM_WIDTH - 1) for heading in (_("Quantity"), "kg", "m³")]
@@ -26,13 +26,11 @@ def write_waybills(book: Book, papers: Papers, trips: Iterable[tuple[int, Trip]]
     ordered = sorted(
         trips, key=lambda row: (row[1].period, row[1].centre, row[1].shift or 0, row[1].start or 0)
     )
-    forms = (
-        _waybill(book, papers, at, trip, stop) for at, trip in ordered for stop in trip.stops if stop.waybill
-    )
-    write_forms(book, papers.language, _("Waybills"), columns, forms)
+    forms = (_waybill(papers, at, trip, stop) for at, trip in ordered for stop in trip.stops if stop.waybill)
+    return Pack(_("Waybills"), columns, forms)
 
 
-def _waybill(book: Book, papers: Papers, trip_number: int, trip: Trip, stop: Stop) -> Form:
+def _waybill(papers: Papers, trip_number: int, trip: Trip, stop: Stop) -> Form:
     _, problem = papers.language.gettext, papers.problem
     goods = [
         (item, units, units * kg, units * m3)
@@ -40,12 +38,12 @@ def _waybill(book: Book, papers: Papers, trip_number: int, trip: Trip, stop: Sto
         if (units := stop.load.get(item))
     ]
     lines = [
-        Line([item, papers.units[item], units, kg, m3 or "", "", "", ""], None, SIGNING_HEIGHT)
+        Line([item, papers.units[item], units, kg, m3 or "", "", "", ""], "", SIGNING_HEIGHT)
         for item, units, kg, m3 in goods
     ]
     kg, m3 = sum(row[2] for row in goods), sum(row[3] for row in goods)
-    lines.append(Line([_("Total"), "", "", kg, m3 or "", "", "", ""], book.total))
-    lines.append(Line(_("Remarks:"), book.wrapped, 2 * SIGNING_HEIGHT))
+    lines.append(Line([_("Total"), "", "", kg, m3 or "", "", "", ""], "total"))
+    lines.append(Line(_("Remarks:"), "wrapped", 2 * SIGNING_HEIGHT))
     return Form(
         _("Waybill {number}", number=stop.waybill),
         "\n".join(_parties(papers, trip_number, trip, stop)),

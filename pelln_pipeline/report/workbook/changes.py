@@ -9,9 +9,10 @@ from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.plan.tables import plan_tables
 from pelln_pipeline.report.book import Book
 from pelln_pipeline.report.clock import with_clock_times
+from pelln_pipeline.report.papers.forms import write_forms
 from pelln_pipeline.report.papers.papers import Papers
-from pelln_pipeline.report.papers.trip_sheets import write_trip_sheets
-from pelln_pipeline.report.papers.waybills import write_waybills
+from pelln_pipeline.report.papers.trip_sheets import trip_sheets
+from pelln_pipeline.report.papers.waybills import waybills
 from pelln_pipeline.report.runs import duty, group_runs
 from pelln_pipeline.report.words.trip_changes import TripChange, route_in_words
 from pelln_pipeline.wording import listing
@@ -39,7 +40,8 @@ def changes_workbook(papers: Papers, plan: Plan, changes: Sequence[TripChange]) 
     table = table if problem.fleet.kinds else table.drop(columns=["day", "vehicle", "number"])
     book.table("Changes", table)
     runs = group_runs(plan, with_clock_times(case, plan_tables(problem, plan)))
-    write_trip_sheets(book, papers, [run for run in runs if duty(run.trip) in touched])
-    write_waybills(book, papers, (row for row in enumerate(plan.trips, start=1) if duty(row[1]) in touched))
+    sheets = trip_sheets(papers, [run for run in runs if duty(run.trip) in touched])
+    trips = (row for row in enumerate(plan.trips, start=1) if duty(row[1]) in touched)
+    write_forms(book, papers.language, [*sheets, waybills(papers, trips)])
     book.book.close()
     return file.getvalue()

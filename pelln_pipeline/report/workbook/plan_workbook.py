@@ -12,9 +12,10 @@ from pelln_pipeline.problem.problem import Problem
 from pelln_pipeline.report.areas import with_areas
 from pelln_pipeline.report.book import Book, headings, row_parts, text_height, title_height
 from pelln_pipeline.report.clock import with_clock_times
-from pelln_pipeline.report.papers.loading_lists import write_loading_lists
+from pelln_pipeline.report.papers.forms import write_forms
+from pelln_pipeline.report.papers.loading_lists import loading_lists
 from pelln_pipeline.report.papers.papers import Papers
-from pelln_pipeline.report.papers.trip_sheets import write_trip_sheets
+from pelln_pipeline.report.papers.trip_sheets import trip_sheets
 from pelln_pipeline.report.runs import group_runs
 from pelln_pipeline.report.words.deliveries import deliveries
 from pelln_pipeline.report.words.fleet import VEHICLES_USED, vehicles_used
@@ -52,8 +53,8 @@ def plan_workbook(papers: Papers, plan: Plan, tables: Mapping[str, pd.DataFrame]
         book.table("Reserve", tables["reserve"])
     if plan.shortfalls:
         book.table("Shortfalls", with_areas(case, tables["shortfalls"]))
-    write_loading_lists(book, papers, runs := group_runs(plan, tables))
-    write_trip_sheets(book, papers, runs)
+    runs = group_runs(plan, tables)
+    write_forms(book, papers.language, [loading_lists(papers, runs), *trip_sheets(papers, runs)])
     for name, table in hand_back_tables(case, plan).items():
         book.table(name, table, list(table.columns))
     book.book.close()
