@@ -4,7 +4,7 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
@@ -13,23 +13,32 @@ from typing import Any
 from benchmarks.fleet_cases import large_clock_case
 from benchmarks.pipeline import command
 from benchmarks.table import Row, Run
+from pelln_pipeline.data import STARTER
 
 _ROUNDS = 5
 _SCREENS = ("data", "plan", "adjust", "compare", "today")
-# From the click to the frame in which the figures are drawn anew.
-_TIMED_MOVE = """() => new Promise((done) => {
-  const began = performance.now();
+# From a step to the frame in which the page is drawn anew.
+_TIMED = """(step) => new Promise((done) => {
+  const [began, to] = [performance.now(), document.getElementById("to")];
   document.addEventListener("refreshed", () => requestAnimationFrame(() => done(performance.now() - began)));
-  document.getElementById("move").click();
+  if (step === "save") return document.getElementById("move").click();
+  to.value = [...to.options].find((option) => option.value.startsWith("trip")).value;
+  to.dispatchEvent(new Event("change", { bubbles: true }));
 })"""
 
 
 def app(run: Run) -> Iterator[Row]:
-    """Usable is when the page answers, and its grid or map is drawn. The first time follows a start of the server."""
+    """Usable is when the page answers, and its grid or map is drawn.
+
+    Each screen's first time follows a start of the server on another operation, so that nothing is read ahead.
+    """
     from playwright.sync_api import sync_playwright
 
-    case, out = large_clock_case(run.scratch / "large"), run.scratch / "app"
+    other = run.scratch / "app"
+    case, out = large_clock_case(run.scratch / "large"), other / "operations" / "large"
     with _serving(case, out):
+        with (out / "case" / "large" / "settings.csv").open("a") as settings:
+            settings.write(f"time_limit_s,{run.seconds / 3}\n")
         command("plan", out / "case" / "large", "--out", out)
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
@@ -38,14 +47,16 @@ def app(run: Run) -> Iterator[Row]:
             page.get_by_role("button", name="Put in force").click()
             page.wait_for_selector("#ticked")
         for screen in ("", *_SCREENS):
-            with _serving(case, out) as url:
+            with _serving(STARTER, other) as url:
                 address = f"{url}o/large/{screen}" if screen else url
                 yield _row(screen or "start", [_seconds_to_open(page, address) for _ in range(_ROUNDS + 1)])
                 if screen == "today":
-                    yield _row("a moved stop", list(_moves(page, f"{url}o/large/adjust", out)))
+                    tried, saved = zip(*_moves(page, f"{url}o/large/adjust", out), strict=True)
+                    yield _row("the effect of a move, as it is chosen", tried)
+                    yield _row("the page, once the move is saved", saved)
 
 
-def _row(name: str, seconds: list[float]) -> Row:
+def _row(name: str, seconds: Sequence[float]) -> Row:
     return {
         "screen": name,
         "first s": seconds[0],
@@ -67,14 +78,14 @@ def _wait_until_usable(page: Any) -> None:
         page.frame_locator("iframe").locator("body[data-state]").wait_for()
 
 
-def _moves(page: Any, address: str, out: Path) -> Iterator[float]:
+def _moves(page: Any, address: str, out: Path) -> Iterator[tuple[float, float]]:
     """Each builds on those before it."""
     sites = (out / "case" / "large" / "sites.csv").read_text().splitlines()[1 :: 1000 // _ROUNDS - 1]
     for site in (line.partition(",")[0] for line in sites):
         _seconds_to_open(page, f"{address}?site={site}")
         page.get_by_role("link", name="Move this stop").first.click()
-        page.select_option("#to", index=1)
-        yield page.evaluate(_TIMED_MOVE) / 1e3
+        page.wait_for_selector("#to")
+        yield page.evaluate(_TIMED, "choose") / 1e3, page.evaluate(_TIMED, "save") / 1e3
         assert page.locator(".visit .tag").count(), "The stop was not moved."
 
 

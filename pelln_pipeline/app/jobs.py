@@ -30,7 +30,8 @@ class Job:
 
     kind: Kind
     subject: str = ""  # the site or the scenario that it is about
-    started: float = 0
+    scenarios: list[str] = field(default_factory=list)  # to compare; none for all
+    started: float = field(default_factory=time.time)
     state: Literal["starting", "running", "done", "stopped", "failed"] = "starting"
     text: str = "Reading the tables"
     failure: list[str] = field(default_factory=list)
@@ -60,12 +61,12 @@ def latest_job(operation: Operation) -> Job | None:
     return job
 
 
-def start_job(operation: Operation, kind: Kind, subject: str, when_ended: Callable[[], object]) -> None:
+def start_job(operation: Operation, job: Job, when_ended: Callable[[], object]) -> None:
     with locked(operation.output.lock("job-start")):
-        if (job := latest_job(operation)) and job.is_running:
+        if (other := latest_job(operation)) and other.is_running:
             raise PellnError("Pelln is still at work on this operation. Wait for it, or press Stop.")
         remove(stop_file(operation))
-        Job(kind, subject, time.time()).save(operation)
+        job.save(operation)
         detached: dict[str, Any] = {"start_new_session": True}
         if sys.platform == "win32":
             detached = {"creationflags": subprocess.CREATE_NO_WINDOW}

@@ -26,7 +26,6 @@ from pelln_pipeline.plan.plan import Plan
 from pelln_pipeline.prepare import load_case, prepare
 from pelln_pipeline.problem.build import Prepared
 from pelln_pipeline.problem.past import Past
-from pelln_pipeline.problem.recorded import as_recorded
 from pelln_pipeline.report.words.side_by_side import Measured
 from pelln_pipeline.stages.checking import scenario_versions
 from pelln_pipeline.stages.road_maps import RoadMaps, build_road_maps
@@ -66,6 +65,7 @@ class Shown:
     folder: Path
     record: Record
     revision: Revision | None  # if it is in force
+    unchanged: Case | None  # the tables, if they still are as they were
 
     @cached_property
     def plan(self) -> Plan:
@@ -73,8 +73,8 @@ class Shown:
 
     @cached_property
     def case(self) -> Case:
-        inputs = self.output.inputs(self.record.inputs)
-        return load_case(inputs, self.record.overrides).for_scenario(self.record.scenario)
+        case = self.unchanged or load_case(self.output.inputs(self.record.inputs), self.record.overrides)
+        return case.for_scenario(self.record.scenario)
 
     @cached_property
     def prepared(self) -> Prepared:
@@ -118,16 +118,26 @@ class Opened:
 
     def shown(self, scenario: str = BASE) -> Shown | None:
         """For base, the plan in force if there is one."""
-        revision = in_force(revisions(self.output)) if scenario == BASE else None
+        case = self.checked.case  # Once the end of a day is undone, the plan before that holds again.
+        revision = in_force(revisions(self.output), case and case.done) if scenario == BASE else None
         folder = revision.folder if revision else self.output.plan(scenario)
         if (record := revision.record if revision else published(self.output, scenario)) is None:
             return None
-        slot = "shown" if scenario == BASE else "scenario"
-        return self.once(slot, (folder, record), lambda: Shown(self.output, folder, record, revision))
+
+        def make() -> Shown:
+            unchanged = self.checked.case if record.inputs == self.inputs and not record.overrides else None
+            return Shown(self.output, folder, record, revision, unchanged)
+
+        return self.once("shown" if scenario == BASE else "scenario", (folder, record), make)
+
+    @property
+    def inputs(self) -> str:
+        """The id that a snapshot of the tables would get."""
+        return self.once("inputs", self.tables_version(), self._snapshot_id)
 
     def is_stale(self, record: Record, shown: Shown | None = None) -> bool:
         """Whether the tables have changed in a way that bears on that plan."""
-        now = self.once("snapshot", self.tables_version(), self._snapshot_id)
+        now = self.inputs
         if (record.inputs == now and not record.overrides) or (
             shown and is_marked_up_to_date(self.output, now, {})
         ):
@@ -140,26 +150,36 @@ class Opened:
 
     def prepared(self, past: Past | None) -> Prepared:
         """The tables as they are now, but for the planner's own trips."""
-        case = self.checked.sound()
-        free = replace(case, tables={**case.tables, "own_trips": case.tables["own_trips"][:0]})
-        version = self.tables_version(but="own_trips"), past
-        return self.once("prepared", version, lambda: prepared_with_kept_maps(self.output, free, past))
+
+        def make() -> Prepared:
+            case, shown = self.checked.sound(), self.shown()
+            if (
+                shown
+                and shown.unchanged is case
+                and shown.plan.past == past
+                and case.tables["own_trips"].empty
+            ):
+                return shown.prepared
+            free = replace(case, tables={**case.tables, "own_trips": case.tables["own_trips"][:0]})
+            return prepared_with_kept_maps(self.output, free, past)
+
+        return self.once("prepared", (self.tables_version(but="own_trips"), past), make)
 
     def preview(self, shown: Shown) -> Preview:
         """The plan with the planner's changes since."""
+        version = self.tables_version(), shown
+        return self.once("preview", version, lambda: self.preview_of(self.checked.sound(), shown))
 
-        def make() -> Preview:
-            case, past = self.checked.sound(), self.past_of(shown)
-            held = set(shown.case.tables["own_trips"]["trip"])
-            return preview(
-                as_recorded(case, past) if past else case, self.prepared(past).problem, shown.plan, held
-            )
-
-        return self.once("preview", (self.tables_version(), shown), make)
+    def preview_of(self, case: Case, shown: Shown) -> Preview:
+        """`case` may differ from the tables in its own trips."""
+        held = frozenset(shown.case.tables["own_trips"]["trip"])
+        return preview(case, self.prepared(self.past_of(shown)).problem, shown.plan, held)
 
     def past_of(self, shown: Shown) -> Past | None:
-        """A first plan that is in force heeds closed_roads from now on, as its re-plan will."""
-        return shown.plan.past or (Past(periods=0) if shown.revision else None)
+        """A first plan is held against closed_roads too, as its re-plan will be."""
+        return shown.plan.past or (
+            Past(periods=0) if len(self.checked.sound().tables["closed_roads"]) else None
+        )
 
     def once(self, name: str, version: object, make: Callable[[], T]) -> T:
         """Only the latest of each name is kept."""

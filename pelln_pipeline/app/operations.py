@@ -1,5 +1,6 @@
 """Where operations are kept. Each is an output folder that also holds the app's copy of its case."""
 
+import datetime
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import count
@@ -48,6 +49,12 @@ class Operation:
         return self.own / "operation.json"
 
     @property
+    def edited(self) -> datetime.datetime:
+        return datetime.datetime.fromtimestamp(
+            (self.case if self.case.is_dir() else self.record).stat().st_mtime
+        )
+
+    @property
     def unsorted(self) -> Path:
         """Files and sheets that were dropped in, and are not yet known to be any table."""
         return self.own / "unsorted"
@@ -63,9 +70,12 @@ class Home:
         return self.given / "app" if self.given else self.folder / ".app"
 
     def operations(self) -> dict[str, Operation]:
-        """By key."""
-        folders = [*sorted(self.folder.glob("[!.]*/")), *filter(None, [self.given])]
-        return {found.key: found for folder in folders if (found := Operation.at(folder))}
+        """By key: that of the command first, and then the one that was edited last."""
+        found = sorted(
+            filter(None, map(Operation.at, self.folder.glob("[!.]*/"))), key=lambda one: one.edited
+        )
+        found += filter(None, [self.given and Operation.at(self.given)])
+        return {one.key: one for one in reversed(found)}
 
     def new_operation(self, name: str) -> Operation:
         """Under a name that no other has. Nothing is written yet."""

@@ -15,7 +15,6 @@ WEB = Path(__file__).parent / "web"
 # Any other name is shown with spaces for its underscores.
 _LABELS = {
     "fleet": "Vehicles",
-    "centres": "Centres (depots)",
     "own_trips": "Kept trips",
     "columns": "Matched headings",
     "progress": "Days that are over",
@@ -57,9 +56,10 @@ def label(name: str) -> str:
     return _LABELS.get(name) or " ".join([*words, _UNITS.get(last, last)]).capitalize()
 
 
-def rounded(sentence: str) -> str:
-    """The verifier gives six decimals."""
-    return re.sub(r"\d+\.\d{3,}", lambda found: f"{float(found[0]):.1f}", sentence)
+def plain_rule(sentence: str) -> str:
+    """A broken rule without its name, and without the verifier's six decimals."""
+    unnamed = re.sub(r"^The trip breaks the rule \w+\. ", "", sentence)
+    return re.sub(r"\d+\.\d{3,}", lambda found: f"{float(found[0]):.1f}", unnamed)
 
 
 def link(path: str = "", **query: object) -> str:
@@ -76,7 +76,12 @@ def _environment() -> jinja2.Environment:
     folders = {"app": jinja2.FileSystemLoader(WEB), "report": jinja2.FileSystemLoader(REPORT_FILES)}
     environment = page_environment(jinja2.ChoiceLoader([jinja2.PrefixLoader(folders), folders["report"]]))
     environment.filters.update(
-        label=label, rounded=rounded, counted=counted, listing=listing, money=money, duration=days_and_hours
+        label=label,
+        plain_rule=plain_rule,
+        counted=counted,
+        listing=listing,
+        money=money,
+        duration=days_and_hours,
     )
     environment.globals.update(link=link)
     return environment

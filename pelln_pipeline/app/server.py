@@ -3,7 +3,6 @@
 import logging
 import secrets
 import socket
-import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
@@ -74,8 +73,7 @@ class App:
         if key not in self._opened:
             if (operation := self._home.operations().get(key)) is None:
                 raise HTTPException(404)
-            if self._opened.setdefault(key, opened := Opened(operation)) is opened:
-                threading.Thread(target=plan.read_ahead, args=(opened,), daemon=True).start()
+            self._opened.setdefault(key, Opened(operation))
         return self._opened[key]
 
     def failure(self, request: Request, error: Exception) -> Response:
@@ -113,6 +111,8 @@ class App:
             raise HTTPException(404)
         state, operation = plan.state(opened), opened.operation
         values = _SCREENS[name].page(opened, request.query_params)
+        if "redirect" in values:
+            return RedirectResponse(values["redirect"])
         around = {"operation": operation, "screen": name, "screens": _SCREENS, "undoes": last_edit(operation)}
         job, faults = latest_job(operation), len(opened.checked.faults)
         page = render(
@@ -150,7 +150,7 @@ class App:
         return JSONResponse({})
 
 
-def serve(home: Home, listener: socket.socket) -> None:
+def serve(home: Home, listener: socket.socket, when_ready: Callable[[], None]) -> None:
     app = App(home, close=lambda: setattr(server, "should_exit", True))
     uploads.clear(home)
     handled = (HTTPException, PellnError, ValidationError, OSError, Exception)
@@ -165,7 +165,8 @@ def serve(home: Home, listener: socket.socket) -> None:
     server = uvicorn.Server(
         uvicorn.Config(web, timeout_graceful_shutdown=_CLOSING_S, proxy_headers=False, **options)
     )
-    for key in home.operations() if home.given else ():
-        app.open(key)
+    for key in list(home.operations())[:1]:  # the one that is likeliest to be opened
+        plan.read_ahead(app.open(key))
+    when_ready()
     with suppress(KeyboardInterrupt):
         server.run([listener])

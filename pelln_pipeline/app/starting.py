@@ -62,10 +62,13 @@ def run(home: Home, case: str | None, port: int | None, opens: bool, say: Callab
 
             operation = _operation(home, case, say)
             url = f"http://127.0.0.1:{listener.getsockname()[1]}/"
-            write_record(address, {"url": url})
-            say(f"Pelln is running at {url}\nClose it from the page, or press Ctrl-C here.")
-            _show(url + (f"o/{quote(operation.key)}/" if operation else ""), opens)
-            serve(home, listener)
+
+            def when_ready() -> None:
+                write_record(address, {"url": url})
+                say(f"Pelln is running at {url}\nClose it from the page, or press Ctrl-C here.")
+                _show(url + (f"o/{quote(operation.key)}/" if operation else ""), opens)
+
+            serve(home, listener, when_ready)
     finally:
         remove(address)
         lock.release()
@@ -92,7 +95,8 @@ def _operation(home: Home, case: str | None, say: Callable[[str], None]) -> Oper
             say(sentence)
         forget_edits(operation)
         operation.save()
-        say(f"The app edits its own copy of the case, in {operation.case}")
+    if operation is not None:
+        say(f"The app edits its own copy of {operation.origin or 'the case'}, in {operation.case}")
     return operation
 
 

@@ -13,7 +13,7 @@ from pelln_pipeline.app.own_plan import measure_own_plan
 from pelln_pipeline.assets.operation import NoPlanError
 from pelln_pipeline.assets.running.launch import Launcher, launch
 from pelln_pipeline.case.case import BASE
-from pelln_pipeline.errors import PellnError
+from pelln_pipeline.errors import CaseError, PellnError
 from pelln_pipeline.operation.why import Why
 from pelln_pipeline.optimise.options import Progress
 from pelln_pipeline.optimise.state.interrupts import interrupt_solves
@@ -82,10 +82,16 @@ class Work(Listener):
         checked = launcher.run("prepare").asset_value("parameter_tables")
         for key, version in checked.scenario_versions.items():
             name = checked.scenario(key).case.scenario
-            record = published(self._operation.output, name)
-            if not self._is_stopping and (record is None or record.key != version):
+            record, is_wanted = (
+                published(self._operation.output, name),
+                name in (self._job.scenarios or [name]),
+            )
+            if is_wanted and not self._is_stopping and (record is None or record.key != version):
                 self._job.subject, self._job.points = name, []
-                launcher.run("solve", key)
+                try:
+                    launcher.run("solve", key)
+                except CaseError as error:  # The others are still worth planning.
+                    self._job.failure += [f"{name} cannot be planned. {fault}" for fault in error.faults]
         self.show("Summing up")
         launcher.run("summarise")
 

@@ -32,10 +32,11 @@ class Preview:
     labels: list[str]  # [trip]: its label in own_trips, or ""
     origins: list[list[int]]  # [trip]: the positions, in the plan, of the trips that it is made from
     faults: list[str]  # rules that own trips break by themselves
+    held: Collection[str]  # the labels of the own trips that the plan was made with
 
 
 def preview(case: Case, problem: Problem, plan: Plan, held: Collection[str]) -> Preview:
-    """`problem` has no own trips. `held` are the labels of those that the plan was made with.
+    """`problem` has no own trips.
 
     What an own trip brings to a site is taken off the plan's trips to that site. Where several would do, numbers in
     a new label, as in "Trip 12 + 7", say which are meant.
@@ -71,12 +72,13 @@ def preview(case: Case, problem: Problem, plan: Plan, held: Collection[str]) -> 
     )
     verdict = verify(problem, draft)
     assert verdict.figures is not None
-    names = {label: str(at + 1) for at, label in enumerate(labels)}
-    faults = (
-        own_trip_faults(case, holding, written, [names[trip.label] for trip in written]) if written else ()
+    faults, names = list[str](), {label: str(at + 1) for at, label in enumerate(labels)}
+    if any(labels[at] for culprits in verdict.culprits for at in culprits):
+        found = own_trip_faults(case, holding, written, [names[trip.label] for trip in written])
+        faults = [fault.cause for fault in found]
+    return Preview(
+        Measured(problem, draft, verdict.figures, verdict.violations), labels, origins, faults, held
     )
-    measured = Measured(problem, draft, verdict.figures, verdict.violations)
-    return Preview(measured, labels, origins, [fault.cause for fault in faults])
 
 
 class _Overlay:

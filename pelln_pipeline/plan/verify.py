@@ -1,6 +1,6 @@
 """Check any plan against every rule, without trusting whatever made it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from pelln_pipeline.plan.figures import Figures, measure_tally
@@ -100,8 +100,8 @@ class Verdict:
         return not self.violations
 
 
-def verify(problem: Problem, plan: Plan, labels: Sequence[str] = ()) -> Verdict:
-    """Every rule that the plan breaks, and its figures recomputed from its decisions.
+def verify(problem: Problem, plan: Plan, labels: Sequence[str] = (), but: Collection[str] = ()) -> Verdict:
+    """Every rule that the plan breaks, `but` those named, and its figures recomputed from its decisions.
 
     Without `labels`, trips are numbered as the plan lists them, across all periods.
     """
@@ -121,7 +121,7 @@ def verify(problem: Problem, plan: Plan, labels: Sequence[str] = ()) -> Verdict:
     labels, culprits = labels or [str(row + 1) for row in range(len(plan.trips))], []
     evidence = Evidence(problem, plan, tally, measure_tally(problem, tally), labels)
     for rule, check in RULES.items():
-        if rule == "follower" and any(violation.rule in _FOLLOWER_NEEDS for violation in violations):
+        if rule in but or (rule == "follower" and any(one.rule in _FOLLOWER_NEEDS for one in violations)):
             continue
         for found in check(evidence):
             at_fault, message = found if isinstance(found, Breach) else ((), found)

@@ -1,27 +1,24 @@
 """Adjust: pin, keep, move, close and hire, each as an edit to a table, and see what it does to the plan."""
 
-import re
 from typing import Any, Literal
 
 import pandas as pd
 from pydantic import NonNegativeInt
 
 from pelln_pipeline.app.opened import Opened, Shown
-from pelln_pipeline.app.operations import free_name
 from pelln_pipeline.app.pages import link
+from pelln_pipeline.app.screens.keeping import Kept, as_edit, kept_as_it_is, moved
 from pelln_pipeline.app.screens.plan import with_plan
 from pelln_pipeline.app.screens.reply import Query, Reply, known, whole
-from pelln_pipeline.app.tables.editing import Tables, editing
+from pelln_pipeline.app.tables.editing import editing
 from pelln_pipeline.case.case import Case
 from pelln_pipeline.errors import PellnError
-from pelln_pipeline.operation.moves import insertions, with_stop
+from pelln_pipeline.operation.moves import insertions
 from pelln_pipeline.operation.preview import Preview
-from pelln_pipeline.plan.plan import Trip
 from pelln_pipeline.report.words.side_by_side import Measured
 from pelln_pipeline.wording import days_and_hours, money, number
 
 _TRIPS_OFFERED = 40  # the nearest: more than anyone reads in a list
-_OWN_LABEL = re.compile(r"Trip \d+")
 
 
 def page(opened: Opened, query: Query) -> dict[str, Any]:
@@ -46,10 +43,17 @@ def page(opened: Opened, query: Query) -> dict[str, Any]:
         if stop.site == site
     ]
     moving = next((visit["at"] for visit in visits if visit["at"] == whole(query, "move", -1)), None)
+    effect, to = preview, query.get("to", "") if moving is not None else ""
+    if moving is not None and to:
+        effect = opened.preview_of(
+            as_edit(case, preview, moved(preview, moving, site, to)).tried_on(case), shown
+        )
     return {
         "preview": preview,
+        "effect": effect,
+        "to": to,
         "map": link("map", show="preview", version=opened.version()),
-        "figures": _figures(shown.measured, preview.measured),
+        "figures": _figures(shown.measured, effect.measured),
         "is_stale": opened.is_stale(shown.record, shown if shown.revision else None),
         "has_begun": opened.has_begun,
         "case": case,
@@ -148,65 +152,21 @@ def pin_site(
 
 
 def keep_trip(opened: Opened, at: NonNegativeInt, version: str) -> None:
-    preview = _previewed(opened, at)
-    with editing(opened.operation, f"keeping trip {at + 1}") as tables:
-        opened.require(version)
-        _hold(tables, opened, preview, [(at, preview.measured.plan.trips[at], [at])])
+    preview = opened.preview(with_plan(opened))
+    _save(opened, preview, kept_as_it_is(preview, at), f"keeping trip {at + 1}", version)
 
 
-def move_stop(opened: Opened, at: NonNegativeInt, site: str, to: str, version: str) -> Reply:
-    """`to` is `trip` and a position, or `day` and a day on which the stop gets a trip of its own."""
-    preview = _previewed(opened, at)
-    trips, problem = preview.measured.plan.trips, preview.measured.problem
-    stop = next((stop for stop in trips[at].stops if stop.site == site), None)
-    if stop is None or not (target := re.fullmatch(r"(trip|day) (\d+)", to)):
-        raise PellnError("Choose the trip or the day to move the stop to.")
-    changed: list[tuple[int | None, Trip, list[int]]] = []
-    if target[1] == "day":
-        alone = {"stops": (stop,), "number": None, "shift": int(target[2]) if trips[at].vehicle else None}
-        changed.append((None, trips[at].model_copy(update=alone), [at]))
-    else:
-        other = int(target[2])
-        if other == at or other >= len(trips) or trips[other].period != trips[at].period:
-            raise PellnError("Choose another trip of the same period.")
-        changed.append((other, with_stop(problem, trips[other], stop), [other, at]))
-    if preview.labels[at]:  # Any other trip stays Pelln's to change.
-        rest = tuple(one for one in trips[at].stops if one is not stop)
-        changed.append((at, trips[at].model_copy(update={"stops": rest}), [at]))
-    with editing(opened.operation, f"moving a stop at {site}") as tables:
-        opened.require(version)
-        _hold(tables, opened, preview, changed)
+def move_stop(opened: Opened, move: NonNegativeInt, site: str, to: str, version: str) -> Reply:
+    preview = opened.preview(with_plan(opened))
+    _save(opened, preview, moved(preview, move, site, to), f"moving a stop at {site}", version)
     return {"go": link("adjust", site=site)}
 
 
-def _previewed(opened: Opened, at: int) -> Preview:
-    preview = opened.preview(with_plan(opened))
-    if at >= len(preview.labels):
-        raise PellnError("That trip is no longer in the plan. Choose the site again.")
-    return preview
-
-
-def _hold(
-    tables: Tables, opened: Opened, preview: Preview, trips: list[tuple[int | None, Trip, list[int]]]
-) -> None:
-    """Write trips to own_trips. Each comes with the position of the one that it replaces, and those it is made from."""
-    case, held = opened.checked.sound(), with_plan(opened).case.tables["own_trips"]["trip"]
-    rows, sheet = case.tables["own_trips"], tables["own_trips"]
-    replaced = [preview.labels[at] for at, _, _ in trips if at is not None]
-    sheet.remove(set(rows.loc[rows["trip"].isin(replaced), "row"].tolist()))
-    taken = {*rows["trip"], *held}
-    for at, trip, sources in trips:
-        label = preview.labels[at] if at is not None else ""
-        if not label or _OWN_LABEL.match(label):
-            numbers = dict.fromkeys(origin + 1 for source in sources for origin in preview.origins[source])
-            taken.add(label := free_name(f"Trip {' + '.join(map(str, numbers)) or 0}", taken))
-        head = {"trip": label, "period": trip.period, "centre": trip.centre, "vehicle": trip.vehicle}
-        head |= {"number": trip.number, "day": trip.shift}
-        sheet.append(
-            head | {"site": stop.site, "item": item, "quantity": units}
-            for stop in trip.stops
-            for item, units in stop.load.items() or [(case.names("items")[0], 0)]
-        )
+def _save(opened: Opened, preview: Preview, trips: list[Kept], label: str, version: str) -> None:
+    edit = as_edit(opened.checked.sound(), preview, trips)
+    with editing(opened.operation, label) as tables:
+        opened.require(version)
+        edit.save_in(tables["own_trips"])
 
 
 def close_road(opened: Opened, origin: str, destination: str) -> None:

@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
+from pelln_pipeline.app.jobs import Job
 from pelln_pipeline.app.opened import Opened
 from pelln_pipeline.app.own_plan import measured_own_plan, own_plan_file, own_plan_record
 from pelln_pipeline.app.screens.plan import begin, make_plan
@@ -89,14 +90,14 @@ def _what_ifs(case: Case) -> dict[str, dict[str, object]]:
 
 
 def plan_scenarios(opened: Opened) -> None:
-    begin(opened, "compare")
+    begin(opened, Job("compare"))
 
 
 def compare_objectives(opened: Opened) -> None:
     objectives = _other_objectives(opened.checked.sound())
     with editing(opened.operation, "adding the other objectives") as tables:
         tables["scenarios"].append({"scenario": name, "objective": one} for name, one in objectives.items())
-    plan_scenarios(opened)
+    begin(opened, Job("compare", scenarios=[BASE, *objectives]))
 
 
 def add_what_if(opened: Opened, name: str) -> None:
@@ -105,7 +106,7 @@ def add_what_if(opened: Opened, name: str) -> None:
     with editing(opened.operation, f"adding {name}") as tables:
         tables["scenarios"].append([{"scenario": name}])
         tables["changes"].append([{"scenario": name, **change}])
-    plan_scenarios(opened)
+    begin(opened, Job("compare", scenarios=[BASE, name]))
 
 
 def remove_scenario(opened: Opened, name: str) -> None:
@@ -152,7 +153,7 @@ def add_own_plan(opened: Opened, files: Path) -> None:
 
 
 def measure_again(opened: Opened) -> None:
-    begin(opened, "own_plan")
+    begin(opened, Job("own_plan"))
 
 
 ACTIONS = (

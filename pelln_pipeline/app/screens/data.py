@@ -1,6 +1,7 @@
 """Data: each table as it was read, its headings, its faults, and the settings."""
 
 from collections import Counter
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -25,7 +26,7 @@ from pelln_pipeline.case.headings.matching import match
 from pelln_pipeline.case.schema.description import Column
 from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.case.settings import SETTINGS
-from pelln_pipeline.errors import PellnError
+from pelln_pipeline.errors import Fault, PellnError
 from pelln_pipeline.store.atomic import remove
 from pelln_pipeline.store.snapshot import snapshot_id
 
@@ -44,11 +45,10 @@ _UNITS = {
 
 def page(opened: Opened, query: Query) -> dict[str, Any]:
     faults, notices = findings(opened)
-    unsorted = unsorted_files(opened.operation)
-    is_lacking = any(fault.cause.startswith("The table ") for fault in faults)
-    file = query.get("file") or ("table" not in query and is_lacking and next(iter(unsorted), None))
-    name = query.get("table") or next((fault.table for fault in faults if fault.table in TABLES), "sites")
-    name = known(name, TABLES, "table")
+    case, unsorted = opened.checked.case, unsorted_files(opened.operation)
+    if (file := query.get("file")) not in unsorted and "table" not in query:
+        return {"redirect": _first_to_see(faults, unsorted)}
+    name = known(query.get("table", "sites"), TABLES, "table")
     with reading(opened.operation) as tables:
         used = [one for one in TABLES if one != "settings" and (tables.file(one).is_file() or one == name)]
         spots = located(faults, tables)
@@ -63,15 +63,24 @@ def page(opened: Opened, query: Query) -> dict[str, Any]:
     listed = list(dict.fromkeys([*_FIRST, *used]))
     return shown | {
         "name": name,
+        "has_begun": opened.has_begun,
         "tables": TABLES,
         "listed": listed,
         "others": [one for one in TABLES if one not in (*listed, "settings")],
         "files": unsorted,
-        "spots": sorted(spots, key=lambda spot: spot.table != name),
+        "spots": [spot for spot in spots if spot.table == name],
+        "lacks_goods": bool(case and all(case.tables[one].empty for one in ("stock", "supply", "arrivals"))),
         "fault_counts": Counter(spot.table for spot in spots),
         "notices": [notice for notice in notices if notice.table in (name, "")],
         "origin_has_changed": _origin_has_changed(opened),
     }
+
+
+def _first_to_see(faults: Sequence[Fault], unsorted: Collection[str]) -> str:
+    faulty = {fault.table for fault in faults}
+    if faulty and unsorted:
+        return link("data", file=next(iter(unsorted)))
+    return link("data", table=next((one for one in (*_FIRST, *TABLES) if one in faulty), "sites"))
 
 
 def _sheet(tables: Tables, name: str, row: int) -> dict[str, Any]:
@@ -133,7 +142,7 @@ def _unsorted(tables: Tables, file: Path) -> dict[str, Any]:
         "file": file,
         "rows": sheet.rows[:_PREVIEW_ROWS],
         "choices": choices,
-        "guess": likeliest_table(sheet),
+        "guess": likeliest_table(file, sheet),
     }
 
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from pelln_pipeline.app.jobs import Job, Kind, dismiss_job, latest_job, start_job, stop_job
+from pelln_pipeline.app.jobs import Job, dismiss_job, latest_job, start_job, stop_job
 from pelln_pipeline.app.opened import Opened, Shown
 from pelln_pipeline.app.pages import link, render
 from pelln_pipeline.app.screens.frame import map_page
@@ -92,13 +92,13 @@ def read_ahead(opened: Opened) -> None:
             opened.preview(shown)
 
 
-def begin(opened: Opened, kind: Kind, subject: str = "") -> None:
+def begin(opened: Opened, job: Job) -> None:
     opened.checked.sound()
-    start_job(opened.operation, kind, subject, partial(read_ahead, opened))
+    start_job(opened.operation, job, partial(read_ahead, opened))
 
 
 def make_plan(opened: Opened) -> Reply:
-    begin(opened, "replan" if opened.has_begun else "plan")
+    begin(opened, Job("replan" if opened.has_begun else "plan"))
     return {"go": "plan"}
 
 
@@ -111,7 +111,8 @@ def dismiss(opened: Opened) -> None:
 
 
 def ask_why(opened: Opened, site: str) -> Reply:
-    begin(opened, "why", site := known(site, with_plan(opened).case.names("sites"), "site"))
+    site = known(site, with_plan(opened).case.names("sites"), "site")
+    begin(opened, Job("why", site))
     return {"go": link("plan", site=site)}
 
 

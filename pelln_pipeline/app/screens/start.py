@@ -4,7 +4,7 @@ import datetime
 from pathlib import Path
 from typing import Any
 
-from pelln_pipeline.app.operations import Home, Operation
+from pelln_pipeline.app.operations import Home
 from pelln_pipeline.app.pages import link
 from pelln_pipeline.app.screens.reply import Reply
 from pelln_pipeline.app.tables.editing import editing, forget_edits
@@ -15,10 +15,7 @@ from pelln_pipeline.store.output import Output
 
 
 def page(home: Home) -> dict[str, Any]:
-    operations = sorted(
-        ((_last_edited(one), one) for one in home.operations().values()), key=lambda row: row[0]
-    )
-    return {"operations": operations[::-1], "folder": home.folder}
+    return {"operations": home.operations().values(), "folder": home.folder}
 
 
 def from_files(home: Home, files: Path, name: str = "") -> Reply:
@@ -52,11 +49,6 @@ def _create(home: Home, name: str, source: Path | None) -> Reply:
         remove(operation.out)
         raise
     return {"go": link(f"/o/{operation.key}/data"), "say": told}
-
-
-def _last_edited(operation: Operation) -> datetime.datetime:
-    folder = operation.case if operation.case.is_dir() else operation.record
-    return datetime.datetime.fromtimestamp(folder.stat().st_mtime)
 
 
 ACTIONS = (from_files, from_the_example, from_nothing)

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import NonNegativeInt
 
+from pelln_pipeline.app.jobs import Job
 from pelln_pipeline.app.opened import Opened, Shown
 from pelln_pipeline.app.pages import render
 from pelln_pipeline.app.screens.plan import begin, with_plan
@@ -121,10 +122,15 @@ def _visits(opened: Opened, shown: Shown, period: int, day: int) -> list[Visit]:
                 visit.calls.append(
                     (f"{trip.vehicle} {trip.number}" if trip.vehicle else "", stop.arrives or 0)
                 )
-    ticks = _ticks(opened).get(f"{period} {day}", {})
+    for key, delivered in _ticks(opened).get(f"{period} {day}", {}).items():
+        centre, _, site = key.partition("\n")
+        # What was delivered still counts if a re-plan during the day has dropped its visit.
+        if (centre, site) in visits or any(delivered.values()):
+            visit = visits.setdefault((centre, site), Visit(centre, site))
+            visit.planned = {item: visit.planned.get(item, 0) for item in visit.planned | delivered}
+            visit.delivered = {item: delivered.get(item, 0) for item in visit.planned}
     for visit in visits.values():
         visit.calls.sort(key=lambda call: call[1])
-        visit.delivered = ticks.get(visit.key)
     return sorted(visits.values(), key=lambda visit: (visit.centre, visit.calls[:1]))
 
 
@@ -179,7 +185,7 @@ def tick(
 
 def end_day(opened: Opened, day: str, rest: Literal["delivered", "missed", ""] = "") -> Reply:
     """`rest` is what became of the visits that are not ticked."""
-    case, visits = opened.checked.sound(), _visits_of(opened, day)
+    version, case, visits = opened.version(), opened.checked.sound(), _visits_of(opened, day)
     (period, today), recorded = _today(case), case.tables["deliveries"]
     if not rest and any(visit.delivered is None for visit in visits):
         raise PellnError("Some visits are not ticked. Say whether they were made.")
@@ -191,7 +197,6 @@ def end_day(opened: Opened, day: str, rest: Literal["delivered", "missed", ""] =
                 where = {"period": period, "day": today, "centre": visit.centre, "site": visit.site}
                 rows.append(where | {"item": item, "planned": planned, "delivered": units})
     is_today = (recorded["period"].fillna(1) == period) & (recorded["day"].fillna(1) == today)
-    version = opened.version()
     with editing(opened.operation, f"ending {_name(case, period, today)}") as tables:
         opened.require(version)
         tables["progress"].append([{"period": period, "day": today if case.days > 1 else None}])
@@ -204,7 +209,7 @@ def end_day(opened: Opened, day: str, rest: Literal["delivered", "missed", ""] =
 def replan(opened: Opened) -> Reply:
     case = opened.checked.sound()
     if case.periods_completed < case.settings.periods:
-        begin(opened, "replan")
+        begin(opened, Job("replan"))
     return {"go": "today"}
 
 

@@ -12,9 +12,10 @@ from pelln_pipeline.case.files.attachments import ATTACHED, ROAD_MAPS, named_fil
 from pelln_pipeline.case.files.digest import digest
 from pelln_pipeline.case.files.folder import CaseFolder
 from pelln_pipeline.case.files.kinds import GIS, SIDECARS, TEXT, WORKBOOKS, is_of, sidecars
-from pelln_pipeline.case.files.sources import TableSource
+from pelln_pipeline.case.files.sources import TableSource, sources_by_table
 from pelln_pipeline.case.headings.assign import Context
 from pelln_pipeline.case.headings.header import TITLE_ROWS
+from pelln_pipeline.case.headings.mapping import ColumnMap
 from pelln_pipeline.case.headings.matching import known_columns, match
 from pelln_pipeline.case.read import decoder_for, read_case, setting_cells
 from pelln_pipeline.case.schema.tables import TABLES
@@ -69,8 +70,8 @@ def unsorted_files(operation: Operation) -> dict[str, Path]:
     }
 
 
-def likeliest_table(sheet: Sheet) -> str:
-    """By the share of its required columns that the headings name, and then by their number."""
+def likeliest_table(file: Path, sheet: Sheet) -> str:
+    """By its name; else one whose required columns the headings all name, and then by how many they name."""
 
     def merit(name: str) -> tuple[bool, int, bool]:
         table = TABLES[name]
@@ -82,7 +83,8 @@ def likeliest_table(sheet: Sheet) -> str:
             name == "sites",
         )
 
-    return max(TABLES, key=merit)
+    named = sources_by_table([TableSource.of(file)], ColumnMap())
+    return next(iter(named), None) or max(TABLES, key=merit)
 
 
 def _take_tables(tables: Tables, folder: CaseFolder, source: Path, told: list[str]) -> set[TableSource]:

@@ -3,6 +3,7 @@ import { refresh, show, toast } from "./regions.js";
 import { act, element, Gone, send, state, upload } from "./server.js";
 
 const [BUSY_MS, IDLE_MS] = [400, 1000];
+const SETTLE_MS = 300; // The arrow keys pass through other choices on the way to the one that is meant.
 const LONG_NOTICE = 60; // characters: a longer one waits to be dismissed
 let isClosed = false;
 
@@ -51,7 +52,19 @@ addEventListener("submit", (event) => {
   submit(event.target, event.submitter);
 });
 addEventListener("input", ({ target }) => target.form && (target.dataset.typed = ""));
-addEventListener("change", ({ target }) => target.isConnected && target.matches("[data-at-once]") && submit(target.form));
+addEventListener("change", ({ target }) => {
+  if (!target.isConnected || !target.matches("[data-at-once]")) return;
+  clearTimeout(target.settling);
+  if (target.matches("select")) target.settling = setTimeout(() => submit(target.form), SETTLE_MS);
+  else submit(target.form);
+});
+// The page shows what a choice would do, before it is made.
+addEventListener("change", ({ target }) => {
+  if (!target.matches("[data-tries]")) return;
+  const query = new URLSearchParams(location.search);
+  query.set(target.name, target.value);
+  show(`?${query}`);
+});
 addEventListener("click", (event) => {
   const link = event.target.closest("a[data-here]");
   if (!link || event.ctrlKey || event.metaKey) return;
@@ -97,7 +110,7 @@ addEventListener("message", ({ data, origin }) => {
   const query = new URLSearchParams(location.search);
   if (origin !== location.origin || !data.site || data.site === query.get("site")) return;
   query.set("site", data.site);
-  query.delete("move");
+  for (const name of ["move", "to"]) query.delete(name);
   if (element("site")) delete element("site").dataset.typed;
   show(`?${query}`);
 });

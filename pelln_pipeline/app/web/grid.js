@@ -10,13 +10,14 @@ const STEPS = { Enter: [1, 0], Tab: [0, 1], ArrowDown: [1, 0], ArrowUp: [-1, 0] 
 
 const fromServer = () => JSON.parse(element("sheet").textContent);
 let sheet = fromServer();
+let run;
 let [typed, isEditing, edits, editsWhenAsked] = [undefined, false, 0, 0];
 
 const width = () => Math.max(sheet.columns.length, ...sheet.rows.map((row) => row.length)) + 1;
 const height = () => Math.min(sheet.rows.length + SPARE_ROWS, Math.max(sheet.page_rows, sheet.rows.length));
 const cellsOf = (index) => sheet.rows[index] ?? [];
 const spot = (cell) => [cell.getData().id, Number(cell.getField().slice(1))];
-const faultAt = (index, place) => sheet.marks.find(([row, own]) => row === sheet.first + index + 1 && (own ?? 0) === place)?.[2];
+const faultAt = (index, place) => sheet.marks.find(([row, places]) => row === sheet.first + index + 1 && places.includes(place))?.[2];
 const made = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 function records() {
@@ -49,13 +50,16 @@ function editor(cell, onRendered, success, cancel) {
   };
   input.addEventListener("blur", () => end(true));
   input.addEventListener("keydown", (event) => {
-    event.stopPropagation();
+    event.stopImmediatePropagation();
     const step = event.key.startsWith("Arrow") && input.list ? undefined : STEPS[event.key];
     if (event.isComposing || (!step && event.key !== "Escape")) return;
     event.preventDefault();
     end(Boolean(step));
     const [down, across] = (step ?? [0, 0]).map((one) => (event.shiftKey ? -one : one));
-    select(index + down, place + across);
+    // As in Excel, Enter goes back under the cell where a run of Tabs began.
+    const began = run?.next === `${index} ${place}` ? run.began : place;
+    run = across ? { began, next: `${index} ${place + across}` } : undefined;
+    select(index + down, event.key === "Enter" ? began : place + across);
   });
   onRendered(() => input.focus());
   return input;
@@ -87,6 +91,7 @@ const grid = new Tabulator("#grid", {
   columnDefaults: { headerSort: false, resizable: "header" },
   rowHeader: { field: "number", title: "", width: 56, frozen: true, hozAlign: "center", resizable: false },
   rowFormatter: (row) => {
+    for (const cell of row.getCells()) cell.getElement().tabIndex = -1;
     const above = sheet.heading_row + 1 - row.getData().number;
     row.getElement().classList.toggle("headings", above === 0);
     row.getElement().classList.toggle("soft", above > 0);
@@ -95,7 +100,7 @@ const grid = new Tabulator("#grid", {
   selectableRangeColumns: true,
   selectableRangeRows: true,
   editTriggerEvent: "dblclick",
-  keybindings: { navNext: false, navPrev: false }, // so that Tab leaves the grid
+  keybindings: { navNext: false, navPrev: false }, // Its own Tab never leaves the grid.
 });
 const holder = () => element("grid").querySelector(".tabulator-tableholder");
 
@@ -184,6 +189,8 @@ element("grid").addEventListener("keydown", (event) => {
   } else if (event.key.length === 1 || event.key === "F2") {
     typed = event.key.length === 1 ? event.key : undefined;
     grid.getRow(top).getCell(`c${left}`).edit(true);
+  } else if (event.key === "Tab" && holder().contains(event.target) && sheet.columns[left + (event.shiftKey ? -1 : 1)]) {
+    select(top, left + (event.shiftKey ? -1 : 1));
   } else return;
   event.preventDefault();
 });

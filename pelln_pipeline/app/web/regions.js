@@ -16,8 +16,10 @@ function replace(old, fresh) {
     if (twin) Object.assign(twin, { value: field.value }).dataset.typed = "";
   }
   const wanted = [...fresh.querySelectorAll("[autofocus]")].find((one) => !element(one.id));
+  const news = [...fresh.querySelectorAll("[data-reveal]")].find((one) => one.dataset.reveal !== element(one.id)?.dataset.reveal);
   old.replaceWith(fresh);
   fresh.scrollTop = scrollTop;
+  news?.scrollIntoView({ block: "nearest" });
   if (wanted) return wanted.focus();
   if (!hadFocus) return;
   const target = within(active.id) ?? Object.assign(fresh, { tabIndex: -1 });
@@ -28,9 +30,9 @@ function replace(old, fresh) {
 export async function refresh() {
   const turn = ++latest;
   document.dispatchEvent(new Event("refreshing"));
-  const fresh = await page();
-  if (turn !== latest) return;
-  if (String(regions(fresh).map((one) => one.id).sort()) !== String([...asWritten.keys()].sort())) return location.reload();
+  const fresh = await page().catch(() => undefined); // The banner says that the server is gone.
+  if (turn !== latest || fresh === undefined) return;
+  if (!fresh || String(regions(fresh).map((one) => one.id).sort()) !== String([...asWritten.keys()].sort())) return location.reload();
   for (const region of regions(fresh)) {
     if (asWritten.get(region.id) === region.outerHTML) continue;
     asWritten.set(region.id, region.outerHTML);

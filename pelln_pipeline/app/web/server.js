@@ -50,4 +50,8 @@ export async function upload(files) {
   return batch;
 }
 
-export const page = async () => new DOMParser().parseFromString(await (await request(location.href)).text(), "text/html");
+// Null if the server now sends its address elsewhere.
+export async function page() {
+  const answer = await request(location.href);
+  return answer.redirected ? null : new DOMParser().parseFromString(await answer.text(), "text/html");
+}

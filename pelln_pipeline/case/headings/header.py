@@ -157,7 +157,7 @@ def _spare_name(heading: str, table: Table) -> str:
 def _remarks(body: pd.DataFrame, written: list[str], headings: list[str], table: Table) -> pd.Index:
     """Rows of HXL tags or of units, repeated headings, and comment lines."""
     first = next(place for place, heading in enumerate(written) if heading)
-    odd = body[first].str.startswith(("#", "```", written[first])).to_numpy()
+    odd = (body[first].str.startswith(("#", "```")) | (body[first] == written[first])).to_numpy()
     places = np.union1d(np.flatnonzero(odd)[:10_000], np.arange(min(len(body), 2)))
     names = [column.name for column in table.columns if column.kind == "text" and column.blank is None]
 

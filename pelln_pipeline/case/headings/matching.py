@@ -19,6 +19,7 @@ _ALIASES = {
     "judgments": "judgements",
     "qty": "quantity",
 }
+_COULD_BE_A_HEADING = re.compile(r"(?![-\d.: ]*$)[^,;\t|#]*")
 _PERSONS_PER = re.compile(
     r"(?i)(?:persons|people|beneficiaries|personnes|personas)[ _](?:per|par|por)[ _]\w+"
 )
@@ -56,7 +57,7 @@ def known_columns(row: Iterable[str], table: Table, mapped: Collection[str] = ()
     """
     cells = [cell.strip() for cell in row if cell.strip()]
     told = {cell for cell in cells if match(cell, mapped)} if mapped else set()
-    cells = [cell for cell in cells if cell not in told and not re.search(r"[,;\t|#]", cell)]
+    cells = [cell for cell in cells if cell not in told and _COULD_BE_A_HEADING.fullmatch(cell)]
     own = {cell: column_of(cell, table)[0] for cell in cells}
     names = {name for name in own.values() if name}
     others = {found.column for cell in cells if not own[cell] for found in by_words(cell, table)[:1]}

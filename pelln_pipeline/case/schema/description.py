@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 from pelln_pipeline.wording import listing
@@ -81,7 +82,7 @@ class Table:
     required: bool = False
     unless: str = ""  # when a table that is otherwise needed may be left out
 
-    @property
+    @cached_property
     def column_names(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns)
 

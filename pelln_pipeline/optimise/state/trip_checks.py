@@ -14,6 +14,8 @@ from pelln_pipeline.problem.problem import Problem
 
 # In minutes: the most by which a plan's stated start may lie before the true one.
 _ROUNDED_BY = 2e-5
+# Some trips alone leave nearly every site short, and baskets are judged by all of a site's visits.
+_OF_A_WHOLE_PLAN = ("stated_shortfalls", "baskets")
 
 
 def trip_violations(
@@ -24,11 +26,11 @@ def trip_violations(
     loaded = tally_known(problem, plan).dispatched.cumsum(axis=2)
     brought = np.minimum(obtainable(problem, problem.transfer_lanes.carries.swapaxes(0, 1)), loaded)
     supplied = replace(centres, arrivals=centres.arrivals + np.diff(brought, prepend=0))
-    verdict = verify(replace(problem, centres=supplied, allows_shortage=True, own_trips=()), plan, labels)
+    verdict = verify(
+        replace(problem, centres=supplied, allows_shortage=True, own_trips=()), plan, labels, _OF_A_WHOLE_PLAN
+    )
     found = zip(verdict.violations, verdict.culprits, strict=True)
-    return [
-        (violation, at_fault) for violation, at_fault in found if at_fault and violation.rule != "baskets"
-    ]
+    return [(violation, at_fault) for violation, at_fault in found if at_fault]
 
 
 def delayed(problem: Problem, trips: Sequence[Trip], movable: Collection[int], most: float) -> list[Trip]:
