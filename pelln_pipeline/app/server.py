@@ -22,7 +22,7 @@ from starlette.staticfiles import StaticFiles
 
 from pelln_pipeline.app import uploads
 from pelln_pipeline.app.guard import Guard
-from pelln_pipeline.app.jobs import latest_job, stop_job
+from pelln_pipeline.app.jobs.control import latest_job, stop_job
 from pelln_pipeline.app.opened import Opened
 from pelln_pipeline.app.operations import Home
 from pelln_pipeline.app.pages import WEB, render

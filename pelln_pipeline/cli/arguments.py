@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pelln_pipeline.errors import CaseError, Fault, PellnError
+from pelln_pipeline.errors import CaseError, Fault
 
 CaseArgument = Annotated[
     str,
@@ -32,14 +32,3 @@ def overrides(pairs: list[str] | None) -> dict[str, str]:
     if faults := [Fault("--set", 'It has no "=".', remedy, value=key) for key, sign, _ in split if not sign]:
         raise CaseError(faults)
     return {key.strip(): value.strip() for key, _, value in split}
-
-
-def known_name(given: str, names: tuple[str, ...], noun: str, table: str) -> str:
-    """As the table spells it."""
-    from pelln_pipeline.case.wording import suggest
-
-    alike = [name for name in names if name.casefold() == given.strip().casefold()]
-    if given not in names and len(alike) != 1:
-        remedy = suggest(given, names, f"Give a name from the table {table}.")
-        raise PellnError(f'The case has no {noun} "{given}". {remedy}')
-    return given if given in names else alike[0]

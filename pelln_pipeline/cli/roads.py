@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pelln_pipeline.cli.arguments import CaseArgument, ScenarioOption, SetOption, known_name, overrides
+from pelln_pipeline.cli.arguments import CaseArgument, ScenarioOption, SetOption, overrides
 from pelln_pipeline.cli.printing import plain_errors, say
 from pelln_pipeline.errors import PellnError
 
@@ -23,6 +23,7 @@ def roads(
     with plain_errors():
         if file.suffix.lower() != ".csv":
             raise PellnError(f"The name {file} must end in .csv.")
+        from pelln_pipeline.case.wording import known
         from pelln_pipeline.cli.progress import progress_display
         from pelln_pipeline.messages.sentences import warnings_among
         from pelln_pipeline.prepare import load_case, prepare
@@ -32,7 +33,7 @@ def roads(
 
         loaded = load_case(case, overrides(settings)).for_scenario(scenario)
         if vehicle is not None:
-            vehicle = known_name(vehicle, loaded.names("fleet"), "vehicle", "fleet")
+            vehicle = known(vehicle, loaded.names("fleet"), "vehicle", "Give a name from the table fleet.")
         with progress_display() as progress:
             prepared = prepare(loaded, tell=progress.show)
         problem = prepared.problem

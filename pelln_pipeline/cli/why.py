@@ -10,7 +10,6 @@ from pelln_pipeline.cli.arguments import (
     OutOption,
     ScenarioOption,
     SetOption,
-    known_name,
     overrides,
 )
 from pelln_pipeline.cli.loading import loading_libraries
@@ -34,6 +33,7 @@ def why(
 ) -> None:
     """Say what limits a site's share and its day in the plan in force, and what would change that."""
     with plain_errors(), loading_libraries():
+        from pelln_pipeline.case.wording import known
         from pelln_pipeline.operation.why import Why
         from pelln_pipeline.prepare import load_case
         from pelln_pipeline.report.words.headline import reasons, verdict
@@ -45,7 +45,7 @@ def why(
         source = Source.named(case, out, overrides(settings))
         source = with_overrides_in_force(source)
         loaded = load_case(source.files, source.overrides).for_scenario(scenario)
-        site = known_name(site, loaded.names("sites"), "site", "sites")
+        site = known(site, loaded.names("sites"), "site", "Give a name from the table sites.")
         problem, plan = _in_force(source, loaded)
         share, day, answer = None, None, {f"There is no plan: {verdict(plan)}": reasons(plan)}
         if plan.has_decisions:

@@ -31,8 +31,8 @@ def copy_case(source: Source) -> Snapshot:
     if not folder.files:
         read_case(source.files)  # It explains what is missing, in the user's own path.
     output = source.open_output()
-    name = take_snapshot(source.files, output, source.overrides)
-    return Snapshot(name, str(output.inputs(name)), dict(source.overrides), tuple(folder.other_files))
+    name = take_snapshot(source.files, output, source.overrides, others := folder.other_files)
+    return Snapshot(name, str(output.inputs(name)), dict(source.overrides), tuple(others))
 
 
 def ingest(snapshot: Snapshot) -> IngestedCase:

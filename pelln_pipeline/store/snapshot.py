@@ -3,7 +3,7 @@
 import hashlib
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from glob import escape
 from pathlib import Path
@@ -11,7 +11,7 @@ from types import MappingProxyType
 
 from pelln_pipeline.case.files.attachments import ATTACHED, named_files
 from pelln_pipeline.case.files.digest import digest
-from pelln_pipeline.case.files.folder import NOT_COPIED, CaseFolder
+from pelln_pipeline.case.files.folder import NOT_COPIED
 from pelln_pipeline.case.read import case_files
 from pelln_pipeline.errors import CaseError, Fault
 from pelln_pipeline.store.atomic import locked, replacing, write_text
@@ -22,7 +22,9 @@ def snapshot_id(case: Path, overrides: Mapping[str, str] = MappingProxyType({}))
     return _identify(_contents(case) | _marks(named_files(case, overrides)))
 
 
-def take_snapshot(case: Path, output: Output, overrides: Mapping[str, str] = MappingProxyType({})) -> str:
+def take_snapshot(
+    case: Path, output: Output, overrides: Mapping[str, str], other_files: Sequence[str]
+) -> str:
     """Returns its id."""
     tables, attached = _contents(case), named_files(case, overrides)
     contents = tables | _marks(attached)
@@ -36,7 +38,7 @@ def take_snapshot(case: Path, output: Output, overrides: Mapping[str, str] = Map
                     (draft / name).write_bytes(content)
                 for name, file in attached.items():
                     _attach(file, draft / ATTACHED / contents[f"{ATTACHED}/{name}"].decode() / name)
-        _list_others(CaseFolder(case).other_files, folder / NOT_COPIED)
+        _list_others(other_files, folder / NOT_COPIED)
         with suppress(OSError):
             os.utime(folder)  # Pruning goes by last use.
     return snapshot
@@ -48,7 +50,7 @@ def edited_files(output: Output, before: str, after: str) -> list[str]:
     return sorted({name.partition("-")[2] if name.startswith(f"{ATTACHED}/") else name for name in edited})
 
 
-def _list_others(names: list[str], file: Path) -> None:
+def _list_others(names: Sequence[str], file: Path) -> None:
     """They are no part of the id, so that a note dropped into the case's folder starts no re-plan."""
     text = "\n".join(names).encode(errors="replace").decode()
     if text != (file.read_text(encoding="utf-8") if file.is_file() else ""):

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 import requests
 
-from pelln_pipeline.app.jobs import latest_job, stop_job
+from pelln_pipeline.app.jobs.control import latest_job, stop_job
 from pelln_pipeline.app.operations import Operation
 from tests.support import PELLN, eventually, running, spare_port
 

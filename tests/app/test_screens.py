@@ -263,3 +263,22 @@ def test_what_is_ticked_still_counts_after_a_replan_drops_its_visit(serve, tab, 
     server.act("o/case/do/end_day", day="1 1", rest="missed")
     page.sees("Plan 3, in force")
     assert site not in {stop["site"] for trip in server.plan("current")["trips"] for stop in trip["stops"]}
+
+
+def test_a_replan_that_finds_nothing_leaves_the_plan_in_force_and_offers_to_share(serve, tab, villages):
+    page = tab(server := serve(villages().case), "o/case/plan")
+    page.plans()
+    page.press("Put in force")
+    page.sees("Plan 1, in force")
+    server.act(
+        "o/case/do/edit_rows",
+        table="stock",
+        at=1,
+        was=[["Depot", "rice", "1000"]],
+        now=[["Depot", "rice", "150"]],
+    )
+    page.press("Re-plan")
+    page.sees("No new plan was found, so the last one stays in force")
+    page.sees("Plan 1, in force")
+    page.press("Deliver what can be, shared fairly")
+    page.sees("It meets 50% of the need")

@@ -9,9 +9,10 @@ from pelln_pipeline.app.opened import Opened, Shown
 from pelln_pipeline.app.pages import link
 from pelln_pipeline.app.screens.keeping import Kept, as_edit, kept_as_it_is, moved
 from pelln_pipeline.app.screens.plan import with_plan
-from pelln_pipeline.app.screens.reply import Query, Reply, known, whole
+from pelln_pipeline.app.screens.reply import Query, Reply, whole
 from pelln_pipeline.app.tables.editing import editing
 from pelln_pipeline.case.case import Case
+from pelln_pipeline.case.wording import known
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.operation.moves import insertions
 from pelln_pipeline.operation.preview import Preview

@@ -4,11 +4,11 @@ import math
 from pathlib import Path
 from typing import Any
 
-from pelln_pipeline.app.jobs import Job
+from pelln_pipeline.app.jobs.control import Job
+from pelln_pipeline.app.jobs.own_plan import measured_own_plan, own_plan_file, own_plan_record
 from pelln_pipeline.app.opened import Opened
-from pelln_pipeline.app.own_plan import measured_own_plan, own_plan_file, own_plan_record
 from pelln_pipeline.app.screens.plan import begin, make_plan
-from pelln_pipeline.app.screens.reply import Query, Reply, known
+from pelln_pipeline.app.screens.reply import Query, Reply
 from pelln_pipeline.app.tables.editing import editing
 from pelln_pipeline.app.tables.sheet import Sheet
 from pelln_pipeline.case.case import BASE, Case
@@ -18,6 +18,7 @@ from pelln_pipeline.case.files.sources import TableSource
 from pelln_pipeline.case.headings.assign import Context
 from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.case.settings import SCENARIO_SETTINGS
+from pelln_pipeline.case.wording import known
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.store.atomic import remove, write_text
 from pelln_pipeline.store.published import Record, published_records
@@ -102,7 +103,7 @@ def compare_objectives(opened: Opened) -> None:
 
 def add_what_if(opened: Opened, name: str) -> None:
     offered = _what_ifs(opened.checked.sound())
-    change = offered[name := known(name, offered, "such question as")]
+    change = offered[name := known(name, offered, "what-if")]
     with editing(opened.operation, f"adding {name}") as tables:
         tables["scenarios"].append([{"scenario": name}])
         tables["changes"].append([{"scenario": name, **change}])

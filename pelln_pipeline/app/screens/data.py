@@ -12,35 +12,27 @@ from pydantic import NonNegativeInt
 from pelln_pipeline.app.opened import Opened
 from pelln_pipeline.app.pages import label, link
 from pelln_pipeline.app.screens.faults import findings, located
-from pelln_pipeline.app.screens.reply import Query, Reply, known, whole
+from pelln_pipeline.app.screens.grid import grid_data, with_headings
+from pelln_pipeline.app.screens.reply import Query, Reply, whole
 from pelln_pipeline.app.screens.settings import settings_form
 from pelln_pipeline.app.tables import editing as edits
 from pelln_pipeline.app.tables.editing import Tables, editing, reading
-from pelln_pipeline.app.tables.sheet import Rows, Sheet
+from pelln_pipeline.app.tables.sheet import Rows
 from pelln_pipeline.app.tables.taking_in import CLOSED_AREAS, likeliest_table, take_in, unsorted_files, use_as
-from pelln_pipeline.case.cells.conversions import own_unit
 from pelln_pipeline.case.files.kinds import GIS, is_of, sidecars
 from pelln_pipeline.case.files.limits import check_grid
 from pelln_pipeline.case.headings.mapping import IGNORE
 from pelln_pipeline.case.headings.matching import match
-from pelln_pipeline.case.schema.description import Column
 from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.case.settings import SETTINGS
+from pelln_pipeline.case.wording import known
 from pelln_pipeline.errors import Fault, PellnError
 from pelln_pipeline.store.atomic import remove
 from pelln_pipeline.store.snapshot import snapshot_id
 
 # In the order in which a newcomer fills them in. A table that is not here is listed once it has rows.
 _FIRST = ("sites", "items", "centres", "stock", "fleet")
-# What a new table shows beside its required columns. The others can be added.
-_USUAL = ("population", "latitude", "longitude", "per_person", "initial", "count", "shift_minutes", "shifts")
-_PAGE_ROWS = 2000
 _PREVIEW_ROWS = 12
-_UNITS = {
-    "kg": ("kg", "tonnes", "lb"),
-    "minutes": ("minutes", "hours", "seconds"),
-    "km": ("km", "miles", "m"),
-}
 
 
 def page(opened: Opened, query: Query) -> dict[str, Any]:
@@ -58,7 +50,7 @@ def page(opened: Opened, query: Query) -> dict[str, Any]:
         elif name == "settings":
             shown["settings"] = settings_form(tables["settings"], faults)
         else:
-            shown["sheet"] = _sheet(tables, name, whole(query, "row", 1))
+            shown["sheet"] = grid_data(tables, name, whole(query, "row", 1))
             shown["sheet"]["marks"] = [one.mark for one in spots if one.table == name]
     listed = list(dict.fromkeys([*_FIRST, *used]))
     return shown | {
@@ -81,55 +73,6 @@ def _first_to_see(faults: Sequence[Fault], unsorted: Collection[str]) -> str:
     if faulty and unsorted:
         return link("data", file=next(iter(unsorted)))
     return link("data", table=next((one for one in (*_FIRST, *TABLES) if one in faulty), "sites"))
-
-
-def _sheet(tables: Tables, name: str, row: int) -> dict[str, Any]:
-    sheet, first = _with_headings(tables[name]), max(row - 1, 0) // _PAGE_ROWS * _PAGE_ROWS
-    headings, by_name = sheet.headings, {column.name: column for column in sheet.table.columns}
-    columns = []
-    for place in range(sheet.width):
-        column = by_name.get(found.column) if (found := headings.matches.get(place)) else None
-        columns.append(
-            {
-                "heading": "".join(sheet.rows[headings.row][place : place + 1]),
-                "name": column.name if column else "",
-                "label": label(column.name) if column else "Not used" * headings.is_list,
-                "note": f"{column.note} Enter {column.accepts}." if column else "",
-                "is_numeric": bool(column and column.is_numeric),
-                "choices": _choices(tables, column) if column else [],
-                "unit": found.unit if found else "",
-                "units": _UNITS.get(own_unit(column.name), ())
-                if column and found and found.rank + len(found.unit)
-                else (),
-            }
-        )
-    return {
-        "table": name,
-        "first": first,
-        "page_rows": _PAGE_ROWS,
-        "total": len(sheet.rows),
-        "rows": sheet.rows[first : first + _PAGE_ROWS],
-        "heading_row": headings.row,
-        "is_list": headings.is_list,
-        "is_empty": not any(sheet.rows[headings.row + 1 :]),
-        "columns": columns,
-        "absent": [column.name for column in sheet.table.columns if column.name not in sheet.places],
-    }
-
-
-def _with_headings(sheet: Sheet) -> Sheet:
-    if not sheet.rows:
-        sheet.rows = [[one.name for one in sheet.table.columns if one.required or one.name in _USUAL]]
-    return sheet
-
-
-def _choices(tables: Tables, column: Column) -> list[str]:
-    names = (
-        row.get(TABLES[source].columns[0].name, "")
-        for source in column.references
-        for row in tables[source].records().values()
-    )
-    return [*column.choices, *filter(None, dict.fromkeys(names))]
 
 
 def _unsorted(tables: Tables, file: Path) -> dict[str, Any]:
@@ -158,19 +101,19 @@ def _origin_has_changed(opened: Opened) -> bool:
 def edit_rows(opened: Opened, table: str, at: NonNegativeInt, was: Rows, now: Rows) -> None:
     check_grid(known(table, TABLES, "table"), at + len(now), max(map(len, now), default=0))
     with editing(opened.operation, f"an edit to {label(table)}") as tables:
-        _with_headings(tables[table]).splice(at, was, now)
+        with_headings(tables[table]).splice(at, was, now)
 
 
 def add_column(opened: Opened, table: str, column: str) -> None:
     with editing(opened.operation, f"adding the column {label(column)}") as tables:
-        sheet = _with_headings(tables[known(table, TABLES, "table")])
+        sheet = with_headings(tables[known(table, TABLES, "table")])
         sheet.head(sheet.width, known(column, sheet.table.column_names, "column"))
 
 
 def match_heading(opened: Opened, table: str, place: NonNegativeInt, column: str, unit: str = "") -> None:
     """A row in the table columns, so that tomorrow's file with the same headings needs nothing."""
     with editing(opened.operation, "matching a heading") as tables:
-        sheet, matches = _with_headings(tables[known(table, TABLES, "table")]), tables["columns"]
+        sheet, matches = with_headings(tables[known(table, TABLES, "table")]), tables["columns"]
         column, written = (
             known(column or IGNORE, (*sheet.table.column_names, IGNORE), "column"),
             sheet.rows[sheet.headings.row],
@@ -216,9 +159,9 @@ def add_files(opened: Opened, files: Path) -> Reply:
 
 
 def read_origin_again(opened: Opened) -> Reply:
-    origin = Path(
-        known(opened.operation.origin, [opened.operation.origin] * bool(opened.operation.origin), "case")
-    )
+    if not opened.operation.origin:
+        raise PellnError("This operation was not copied from a case. Use Add files.")
+    origin = Path(opened.operation.origin)
     told = take_in(opened.operation, origin, is_upload=False)
     opened.operation = replace(opened.operation, origin_id=snapshot_id(origin))
     opened.operation.save()

@@ -1,6 +1,6 @@
 """The report's map, timeline and list of trips, as a page that Plan and Adjust show in a frame."""
 
-from pelln_pipeline.app.jobs import best_file
+from pelln_pipeline.app.jobs.control import best_file
 from pelln_pipeline.app.opened import Opened, Shown
 from pelln_pipeline.app.pages import render
 from pelln_pipeline.app.screens.reply import Query

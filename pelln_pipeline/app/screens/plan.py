@@ -4,13 +4,14 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from pelln_pipeline.app.jobs import Job, dismiss_job, latest_job, start_job, stop_job
+from pelln_pipeline.app.jobs.control import Job, dismiss_job, latest_job, start_job, stop_job
 from pelln_pipeline.app.opened import Opened, Shown
 from pelln_pipeline.app.pages import link, render
 from pelln_pipeline.app.screens.frame import map_page
-from pelln_pipeline.app.screens.reply import Query, Reply, known
+from pelln_pipeline.app.screens.reply import Query, Reply
 from pelln_pipeline.app.tables.editing import editing
 from pelln_pipeline.case.case import BASE, Case
+from pelln_pipeline.case.wording import known
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.plan.plan import Plan, Remedy
 from pelln_pipeline.report.words import need

@@ -47,11 +47,7 @@ def settings_form(sheet: Sheet, faults: Sequence[Fault]) -> dict[str, Any]:
                 for one in (*choices, *[value] * bool(choices and value and not match(value, choices)))
             },
             "default": _CHOICES.get(default, default),
-            "note": re.sub(
-                r"`| ?(?:See )?\[[^.]*\]\([^)]*\)(?: compares them)?\.$|[][]|\([^ ]*\.md[^ ]*\)",
-                "",
-                setting.note,
-            ),
+            "note": re.sub(r"`|\[|\]\(.*?\)", "", setting.note),  # without its Markdown
             "fault": " ".join(f"{one.cause} {one.remedy}" for one in own),
         }
     first = [one for name, one in fields.items() if name in _FIRST or one["value"]]

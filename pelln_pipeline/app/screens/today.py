@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import NonNegativeInt
 
-from pelln_pipeline.app.jobs import Job
+from pelln_pipeline.app.jobs.control import Job
 from pelln_pipeline.app.opened import Opened, Shown
 from pelln_pipeline.app.pages import render
 from pelln_pipeline.app.screens.plan import begin, with_plan

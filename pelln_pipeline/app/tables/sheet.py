@@ -94,7 +94,7 @@ class Sheet:
         self.rows[:] = [row for number, row in enumerate(self.rows, 1) if number not in numbers]
 
     def splice(self, at: int, was: Rows, now: Rows) -> None:
-        """Replace rows, if they are as the page showed them. It does no harm to be sent twice."""
+        """Replace rows, if they are as the page showed them. An edit of cells may be sent twice."""
         was, now = [*map(_trimmed, was)], [*map(_trimmed, now)]
         self.rows += [[] for _ in range(at + max(len(was), len(now)) - len(self.rows))]
         current = self.rows[at : at + len(was)]

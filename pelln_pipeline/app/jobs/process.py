@@ -1,11 +1,11 @@
-"""The process of one job: `python -m pelln_pipeline.app.worker OUT`."""
+"""The process of one job: `python -m pelln_pipeline.app.jobs.process OUT`."""
 
 import gc
 import sys
 import traceback
 from pathlib import Path
 
-from pelln_pipeline.app.jobs import job_lock, latest_job
+from pelln_pipeline.app.jobs.control import job_lock, latest_job
 from pelln_pipeline.app.operations import Operation
 from pelln_pipeline.errors import PellnError
 from pelln_pipeline.store.atomic import StorageError, locked
@@ -21,7 +21,7 @@ def main(out: Path) -> None:
         job.save(operation)
         # Loading takes seconds, and only the lock tells the server that this process is alive.
         gc.disable()
-        from pelln_pipeline.app.work import Work
+        from pelln_pipeline.app.jobs.work import Work
 
         gc.freeze()
         gc.enable()

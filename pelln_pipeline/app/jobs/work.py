@@ -6,10 +6,10 @@ import time
 from contextlib import suppress
 from typing import Literal
 
-from pelln_pipeline.app.jobs import Job, best_file, stop_file
+from pelln_pipeline.app.jobs.control import Job, best_file, stop_file
+from pelln_pipeline.app.jobs.own_plan import measure_own_plan
 from pelln_pipeline.app.opened import Opened
 from pelln_pipeline.app.operations import Operation
-from pelln_pipeline.app.own_plan import measure_own_plan
 from pelln_pipeline.assets.operation import NoPlanError
 from pelln_pipeline.assets.running.launch import Launcher, launch
 from pelln_pipeline.case.case import BASE

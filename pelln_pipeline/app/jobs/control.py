@@ -71,7 +71,13 @@ def start_job(operation: Operation, job: Job, when_ended: Callable[[], object]) 
         if sys.platform == "win32":
             detached = {"creationflags": subprocess.CREATE_NO_WINDOW}
         with (operation.own / "job.log").open("wb") as log:
-            command = [sys.executable, "-P", "-m", "pelln_pipeline.app.worker", os.fspath(operation.out)]
+            command = [
+                sys.executable,
+                "-P",
+                "-m",
+                "pelln_pipeline.app.jobs.process",
+                os.fspath(operation.out),
+            ]
             process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **detached)
     threading.Thread(target=lambda: (process.wait(), when_ended()), daemon=True).start()
 
