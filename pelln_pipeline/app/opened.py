@@ -119,7 +119,7 @@ class Opened:
     def shown(self, scenario: str = BASE) -> Shown | None:
         """For base, the plan in force if there is one."""
         case = self.checked.case  # Once the end of a day is undone, the plan before that holds again.
-        revision = in_force(revisions(self.output), case and case.done) if scenario == BASE else None
+        revision = in_force(revisions(self.output), case.done if case else None) if scenario == BASE else None
         folder = revision.folder if revision else self.output.plan(scenario)
         if (record := revision.record if revision else published(self.output, scenario)) is None:
             return None

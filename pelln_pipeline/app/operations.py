@@ -74,7 +74,7 @@ class Home:
         found = sorted(
             filter(None, map(Operation.at, self.folder.glob("[!.]*/"))), key=lambda one: one.edited
         )
-        found += filter(None, [self.given and Operation.at(self.given)])
+        found += filter(None, [Operation.at(self.given)] if self.given else [])
         return {one.key: one for one in reversed(found)}
 
     def new_operation(self, name: str) -> Operation:

@@ -23,7 +23,7 @@ _LABELS = {
     "initial": "Quantity in stock",
     "pcode": "P-code",
     "per_person_day": "Per person a day",
-    "minutes": "Minutes",
+    "shifts": "Shifts (days)",
     "objective": "What to make least",
     "allow_shortage": "If there is not enough, share out what there is",
     "time_limit_s": "Seconds to search",

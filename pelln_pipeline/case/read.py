@@ -16,7 +16,6 @@ from pelln_pipeline.case.headings.assign import Context
 from pelln_pipeline.case.headings.header import under_headings
 from pelln_pipeline.case.headings.mapping import ColumnMap, is_mapping
 from pelln_pipeline.case.headings.matching import match, plain_name
-from pelln_pipeline.case.headings.synonyms import words_of
 from pelln_pipeline.case.schema.tables import TABLES
 from pelln_pipeline.case.settings import FILE_SETTINGS
 from pelln_pipeline.case.wording import nearest
@@ -185,8 +184,6 @@ def _unused_files(files: list[Path]) -> Iterator[Message]:
 def _ignored(source: TableSource) -> Message:
     if table := next(iter(sources_by_table([source], ColumnMap())), None):
         return message("file_without_known_headings", file=source.name, holds=table)
-    # As in "demand (1)" or "stock 2 March", a table's name may stand among other words.
-    words = (match(word, TABLES) for word in words_of(source.stem))
-    if table := nearest(plain_name(source.stem), TABLES, cutoff=0.7) or next(filter(None, words), None):
+    if table := nearest(plain_name(source.stem), TABLES, cutoff=0.7) or source.table_among_words:
         return message("file_nearly_named", file=source.name, nearest=table)
     return message("file_ignored", file=source.name)

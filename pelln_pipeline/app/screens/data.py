@@ -104,10 +104,11 @@ def edit_rows(opened: Opened, table: str, at: NonNegativeInt, was: Rows, now: Ro
         with_headings(tables[table]).splice(at, was, now)
 
 
-def add_column(opened: Opened, table: str, column: str) -> None:
+def add_column(opened: Opened, table: str, column: str) -> Reply:
     with editing(opened.operation, f"adding the column {label(column)}") as tables:
         sheet = with_headings(tables[known(table, TABLES, "table")])
         sheet.head(sheet.width, known(column, sheet.table.column_names, "column"))
+    return {"go": link("data", table=table, place=sheet.width - 1)}
 
 
 def match_heading(opened: Opened, table: str, place: NonNegativeInt, column: str, unit: str = "") -> None:

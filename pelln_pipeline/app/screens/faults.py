@@ -88,10 +88,10 @@ def located(faults: Sequence[Fault], tables: Tables) -> list[Spot]:
 
 def _places(fault: Fault, sheet: Sheet, columns: Mapping[str, int]) -> list[int]:
     """A wide table has no column of that name, and a heading that was not understood has none either."""
+    if fault.column and fault.column in columns:
+        return [columns[fault.column]]
     if fault.row is None:
         return []
-    if fault.column in columns:
-        return [columns[fault.column]]
     cells = [cell.strip() for row in sheet.rows[fault.row - 1 : fault.row] for cell in row]
     named = (cell and (cell in (fault.value, fault.column) or f'"{cell}"' in fault.cause) for cell in cells)
     return chosen(range(len(cells)), named) or [0]

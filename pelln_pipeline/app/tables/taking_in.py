@@ -83,8 +83,8 @@ def likeliest_table(file: Path, sheet: Sheet) -> str:
             name == "sites",
         )
 
-    named = sources_by_table([TableSource.of(file)], ColumnMap())
-    return next(iter(named), None) or max(TABLES, key=merit)
+    named = sources_by_table([source := TableSource.of(file)], ColumnMap())
+    return next(iter(named), None) or source.table_among_words or max(TABLES, key=merit)
 
 
 def _take_tables(tables: Tables, folder: CaseFolder, source: Path, told: list[str]) -> set[TableSource]:

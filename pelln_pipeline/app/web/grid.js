@@ -205,7 +205,7 @@ addEventListener("pagehide", () => document.activeElement.blur());
 
 function goToAddress() {
   const query = new URLSearchParams(location.search);
-  if (query.has("row")) select(query.get("row") - 1 - sheet.first, Number(query.get("place")));
+  select((query.get("row") ?? sheet.heading_row + 2) - 1 - sheet.first, Number(query.get("place")));
 }
 
 function describe() {
@@ -233,7 +233,6 @@ grid.on("tableBuilt", () => {
   grid.on("cellEditCancelled", takeLatest);
   grid.on("rangeChanged", describe);
   grid.on("rangeAdded", describe);
-  if (new URLSearchParams(location.search).has("row")) goToAddress();
-  else select(sheet.heading_row + 1 - sheet.first, 0);
+  goToAddress();
   document.body.dataset.state = "usable";
 });

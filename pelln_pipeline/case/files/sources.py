@@ -9,6 +9,7 @@ from pelln_pipeline.case.cells.text import unaccented
 from pelln_pipeline.case.files.kinds import WORKBOOKS, is_of
 from pelln_pipeline.case.headings.mapping import ColumnMap
 from pelln_pipeline.case.headings.matching import match
+from pelln_pipeline.case.headings.synonyms import words_of
 from pelln_pipeline.case.headings.vocabulary import TABLE_NAMES
 from pelln_pipeline.case.schema.tables import TABLES
 
@@ -41,6 +42,11 @@ class TableSource:
     def is_among_sheets(self) -> bool:
         """Of a workbook beside other files, which need not have been made for Pelln."""
         return bool(self.sheet) and self.name != self.sheet
+
+    @property
+    def table_among_words(self) -> str | None:
+        """As in "demand (1)" or "Stock 2 March"."""
+        return next(filter(None, (match(word, TABLES) for word in words_of(self.stem))), None)
 
     def is_called(self, pattern: str) -> bool:
         return is_like(self.stem, pattern) or is_like(self.name, pattern)
