@@ -85,7 +85,11 @@ class Home:
 
 
 def free_name(name: str, taken: Collection[str], ending: str = "") -> str:
-    """The name, or else `name (2)` and so on."""
-    folded = {one.casefold() for one in taken}
+    """The name, or else `name (2)` and so on. Capitals and spaces do not tell two names apart."""
+
+    def folded(text: str) -> str:
+        return "".join(text.split()).casefold()
+
+    used = set(map(folded, taken))
     names = (name + f" ({number})" * (number > 1) + ending for number in count(1))
-    return next(one for one in names if folded.isdisjoint({one.casefold(), folder_name(one).casefold()}))
+    return next(one for one in names if used.isdisjoint({folded(one), folded(folder_name(one))}))

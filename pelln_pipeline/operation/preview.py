@@ -53,20 +53,11 @@ def preview(case: Case, problem: Problem, plan: Plan, held: Collection[str]) -> 
     for trip, own in sorted(
         zip(written, holding.own_trips, strict=True), key=lambda pair: pair[0].label not in held
     ):
-        meant = (
-            []
-            if trip.label in held
-            else [int(number) - 1 for number in re.findall(r"(?<![(\d])\d+", trip.label)]
-        )
-        overlay.add(trip.label, as_trip(problem, own), meant)
+        overlay.add(trip.label, as_trip(problem, own), [] if trip.label in held else _named_in(trip.label))
     trips, labels, origins = overlay.result()
     trips = _one_after_another(problem, trips, [at for at, label in enumerate(labels) if label])
     centres = tuple(sorted({*plan.centres, *(trip.centre for trip in trips)}))
-    draft = (
-        plan.model_copy(update={"trips": ()})
-        .decisions()
-        .model_copy(update={"trips": tuple(trips), "centres": centres})
-    )
+    draft = plan.model_copy(update={"trips": tuple(trips), "centres": centres}).decisions()
     draft = draft.model_copy(
         update={"shortfalls": shortfalls(problem, tally_known(problem, draft).delivered)}
     )
@@ -79,6 +70,11 @@ def preview(case: Case, problem: Problem, plan: Plan, held: Collection[str]) -> 
     return Preview(
         Measured(problem, draft, verdict.figures, verdict.violations), labels, origins, faults, held
     )
+
+
+def _named_in(label: str) -> list[int]:
+    """The positions of the trips whose numbers it holds. One in brackets only tells labels apart."""
+    return [int(number) - 1 for number in re.findall(r"(?<![(\d])\d+", label)]
 
 
 class _Overlay:

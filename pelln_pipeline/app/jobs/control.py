@@ -37,9 +37,7 @@ class Job:
     failure: list[str] = field(default_factory=list)
     limit_s: float = 0
     objective: str = ""
-    points: list[tuple[float, float, float]] = field(
-        default_factory=list
-    )  # seconds, the best value, its bound
+    points: list[tuple[float, float, float]] = field(default_factory=list)  # seconds, value, bound
     seconds: float = 0  # of the solve
     best_version: int = 0  # of the file with the best plan so far; 0 while there is none
     answer: dict[str, list[str]] = field(default_factory=dict)  # to a question why

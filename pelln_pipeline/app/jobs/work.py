@@ -26,7 +26,7 @@ from pelln_pipeline.store.published import published
 from pelln_pipeline.store.source import Source
 
 _TICK_S = 0.3  # A page asks twice a second.
-# The map of the best plan so far takes the server's time from the solve: about a second for 2,000 trips.
+# Drawing the best plan so far takes processor time from the solve, and more so the more trips it has.
 _REDRAW_S, _REDRAW_S_A_TRIP = 3.0, 0.005
 
 
@@ -47,7 +47,8 @@ class Work(Listener):
             self.show("Measuring your plan")
             measure_own_plan(self._opened)
         else:
-            launch(self._source, self, getattr(self, f"_{self._job.kind}"))
+            runs = {"plan": self._plan, "replan": self._replan, "compare": self._compare}
+            launch(self._source, self, runs[self._job.kind])
 
     def end(self, state: Literal["done", "stopped", "failed"]) -> None:
         with self._lock:
@@ -71,21 +72,16 @@ class Work(Listener):
         try:
             launcher.run("replan")
         except NoPlanError as error:
-            raise PellnError(
-                "\n".join(
-                    ["No new plan was found, so the last one stays in force.", *error.replanned.plan.reasons]
-                )
-            ) from None
+            lead = "No new plan was found, so the last one stays in force."
+            raise PellnError("\n".join([lead, *error.replanned.plan.reasons])) from None
 
     def _compare(self, launcher: Launcher) -> None:
         """One after another, so that Stop keeps each that has been planned."""
         checked = launcher.run("prepare").asset_value("parameter_tables")
         for key, version in checked.scenario_versions.items():
             name = checked.scenario(key).case.scenario
-            record, is_wanted = (
-                published(self._operation.output, name),
-                name in (self._job.scenarios or [name]),
-            )
+            record = published(self._operation.output, name)
+            is_wanted = name in (self._job.scenarios or [name])
             if is_wanted and not self._is_stopping and (record is None or record.key != version):
                 self._job.subject, self._job.points = name, []
                 try:

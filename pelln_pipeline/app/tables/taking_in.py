@@ -87,10 +87,11 @@ def likeliest_table(file: Path, sheet: Sheet) -> str:
     return next(iter(named), None) or source.table_among_words or max(TABLES, key=merit)
 
 
-def _take_tables(tables: Tables, folder: CaseFolder, source: Path, told: list[str]) -> set[TableSource]:
+def _take_tables(tables: Tables, folder: CaseFolder, source: Path, told: list[str]) -> dict[TableSource, str]:
+    """Gives the table that each source became."""
     if not folder.held:
-        return set()
-    raw, decoder, taken = read_case(source), decoder_for(folder, {}), set()
+        return {}
+    raw, decoder, taken = read_case(source), decoder_for(folder, {}), {}
     told += sentences(notice for notice in raw.notices if notice.code in _OF_THE_ORIGINAL)
     for table in (*raw.tables, *dict.fromkeys(fault.table for fault in raw.faults)):
         for own in folder.held.get(table, [])[:1]:
@@ -99,14 +100,14 @@ def _take_tables(tables: Tables, folder: CaseFolder, source: Path, told: list[st
                 tables[table] = Sheet.of(TABLES[table], folder.grid(own, table, context, decoder), context)
             except CaseError as error:
                 told.append(f'"{own.name}" is left out. {error}')
-            taken.add(own)
+            taken[own] = table
     columns = tables["columns"]  # Each table now has a file of its own name.
     columns.update({number: {"sheet": ""} for number, row in columns.records().items() if row.get("sheet")})
     return taken
 
 
 def _take_the_rest(
-    tables: Tables, folder: CaseFolder, file: Path, taken: set[TableSource], told: list[str]
+    tables: Tables, folder: CaseFolder, file: Path, taken: Mapping[TableSource, str], told: list[str]
 ) -> bool:
     """What of the file is no known table. False if Pelln reads no such file."""
     if is_of(file, ROAD_MAPS):
@@ -117,22 +118,25 @@ def _take_the_rest(
     elif is_of(file, (*TEXT, *WORKBOOKS)):
         try:
             for name, sheet in _other_sheets(folder, file, taken):
-                tables.files[tables.operation.unsorted / f"{folder_name(name)}.csv"] = sheet.text
+                free = free_name(name, [one.stem for one in tables.files])
+                tables.files[tables.operation.unsorted / f"{folder_name(free)}.csv"] = sheet.text
         except CaseError as error:
             told += [f'"{file.name}" is left out. {fault.cause} {fault.remedy}' for fault in error.faults[:1]]
     return is_of(file, (*ROAD_MAPS, *GIS, *SIDECARS[".shp"], *TEXT, *WORKBOOKS))
 
 
-def _other_sheets(folder: CaseFolder, file: Path, taken: set[TableSource]) -> Iterator[tuple[str, Sheet]]:
-    used = {source.sheet for source in taken if source.file == file}
-    names = folder.sheets(file) if is_of(file, WORKBOOKS) else [""]
-    for name in names if "" not in used else ():
-        if name not in used:
-            sheet = Sheet.of(
-                TABLES["sites"], folder.grid(TableSource.of(file, name), "sites", Context()), Context()
-            )
-            if sheet.text:
-                yield name if len(names) > 1 else file.stem, sheet
+def _other_sheets(
+    folder: CaseFolder, file: Path, taken: Mapping[TableSource, str]
+) -> Iterator[tuple[str, Sheet]]:
+    names, own = [""], {source: table for source, table in taken.items() if source.file == file}
+    used = {source.sheet for source in own}
+    if is_of(file, WORKBOOKS):
+        names = folder.sheets(file)
+        used = {folder.named_sheet(source, table) or "".join(names[:1]) for source, table in own.items()}
+    for name in (name for name in names if name not in used):
+        grid = folder.grid(TableSource.of(file, name), "sites", Context())
+        if (sheet := Sheet.of(TABLES["sites"], grid, Context())).text:
+            yield name if len(names) > 1 else file.stem, sheet
 
 
 def _uploaded_files(folder: Path) -> dict[str, Path]:
@@ -148,8 +152,7 @@ def _uploaded_files(folder: Path) -> dict[str, Path]:
 def _set_file(tables: Tables, setting: str, file: Path) -> None:
     """Under a new name each time, so that undo brings back the one before."""
     kept = [one.name.partition("-")[2] for one in tables.operation.case.glob(f"{ATTACHED}/*/*")]
-    stem = "".join(file.stem.split())
-    written = free_name(stem, [name.replace("(", " (") for name in kept], file.suffix.lower())
+    written = free_name(file.stem, kept, file.suffix.lower())
     _attach(tables.operation, with_sidecars(written, file))
     tables.set_setting(setting, written)
 

@@ -75,14 +75,15 @@ class CaseFolder:
     def sheets(self, file: Path) -> list[str]:
         return self._book(file).sheets
 
+    def named_sheet(self, source: TableSource, table: str) -> str | None:
+        """If there is none, a workbook's first sheet is read, and all the layers of a GIS file."""
+        named = (name for name in self.sheets(source.file) if match(name, [table, source.stem]))
+        return source.sheet or next(named, None)
+
     def grid(self, source: TableSource, table: str, context: Context, decoder: Decoder | None = None) -> Grid:
         """Without a decoder, a text file is read without regard to the others."""
         if is_of(source.file, (*WORKBOOKS, *GIS)):
-            book = self._book(source.file)
-            sheet = source.sheet or next(
-                (name for name in book.sheets if match(name, [table, source.stem])), None
-            )
-            cells, hidden_rows = book.cells(sheet, table)
+            cells, hidden_rows = self._book(source.file).cells(self.named_sheet(source, table), table)
             return Grid(cells, "", hidden_rows)
         text = (decoder or Decoder({table: content(source.file)})).text(table)
         delimiter = find_delimiter(text, TABLES[table], context.mapped)

@@ -18,9 +18,8 @@ IGNORE = "ignore"
 @dataclass
 class ColumnMap:
     headings: dict[str, dict[str, Match]] = field(default_factory=dict)  # by table, then by heading
-    sheets: dict[str, tuple[str, int]] = field(
-        default_factory=dict
-    )  # by table: a name, and the row that gives it
+    # By table: a name, and the row that gives it.
+    sheets: dict[str, tuple[str, int]] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
 
 
