@@ -88,10 +88,8 @@ class App:
         elif isinstance(error, ConflictError):
             status = 409
         elif not isinstance(error, PellnError):
-            status, text = (
-                500,
-                "Pelln met a fault of its own. Your tables are whole. Load the page and try again.",
-            )
+            status = 500
+            text = "Pelln met a fault of its own. Your tables are whole. Load the page and try again."
         if request.method != "GET":
             return JSONResponse({"error": text}, status)
         return HTMLResponse(render("app/failure.html", token=self.token, text=text), status)

@@ -56,9 +56,8 @@ def run(home: Home, case: str | None, port: int | None, opens: bool, say: Callab
     try:
         remove(address)
         with _listen(port) as listener:
-            from pelln_pipeline.app.server import (
-                serve,
-            )  # It takes a second, which a second start need not wait.
+            # This takes a second, which a second start need not wait.
+            from pelln_pipeline.app.server import serve
 
             operation = _operation(home, case, say)
             url = f"http://127.0.0.1:{listener.getsockname()[1]}/"
