@@ -15,7 +15,8 @@ import requests
 
 CASES = Path(__file__).parent / "cases"
 CHECKOUT = Path(__file__).parent.parent
-PELLN = [sys.executable, "-m", "pelln_pipeline"]
+# With PELLN_PROGRAM, tests that start the command start that installation's.
+PELLN = [own] if (own := os.environ.get("PELLN_PROGRAM")) else [sys.executable, "-m", "pelln_pipeline"]
 ENDED = ("SUCCESS", "FAILURE")
 
 

@@ -152,7 +152,7 @@ def locked(path: Path) -> Iterator[None]:
 
 def is_locked(path: Path) -> bool:
     try:
-        with FileLock(path, blocking=False):
+        with FileLock(path).acquire(blocking=False):
             return False
     except Timeout:
         return True

@@ -39,7 +39,7 @@ def matrix_rows(cells: pd.DataFrame) -> tuple[pd.DataFrame, list[Message]] | Non
     ).assign(row=body.index.to_numpy(np.int64).repeat(len(ends)) + 1)
     rows, notices = rows[rows["origin"] != rows["destination"]], [message("roads_as_matrix")]
     is_blank = rows["minutes"].isin(["", *DASHES])
-    if (closed := _closed_one_way(rows, is_blank)).any():
+    if (closed := _closed_one_way(rows, is_blank) if is_blank.any() else is_blank).any():
         notices.append(
             message("blanks_in_matrix", roads=rows.loc[closed, ["origin", "destination"]].to_dict("records"))
         )
@@ -60,8 +60,9 @@ def _closed_one_way(rows: pd.DataFrame, is_blank: pd.Series) -> pd.Series:
 def _heading_row(cells: pd.DataFrame) -> int | None:
     """The row that repeats the names down the side; else, as for centres by sites, the first full one."""
     grid = cells.iloc[:, 1:]
-    shared = grid.head(_TITLE_ROWS).isin(set(cells.iloc[:, 0]) - {""}).sum(axis=1)
-    if shared.max() >= 2:
+    names = set(cells.iloc[:, 0]) - {""}
+    shared = [sum(cell in names for cell in row) for row in grid.head(_TITLE_ROWS).to_numpy().tolist()]
+    if max(shared) >= 2:
         return int(np.argmax(shared))
     top = int(np.argmax((grid.head(_TITLE_ROWS) != "").sum(axis=1)))
     body = grid.iloc[top + 1 :]
