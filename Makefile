@@ -45,6 +45,7 @@ test-lowest: setup
 	$(BIN)/uv pip install --quiet --python build/lowest/venv/bin/python --resolution lowest-direct -r pyproject.toml build/lowest/source
 	cd build/lowest && venv/bin/pelln plan --help >/dev/null && venv/bin/pelln plan sari --json >plan.json
 	$(BIN)/python -c 'import json; assert json.load(open("build/lowest/plan.json"))["minutes"] == 137'
+	cd build/lowest && venv/bin/pelln plan sari --set solver=highs --json | grep -q '"status": "optimal"'
 	cd build/lowest && PELLN_PROGRAM=$$PWD/venv/bin/pelln ../../$(BIN)/python -m pytest ../../tests/app \
 		-k 'printed_sheets or untidy_workbook or what_is_ticked or flood_can_be_dropped'
 

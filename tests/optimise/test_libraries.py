@@ -4,6 +4,8 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+import time
 
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from pelln_pipeline import load_case, plan_case
 from pelln_pipeline.optimise.milp import gurobi
 from pelln_pipeline.optimise.milp.program import Program
 from pelln_pipeline.optimise.milp.request import Request
+from pelln_pipeline.optimise.milp.threads import on_own_thread
 
 KERNEL = """
 from pelln_pipeline.optimise.compiling import Kernel
@@ -54,9 +57,8 @@ def test_one_environment_serves_a_solve_and_is_given_back(monkeypatch):
 
 @pytest.mark.gurobi
 def test_ctrl_c_inside_gurobi_reaches_python():
-    weights = (
-        np.random.default_rng(0).integers(0, 100, (6, 50)).astype(float)
-    )  # a market split, which is hard
+    # A market split, which is hard.
+    weights = np.random.default_rng(0).integers(0, 100, (6, 50)).astype(float)
     halves, heard = weights.sum(axis=1) // 2, []
     zeros = np.zeros(50)
     program = Program(zeros, zeros, zeros + 1, zeros == 0, csr_array(weights), halves, halves, zeros)
@@ -72,3 +74,18 @@ def test_ctrl_c_inside_gurobi_reaches_python():
     finally:
         signal.signal(signal.SIGINT, previous)
     assert heard
+
+
+def test_ctrl_c_is_heard_while_a_solver_works_though_the_signal_wakes_no_one():
+    heard = threading.Event()
+
+    def work():
+        time.sleep(0.2)  # By now the main thread is waiting.
+        signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+        return heard.wait(30)  # The limit only ends a test that would hang.
+
+    previous = signal.signal(signal.SIGINT, lambda *_: heard.set())
+    try:
+        assert on_own_thread(work)
+    finally:
+        signal.signal(signal.SIGINT, previous)

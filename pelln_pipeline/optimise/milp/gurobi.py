@@ -1,6 +1,7 @@
 """Solve a program with Gurobi."""
 
 import math
+import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -95,18 +96,23 @@ def _solve(model: Any, grb: Any, program: Program, request: Request) -> Answer:
     if mixed and request.start is not None:
         x.Start = np.where(np.isnan(request.start), grb.UNDEFINED, request.start)
 
+    stopped = threading.Event()
+
     def listen(_: Any, where: int) -> None:
         if where == grb.Callback.MIPSOL and request.on_solution:
             request.on_solution(np.array(model.cbGetSolution(x)))
         elif where == grb.Callback.MIP and request.on_bound:
             request.on_bound(min(model.cbGet(grb.Callback.MIP_OBJBND), request.cutoff))
         if request.should_stop and request.should_stop():
+            stopped.set()
             model.terminate()
 
     if mixed and (request.on_solution or request.on_bound or request.should_stop):
         model.optimize(listen, wheres=[grb.Callback.MIP, grb.Callback.MIPSOL])
     else:
         model.optimize()
+    if model.Status == grb.INTERRUPTED and not stopped.is_set():
+        signal.raise_signal(signal.SIGINT)  # Gurobi 13 takes Ctrl-C for itself on any thread.
     iterations = int(model.IterCount)
     if model.Status in (grb.INFEASIBLE, grb.INF_OR_UNBD, grb.CUTOFF):
         return Answer(True, None, request.cutoff if mixed else math.inf, iterations)
