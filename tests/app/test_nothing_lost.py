@@ -105,3 +105,15 @@ def test_an_edit_to_two_tables_is_whole_or_absent_when_the_disk_fills(tmp_path, 
     with reading(operation) as tables:
         assert (tables["scenarios"].text, tables["changes"].text) == ("scenario\ndry\n", "")
     assert last_edit(operation) == "the first"
+
+
+def test_no_choice_is_offered_before_the_page_can_save_it(serve, tab, villages):
+    page, held = tab(server := serve(villages().case)), []
+    page.route("**/app.js", lambda route: held.append(route))
+    page.goto(server.url + "o/case/data?table=sites", wait_until="commit")
+    page.sees("What each of your columns is read as")
+    page.wait_for_timeout(1000)  # The grid's own scripts are not held back.
+    assert page.locator("form :is(select, input, button):visible").count() == 0
+    held[0].continue_()
+    page.locator("#heading-1").select_option("priority")
+    eventually(lambda: page.wait_for_timeout(100) or (server.case / "columns.csv").exists())

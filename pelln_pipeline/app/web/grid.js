@@ -1,4 +1,5 @@
 // A table as a spreadsheet. Its columns, choices and faults all come from the server.
+import "./app.js"; // The page is not usable until that has run.
 import { toast } from "./regions.js";
 import { isSaved, save } from "./saving.js";
 import { element } from "./server.js";
